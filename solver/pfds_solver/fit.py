@@ -1,0 +1,130 @@
+"""How well a finished map fits, measured in double precision from true differences."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist, pdist
+
+from pfds_solver.problem import Floats, Integers, Level, pairs_at
+from pfds_solver.space import Space
+
+WORST = 10
+SAMPLE = 20_000
+KNOTS = 2_000
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Lengths are in the input's units."""
+
+    stress: float
+    stress_1: float
+    point_stress: Floats
+    """Each object's share; the shares sum to 1, or are all 0 in a perfect fit."""
+    worst: Integers
+    """The objects (i, j) of the worst-fitted pairs, worst first."""
+    worst_values: Floats
+    """Their dissimilarity, distance, disparity and share of the stress."""
+    sample: Floats
+    """Dissimilarity and distance of the known pairs, or of a random SAMPLE of them."""
+    curve: Floats
+    """Knots (dissimilarity, disparity) of the fitted transformation."""
+    collapsed: float
+    """The share of pairs that a fitted level has drawn together though their δ is not small."""
+
+
+def measure(space: Space, x: Floats) -> Fit:
+    """`x` is n × p, in the solver's units."""
+    return _measure_fitted(space, x) if space.fitted else _measure_ratio(space, x)
+
+
+def _measure_ratio(space: Space, x: Floats) -> Fit:
+    n, by_point, spread = space.n, np.zeros(space.n), 0.0
+    worst: list[tuple[float, int, int]] = []
+    for rows, columns, squares, d_squares in _tile_residuals(space, x):
+        by_point[rows] += squares.sum(axis=1)
+        by_point[columns] += squares.sum(axis=0)
+        spread += d_squares
+        floor = worst[-1][0] if len(worst) == WORST else -1.0
+        if squares.max() > floor:
+            if squares.size > WORST and floor < 0:
+                floor = float(np.partition(squares, -WORST, axis=None)[-WORST]) * (1 - 1e-12)
+            above = np.flatnonzero(squares > floor)
+            above = above[np.argsort(-squares.ravel()[above], kind="stable")[:WORST]]
+            for i, j in zip(*np.unravel_index(above, squares.shape), strict=True):
+                worst.append((float(squares[i, j]), int(rows.start + i), int(columns.start + j)))
+            worst = sorted(worst, key=lambda pair: (-pair[0], pair[1:]))[:WORST]
+    total = float(by_point.sum()) / 2
+    pairs = np.array([pair[1:] for pair in worst if pair[0] > 0], np.intp).reshape(-1, 2)
+    i, j = pairs.T
+    delta = space.problem.delta[i * (2 * n - i - 1) // 2 + j - i - 1]
+    shares = np.array([pair[0] for pair in worst[: len(pairs)]]) / (total or 1.0)
+    largest = float(space.problem.delta.max())
+    return Fit(
+        stress=total / 2,
+        stress_1=float(np.sqrt(total / spread)),
+        point_stress=by_point / (2 * total or 1.0),
+        worst=pairs,
+        worst_values=np.column_stack([delta, _lengths(space, x, i, j), delta, shares]),
+        sample=_sample(space, x),
+        curve=np.array([[0.0, 0.0], [largest, largest]]),
+        collapsed=0.0,
+    )
+
+
+def _tile_residuals(space: Space, x: Floats) -> Iterator[tuple[slice, slice, Floats, float]]:
+    """w (δ − d)² with each pair once, and Σ w d², a tile at a time."""
+    for tile in space.delta:
+        d = cdist(x[tile.rows], x[tile.columns])
+        w = space.weights.twin(tile) if space.weighted else None
+        spread = float(np.vdot(d, d if w is None else w * d))
+        d -= tile.values
+        d *= d if w is None else w * d
+        if tile.diagonal:
+            d, spread = np.triu(d, 1), spread / 2
+        yield tile.rows, tile.columns, d, spread
+
+
+def _measure_fitted(space: Space, x: Floats) -> Fit:
+    regression, n = space.regression, space.n
+    d = pdist(x)[regression.pairs]
+    fitted = regression.fit(d[None])[0]
+    squares = regression.weighted((fitted - d) ** 2)
+    total, spread = float(squares.sum()), float(regression.weighted(d) @ d)
+    i, j = np.divmod(regression.cells, n)
+    top = np.argpartition(-squares, min(WORST, len(d) - 1))[:WORST]
+    top = top[np.argsort(-squares[top], kind="stable")]
+    top = top[squares[top] > 0]
+    values = [regression.delta[top], d[top] * space.unit, fitted[top] * space.unit]
+    knots = np.column_stack(
+        [regression.delta[regression.starts], regression.group_means(fitted)[0] * space.unit]
+    )
+    most = 2 if space.plan.level is Level.INTERVAL else KNOTS
+    small = 0.02 * np.sqrt(np.mean(d * d))
+    return Fit(
+        stress=total / spread,
+        stress_1=float(np.sqrt(total / spread)),
+        point_stress=(np.bincount(i, squares, n) + np.bincount(j, squares, n)) / (2 * total or 1.0),
+        worst=np.column_stack([i[top], j[top]]),
+        worst_values=np.column_stack([*values, squares[top] / (total or 1.0)]),
+        sample=_sample(space, x),
+        curve=knots[np.linspace(0, len(knots) - 1, min(most, len(knots))).round().astype(int)],
+        collapsed=float(np.mean((d < small) & (d < 0.2 * regression.delta / space.unit))),
+    )
+
+
+def _lengths(space: Space, x: Floats, i: Integers, j: Integers) -> Floats:
+    lengths: Floats = np.linalg.norm(x[i] - x[j], axis=1) * space.unit
+    return lengths
+
+
+def _sample(space: Space, x: Floats) -> Floats:
+    weights, count = space.problem.weights, space.known_pairs
+    chosen = (
+        np.arange(count) if count <= SAMPLE else space.random(0, 6).integers(count, size=SAMPLE)
+    )
+    if weights is not None and count < len(weights):
+        chosen = np.flatnonzero(weights)[chosen]
+    lengths = _lengths(space, x, *pairs_at(space.n, chosen))
+    return np.column_stack([space.problem.delta[chosen], lengths])
