@@ -1,0 +1,69 @@
+"""New objects for a finished map: the same checks and conversion as the map's own data."""
+
+from typing import Any
+
+import numpy as np
+
+from pfds_jobs.conversion import convert, powered_weights, raise_to_power
+from pfds_jobs.errors import InputError, about, quoted
+from pfds_jobs.limits import Limits
+from pfds_jobs.matrix import as_array
+from pfds_jobs.options import Options
+from pfds_jobs.records import Placements, Result
+from pfds_jobs.report import Details
+from pfds_solver.placement import place, transformed
+from pfds_solver.problem import Flags, Floats, Level
+
+
+def new_rows(dissimilarities: Any, labels: list[str]) -> Floats:
+    """A row for each new object; a data frame's columns are matched by label."""
+    values = np.array(as_array(dissimilarities), ndmin=2)
+    if not len(values) or values.shape[1] != len(labels):
+        raise InputError(
+            f"Each new object needs {len(labels)} values, one for each object of the map, but "
+            f"there are {values.shape[1]}."
+        )
+    if np.isinf(values).any():
+        i, j = np.argwhere(np.isinf(values))[0]
+        raise InputError(f"Value {j + 1} of new object {i + 1} is infinite.", f"/{i}/{j}")
+    columns = [str(name) for name in getattr(dissimilarities, "columns", ())]
+    if set(columns) == set(labels):
+        return values[:, np.argsort(columns)[np.argsort(np.argsort(labels))]]
+    return values
+
+
+def placements(
+    dissimilarities: Any, result: Result, details: Details, options: Options, limits: Limits
+) -> Placements:
+    labels, configuration = result.labels, np.array(result.configuration)
+
+    def refuse(values: Floats, bad: Flags, reason: str) -> None:
+        if bad.any():
+            i, j = np.argwhere(bad)[0]
+            raise InputError(
+                f"The value for new object {i + 1} and {quoted(labels[j])} is {values[i, j]:g}, "
+                f"{reason}.",
+                f"/{i}/{j}",
+            )
+
+    with about("dissimilarities"), np.errstate(all="ignore"):
+        delta = new_rows(dissimilarities, labels)
+        limits.check("max_placements", len(delta), "new objects")
+        limits.check("max_placement_cells", delta.size, "values")
+        convert(delta, options, refuse)
+        refuse(delta, delta < 0, "which is negative")
+        raise_to_power(delta, options, refuse)
+        weights = np.isfinite(delta).astype(float)
+        np.nan_to_num(delta, copy=False)
+        if len(empty := np.flatnonzero(~weights.any(axis=1))):
+            raise InputError(
+                f"Every value of new object {empty[0] + 1} is missing.", f"/{empty[0]}"
+            )
+        if options.weight_power:
+            weights = powered_weights(delta, weights, options.weight_power, refuse)
+            weights[~weights.any(axis=1)] = 1
+        if options.level is not Level.RATIO:
+            delta = transformed(delta, details.curve, straight=options.level is Level.INTERVAL)
+        refuse(delta, ~(delta < 1e12 * np.abs(configuration).max()), "which is far off this map")
+    places, stress = place(configuration, delta, weights)
+    return Placements(configuration=places.tolist(), stress=stress.tolist())

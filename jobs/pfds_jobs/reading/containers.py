@@ -1,0 +1,123 @@
+"""From bytes to an array or to text: gzip, .npy, .xlsx and character encodings."""
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from math import prod
+
+import numpy as np
+
+from pfds_jobs.errors import InputError
+from pfds_jobs.reading.hints import Hints
+from pfds_jobs.reading.workbook import sheet_text
+from pfds_solver.problem import Floats, objects_for
+
+NPY = b"\x93NUMPY"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old Excel (.xls) or a password-protected file",
+    b"%PDF": "a PDF",
+    b"\x89HDF": "an HDF5 file",
+    b"PAR1": "a Parquet file",
+    b"\xfd7zXZ": "compressed with xz",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"\x1f\x8b": "gzipped twice",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "big5", "euc_kr"]
+
+
+def unpack(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> Floats | str:
+    if data.startswith(b"\x1f\x8b"):
+        data = _gunzip(data, hints)
+    hints.limits.check(limit_for(data), len(data), "bytes")
+    if data.startswith(NPY):
+        return _array(data, hints)
+    if data.startswith(b"PK\x03\x04"):
+        return sheet_text(data, hints, warnings)
+    for magic, kind in _FOREIGN.items():
+        if data.startswith(magic):
+            raise InputError(f"The file is {kind}. Save it as CSV, .xlsx or .npy.")
+    text = _decode(data, hints.encoding, warnings).lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("The file is binary, but not .xlsx, .npy or gzip.")
+    return text
+
+
+def limit_for(start: bytes | bytearray) -> str:
+    """The name of the limit on a file that begins with these bytes."""
+    binary = start.startswith((NPY, b"\x1f\x8b", b"PK\x03\x04"))
+    return "max_binary_bytes" if binary else "max_text_bytes"
+
+
+def _gunzip(data: bytes | bytearray, hints: Hints) -> bytearray:
+    unpacked = bytearray()
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            while block := file.read(1 << 20):
+                unpacked += block
+                hints.limits.check(limit_for(unpacked), len(unpacked), "or more bytes unpacked")
+    except (OSError, EOFError, zlib.error):
+        raise InputError("The gzip file is damaged or cut short.") from None
+    return unpacked
+
+
+def _array(data: bytes | bytearray, hints: Hints) -> Floats:
+    head = io.BytesIO(data[:20_000])
+    try:
+        old = np.lib.format.read_magic(head) == (1, 0)
+        read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        shape, fortran, dtype = read(head)
+    except Exception:  # numpy parses the header as Python, which can fail in any way
+        raise InputError("The .npy file's header is damaged.") from None
+    if dtype.kind not in "fiub":
+        raise InputError("The .npy file must hold real numbers; pickled objects are never read.")
+    if len(shape) not in (1, 2) or min(shape) < 1:
+        raise InputError(f"The .npy file has shape {shape}, but must be a matrix or a vector.")
+    hints.limits.check_objects(shape[0] if len(shape) == 2 else objects_for(shape[0]))
+    if head.tell() + prod(shape) * dtype.itemsize != len(data):
+        raise InputError("The .npy file is cut short, or has more than one array in it.")
+    array = np.frombuffer(data, dtype, offset=head.tell())
+    return array.reshape(shape, order="F" if fortran else "C").astype(np.float64, copy=False)
+
+
+def _decode(data: bytes | bytearray, encoding: str | None, warnings: list[str]) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    start = data[:2000]
+    if encoding is None and start.count(0) > len(start) / 5:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeError:
+        if encoding is not None:
+            raise InputError(f"The file is not valid {encoding} text.") from None
+    guess = _code_page(data)
+    warnings.append(
+        f"The file is not UTF-8; it was read as {guess}. If labels look wrong, set encoding."
+    )
+    try:
+        return data.decode(guess)
+    except UnicodeError:
+        raise InputError("The file is binary, or in an unknown encoding. Set encoding.") from None
+
+
+def _code_page(data: bytes | bytearray) -> str:
+    """Western European if the words look it, since a few labels are little to detect from."""
+    words = re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000])
+    sample = b" ".join(word for word in dict.fromkeys(map(bytes, words)) if not word.isascii())
+    for name in ("cp1252", "cp1250"):
+        text = sample.decode(name, "replace")
+        odd = re.search(r"[^\w ’–—°€£«»“”]|[¹²³¼½¾ªº]\w|[^\0-\x7f]{4}", text)
+        if not odd:
+            return name
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return "cp1252" if best is None else best.encoding

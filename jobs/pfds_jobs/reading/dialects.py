@@ -1,0 +1,161 @@
+"""What is particular to one tool, reduced to a stream or a grid.
+
+TSPLIB and MEGA say in a preamble how their numbers are arranged. PHYLIP wraps long rows and
+allows spaces in names; R and pandas print wide tables in blocks of columns.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pfds_jobs.errors import InputError, quoted
+from pfds_jobs.matrix import Matrix
+from pfds_jobs.options import Layout
+from pfds_jobs.reading import stream
+from pfds_jobs.reading.grid import stated_count
+from pfds_jobs.reading.hints import Hints, MismatchError
+from pfds_jobs.reading.numbers import is_text, is_value
+from pfds_jobs.reading.sheet import Sheet, split
+
+_TSPLIB = {
+    "FULL_MATRIX": Layout.SQUARE,
+    "UPPER_ROW": Layout.UPPER,
+    "LOWER_COL": Layout.UPPER,
+    "LOWER_ROW": Layout.LOWER,
+    "UPPER_COL": Layout.LOWER,
+    "UPPER_DIAG_ROW": Layout.UPPER_DIAGONAL,
+    "LOWER_DIAG_COL": Layout.UPPER_DIAGONAL,
+    "LOWER_DIAG_ROW": Layout.LOWER_DIAGONAL,
+    "UPPER_DIAG_COL": Layout.LOWER_DIAGONAL,
+}
+
+
+def self_describing(text: str, hints: Hints) -> Matrix | None:
+    start = text[:5000]
+    try:
+        if re.search(r"EDGE_WEIGHT_(TYPE|FORMAT)[ \t]*:", start):
+            return _tsplib(re.sub(r"\r\n?", "\n", text), hints)
+        if start.lstrip()[:6].lower().rstrip() == "#mega":
+            return _mega(re.sub(r"\r\n?", "\n", text), hints)
+    except MismatchError as error:
+        raise InputError(str(error)) from None
+    return None
+
+
+def _stream(text: str, first_line: int, layout: Layout, n: int | None, hints: Hints) -> Matrix:
+    lines = [(k, line) for k, line in enumerate(text.split("\n"), first_line) if line.strip()]
+    mark = "," if hints.decimal == "comma" or ("." not in text and "," in text) else "."
+    sheet = Sheet([line for _, line in lines], [k for k, _ in lines], None, mark)
+    return stream.arranged(stream.numbers_from(sheet), hints.layout or layout, n, hints)
+
+
+def _tsplib(text: str, hints: Hints) -> Matrix:
+    head, section, body = text.partition("EDGE_WEIGHT_SECTION")
+    keys = dict(re.findall(r"(?m)^[ \t]*+([A-Z_]++)[ \t]*+:[ \t]*+(\S+)", head))
+    if not section or keys.get("EDGE_WEIGHT_FORMAT") not in _TSPLIB:
+        raise InputError(
+            f"This TSPLIB file has edge weights of type {quoted(keys.get('EDGE_WEIGHT_TYPE'))}. "
+            "Only EXPLICIT ones, in a matrix format, are read; send coordinates as features."
+        )
+    if not re.fullmatch(r"[0-9]{1,9}", keys.get("DIMENSION", "")):
+        raise InputError("This TSPLIB file does not give its DIMENSION.")
+    body = re.split(r"\b(?:EOF|[A-Z_]{1,30}_SECTION)\b", body.removeprefix(":"), maxsplit=1)[0]
+    layout = _TSPLIB[keys["EDGE_WEIGHT_FORMAT"]]
+    matrix = _stream(body, head.count("\n") + 1, layout, int(keys["DIMENSION"]), hints)
+    if matrix.values.ndim == 2:
+        # It often holds a large number, which stands for "no edge".
+        np.fill_diagonal(matrix.values, 0)
+    return matrix
+
+
+def _mega(text: str, hints: Hints) -> Matrix:
+    def blank(match: re.Match[str]) -> str:
+        return "\n" * match[0].count("\n") or " "
+
+    if re.search(r"(?i)DataType\s*+=\s*+(?!dist)", text):
+        raise InputError("This MEGA file holds sequences, not distances.")
+    upper = re.search(r"(?i)DataFormat\s*+=\s*+upper", text)
+    text = re.sub(r"![^;!]*+;|\[[^][]*+\]|(?im:^title:?[ \t].*)", blank, text)
+    labels = re.findall(r"#(\S+)", re.sub(r"_?\{[^\s{}]*+\}", "", text))[1:]
+    layout = Layout.UPPER if upper else Layout.LOWER
+    return replace(_stream(re.sub(r"#\S+", "", text), 1, layout, len(labels), hints), labels=labels)
+
+
+def forms(sheet: Sheet) -> Iterator[Sheet]:
+    """The sheet, and for one cut at white space the other ways it may have been written."""
+    if sheet.delimiter is not None or len(sheet) < 2:
+        yield sheet
+        return
+    sheet = _unblocked(_unwrapped(sheet))
+    yield sheet
+    if any(is_text(sheet.cells(row)[0]) for row in sheet.sample() if row):
+        yield replace(sheet, cut=_at_last_word)
+        yield replace(sheet, cut=_at_wide_gap)
+        if _count_line(sheet) is not None:
+            yield replace(sheet, cut=_at_column_ten)
+
+
+def _count_line(sheet: Sheet) -> int | None:
+    return next((k for k in range(min(len(sheet), 5)) if stated_count(sheet, k)), None)
+
+
+def _at_last_word(line: str) -> list[str]:
+    """The label runs to the last word that is no number."""
+    cells = split(line, None)
+    words = max((k + 1 for k, cell in enumerate(cells[:8]) if not is_value(cell)), default=1)
+    if line[0].isspace() and not is_value(cells[-1]) and len(cells) > 2:
+        return cells
+    return [" ".join(cells[:words]), *cells[words:]]
+
+
+def _at_wide_gap(line: str) -> list[str]:
+    label, *rest = re.split(r"\s\s|\t", line.strip(), maxsplit=1)
+    return [label, *"".join(rest).split()]
+
+
+def _at_column_ten(line: str) -> list[str]:
+    """Strict PHYLIP: the name is the first ten characters, even if a number follows at once."""
+    name = line[:10].strip()
+    if re.search(r"\s[-+]?\d*[.,]\d*$", name) or not name:
+        return line.split()
+    return [name, *line[10:].split()]
+
+
+def _unwrapped(sheet: Sheet) -> Sheet:
+    """After a count, join each row's continuation lines to it."""
+    top = _count_line(sheet)
+    if top is None or (count := stated_count(sheet, top)) == len(sheet) - top - 1:
+        return sheet
+    body = range(top + 1, len(sheet))
+    worded = [k for k in body if not is_value(sheet.lines[k].split(None, 1)[0])]
+    flush = [k for k in body if not sheet.lines[k][0].isspace()]
+    starts = next((rows for rows in (worded, flush) if len(rows) == count), worded)
+    if not starts or starts[0] != top + 1:
+        return sheet
+    starts = [*range(top + 1), *starts]
+    ends = [*starts[1:], len(sheet)]
+    lines = [" ".join(sheet.lines[a:b]) for a, b in zip(starts, ends, strict=True)]
+    return replace(sheet, lines=lines, line_numbers=[sheet.line_numbers[k] for k in starts])
+
+
+def _unblocked(sheet: Sheet) -> Sheet:
+    """Put side by side the blocks of columns, each under its own header, that repeat the rows."""
+    lines = [line.removesuffix("\\") for line in sheet.lines]
+    heads = [k for k, line in enumerate(lines) if line[0:1].isspace() and line.strip()]
+    if len(heads) < 2 or (period := heads[1] - heads[0]) < 3:
+        return sheet
+    top = heads[0]
+    if heads != list(range(top, len(lines), period)) or (len(lines) - top) % period:
+        return sheet
+    merged = [*lines[:top], " ".join(lines[k] for k in heads)]
+    for row in range(1, period):
+        parts = [lines[head + row] for head in heads]
+        cuts = (_at_last_word, _at_wide_gap)
+        cut = next((c for c in cuts if len({c(part)[0] for part in parts}) == 1), None)
+        if cut is None:
+            return sheet
+        values = [cell for part in parts for cell in cut(part)[1:]]
+        merged.append("  ".join([cut(parts[0])[0], *values]))
+    return replace(sheet, lines=merged, line_numbers=sheet.line_numbers[: top + period])

@@ -1,0 +1,25 @@
+"""What the reader is told, and how a shape says that a file is not its own."""
+
+from dataclasses import dataclass
+
+from pfds_jobs.limits import Limits
+from pfds_jobs.options import Layout
+
+
+@dataclass(frozen=True)
+class Hints:
+    """None leaves the matter to the content."""
+
+    limits: Limits
+    layout: Layout | None = None
+    header: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+class MismatchError(Exception):
+    """If no shape fits, the user is shown the mismatch that had the most lines `fitting`."""
+
+    def __init__(self, message: str, fitting: float = 0) -> None:
+        super().__init__(message)
+        self.fitting = fitting

@@ -1,0 +1,99 @@
+"""A line for each pair: two labels and a value, perhaps among further columns."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from pfds_jobs.errors import InputError, quoted
+from pfds_jobs.matrix import Matrix
+from pfds_jobs.options import Layout
+from pfds_jobs.reading.hints import Hints, MismatchError
+from pfds_jobs.reading.numbers import is_text, is_value
+from pfds_jobs.reading.sheet import Sheet, trimmed
+
+_VALUE_NAME = re.compile(r"(?i)(mash.?)?dist(ances?)?|dissimilarity|delta")
+_BATCH = 4096
+
+
+def _first_label(sheet: Sheet) -> int:
+    """1 if R or pandas put row numbers in front, else 0."""
+    head, last = sheet.cells(0), sheet.cells(len(sheet) - 1)
+    unnamed = head[0] in ("", "rownames") or len(head) == len(last) - 1
+    return int(len(last) > 3 and last[0].isdigit() and unnamed and is_text(head[-1]))
+
+
+def fits(sheet: Sheet) -> bool:
+    first = _first_label(sheet)
+    rows = [sheet.cells(row)[first:] for row in sheet.sample()]
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    rows = [cells for cells in rows if len(cells) == width]
+    if width < 3 or 3 * len(rows) < 2 * len(sheet.sample()):
+        return False
+    header = not all(map(is_value, sheet.cells(0)[first + 2 : first + 3]))
+    rows = rows[header and len(rows) > 1 :]
+    a, b = [cells[0] for cells in rows], [cells[1] for cells in rows]
+    if not any(is_value(cell) for cells in rows for cell in cells[2:]):
+        return False
+    names = [cell for cell in b if is_text(cell) or cell in a]
+    if 2 * len(names) > len(b) and sum(map(is_text, names)) >= min(2, len(b)):
+        # A square with a column of groups before its labels has each label once.
+        table = abs(len(sheet) - width) <= 3 and len(set(b)) == len(b) and not set(a) & set(b)
+        return not (table and width > 3)
+    if not all(re.fullmatch(r"\d+(\.0*(e\+00)?)?|\d\.\d+e\+\d\d|NA", cell) for cell in a + b):
+        return False
+    if len(sheet) - header == 3 and width == 3:
+        # Three pairs of three numbered objects, which as a square would not be symmetric.
+        couples = {frozenset(couple) for couple in zip(a, b, strict=True) if len(set(couple)) == 2}
+        return len(couples) == 3 == len({*a, *b})
+    return len(sheet) > width + 1 and (width == 3 or header)
+
+
+def read(sheet: Sheet, hints: Hints) -> Matrix:
+    first, head = _first_label(sheet), sheet.cells(0)
+    width = Counter(len(sheet.cells(row)) for row in sheet.sample()).most_common(1)[0][0]
+    head = [""] * (first and len(head) < width) + head
+    if len(head) < first + 3 or (len(head) != width and not is_value(head[first + 2])):
+        raise MismatchError(f"Line {sheet.line_numbers[0]} is not two labels and a value.")
+    header = hints.header
+    if header is None:
+        later = {cell for row in range(1, min(len(sheet), 200)) for cell in sheet.cells(row)[:3]}
+        header = not is_value(head[first + 2]) and not later & set(head[first : first + 2])
+    if header and len(sheet) > 1 and not any(map(is_value, sheet.cells(1)[first + 2 :])):
+        raise MismatchError(f"Line {sheet.line_numbers[1]} is not two labels and a value.")
+    named = [k for k, name in enumerate(head) if k > first + 1 and _VALUE_NAME.fullmatch(name)]
+    column = named[0] if header and named else first + 2
+
+    index: dict[str, int] = {}
+    ends, values = [], []
+    for start in range(header, len(sheet), _BATCH):
+        rows = [sheet.cells(row) for row in range(start, min(start + _BATCH, len(sheet)))]
+        for k, cells in enumerate(rows, start):
+            if len(cells) != width and not column < len(cells) >= width >= len(trimmed(cells)):
+                raise MismatchError(
+                    f"Line {sheet.line_numbers[k]} has {len(cells)} cells, but the other pairs "
+                    f"have {width}.",
+                    len(sheet),
+                )
+        if width <= column:
+            raise MismatchError("A list of pairs needs two labels and a value on each line.")
+        labels = (label for cells in rows for label in cells[first : first + 2])
+        ends.append(np.array([index.setdefault(label, len(index)) for label in labels]))
+        hints.limits.check_objects(len(index))
+        texts = [cells[column] for cells in rows]
+        values.append(sheet.parse(texts, lambda k, start=start: (start + k, column)))  # type: ignore[misc]
+    if not ends:
+        raise MismatchError("The list has no pairs.")
+    i, j = np.concatenate(ends).reshape(-1, 2).T
+    given, square = np.concatenate(values), np.full((len(index), len(index)), np.nan)
+    known = np.flatnonzero(~np.isnan(given))
+    square[i[known], j[known]] = given[known]
+    if len(clashes := known[square[i[known], j[known]] != given[known]]):
+        k, names = clashes[0], list(index)
+        raise InputError(
+            f"The pair {quoted(names[i[k]])} and {quoted(names[j[k]])} is given twice: as "
+            f"{given[k]:g} on line {sheet.line_numbers[k + header]}, and as {square[i[k], j[k]]:g}."
+        )
+    # A pair that is 0 on one side only is a real 0, not part of an unused triangle.
+    np.copyto(square, square.T, where=np.isnan(square))
+    return Matrix(square, list(index), Layout.PAIRS)

@@ -1,0 +1,74 @@
+"""How a service is run. Each setting is the environment variable PFDS_<NAME>."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator
+from pydantic_settings import NoDecode
+
+from pfds_jobs.limits import Limits
+
+
+def usable_cores() -> int:
+    """The cores this process may run on, within a container's CPU quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    try:
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        return max(1, min(cores or 1, int(quota) // int(period)))
+    except (OSError, ValueError):
+        return cores or 1
+
+
+Commas = Annotated[tuple[str, ...], NoDecode]
+
+
+class Settings(Limits):
+    host: str = "127.0.0.1"
+    port: int = Field(8000, ge=0, le=65535)
+    data_dir: Path = Path("pfds-data")
+    workers: int = Field(default_factory=usable_cores, ge=0)
+    concurrency: int = Field(default_factory=usable_cores, ge=1)
+    threads: int = Field(default_factory=usable_cores, ge=1)
+    """The cores that the running jobs of one machine may share."""
+    redis_url: str | None = Field(None, repr=False)
+    redis_max_memory: int | None = Field(None, ge=0)
+    """Bytes for the embedded Valkey; by default half of the machine's memory."""
+    demo: bool = False
+    api_keys: Commas = Field((), repr=False)
+    allow_anonymous: bool = False
+    """Listen beyond loopback without keys."""
+    allowed_hosts: Commas = ()
+    """Without keys, the dotted host names under which the service may be addressed."""
+    max_queued_jobs: int = Field(10_000, ge=1)
+    """Jobs that are queued or running."""
+    retention_seconds: float = Field(7 * 86_400, gt=0, le=10**10)
+    lease_seconds: float = Field(15, ge=1)
+    slice_seconds: float = Field(5, gt=0)
+    hang_seconds: float = Field(120, gt=0)
+    """A slot whose solver takes no step for this long is ended, and the job tried again."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator("api_keys", "allowed_hosts", mode="before")
+    @classmethod
+    def _split(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        if not (parts := tuple(part.strip() for part in value.split(",") if part.strip())):
+            raise ValueError("it is set, but names nothing")
+        return parts
+
+    @field_validator("redis_url")
+    @classmethod
+    def _redis_scheme(cls, url: str | None) -> str | None:
+        if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
+            raise ValueError("it must begin with redis://, rediss:// or unix://")
+        return url
+
+    def as_environment(self) -> dict[str, str]:
+        """For a child process, which then has these same settings."""
+        return {
+            f"PFDS_{name.upper()}": ",".join(value) if isinstance(value, tuple) else str(value)
+            for name, value in self
+            if value is not None
+        }

@@ -1,0 +1,194 @@
+"""Jobs from the side of those who submit and read them."""
+
+import hashlib
+import secrets
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+import orjson
+
+from pfds_jobs import codec
+from pfds_jobs.errors import (
+    ExpiredError,
+    InputError,
+    NotFinishedError,
+    QueueFullError,
+    UnavailableError,
+    UnknownJobError,
+)
+from pfds_jobs.options import Options
+from pfds_jobs.records import Progress, Result, Status
+from pfds_jobs.report import Details
+from pfds_jobs.settings import Settings
+from pfds_jobs.store.connection import PREFIX, Connection, job_key, reaching_redis
+from pfds_jobs.submission import Submission
+from pfds_solver.problem import Floats
+from pfds_solver.trail import Trail
+
+HEADROOM = 0.85
+"""New jobs may fill Redis up to this share; the rest is for the accepted ones to finish in."""
+_TIMES = ("created", "started", "finished", "expires")
+_FIELDS = ("status", *_TIMES, "options", "progress", "error")
+_NO_PROGRESS = Progress().model_dump_json().encode()
+
+
+@dataclass(frozen=True)
+class Statistics:
+    slots: int
+    counters: dict[str, float]
+    buckets: list[str]
+    ready: int
+    leased: int
+    active: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a succeeded job leaves."""
+
+    result: Result
+    options: Options
+    details: Details
+
+
+class JobStore:
+    """Each method takes the `owner` asking; another owner's job is an unknown one."""
+
+    def __init__(self, connection: Connection, settings: Settings) -> None:
+        self.connection, self.settings = connection, settings
+
+    def submit(self, owner: str, submission: Submission, key: str | None) -> tuple[str, bool]:
+        """The job's id, and whether it is new. Once this returns, the job is on disk."""
+        job_id, chunks = secrets.token_hex(12), codec.encode(submission)
+        fingerprint = hashlib.sha256()
+        for chunk in chunks if key else ():
+            fingerprint.update(chunk)
+        outcome, found = self.connection.run(
+            "submit",
+            job_id,
+            owner,
+            hashlib.sha256(key.encode()).hexdigest() if key else "",
+            fingerprint.hexdigest(),
+            self._stage(job_id, chunks),
+            self.settings.max_queued_jobs,
+            max(1, round(self.settings.retention_seconds * 1000)),
+            codec.FORMAT,
+            orjson.dumps(submission.filled_options()),
+        )
+        match outcome:
+            case b"conflict":
+                raise InputError("This Idempotency-Key was already used for another request.")
+            case b"queue_full":
+                raise QueueFullError(
+                    f"{self.settings.max_queued_jobs:,} jobs are already queued or running "
+                    "(PFDS_MAX_QUEUED_JOBS). Try again when some have ended."
+                )
+            case b"no_room":
+                raise UnavailableError("Redis is too full for this job. Delete jobs, or try later.")
+            case b"incomplete":
+                raise UnavailableError("Redis restarted while storing the job. Try again.")
+        return found.decode(), outcome == b"created"
+
+    def _stage(self, job_id: str, chunks: list[codec.Bytes]) -> int:
+        """Store an input, to vanish unless it becomes a job. 0 if there is no room."""
+        redis, key = self.connection.redis, job_key(job_id, "input")
+        with reaching_redis():
+            memory = redis.info("memory")
+            needed = memory["used_memory"] + sum(map(len, chunks))
+            if 0 < memory.get("maxmemory", 0) * HEADROOM < needed:
+                return 0
+        try:
+            with reaching_redis():
+                for start in range(0, len(chunks), 8):
+                    batch = dict(enumerate(chunks[start : start + 8], start))
+                    redis.pipeline().hset(key, mapping=batch).expire(key, 600).execute()
+        except UnavailableError as error:
+            if "full" in str(error):
+                with suppress(UnavailableError), reaching_redis():
+                    redis.unlink(key)
+            raise
+        return len(chunks)
+
+    def _ask(self, script: str, owner: str, job_id: str, *arguments: Any) -> list[Any]:
+        plausible = job_id.isascii() and job_id.isalnum() and len(job_id) <= 64
+        answer = self.connection.run(script, owner, job_id, *arguments) if plausible else b""
+        if answer == b"expired":
+            raise ExpiredError("This job has expired, and its data has been removed.")
+        if isinstance(answer, bytes):
+            raise UnknownJobError("There is no job with this id.")
+        return list(answer)
+
+    def job(self, owner: str, job_id: str) -> dict[str, Any]:
+        """The job's document. Stored JSON goes into it unparsed."""
+        *values, result = self._ask("read", owner, job_id, *_FIELDS, "result")
+        return _document(job_id, values, result)
+
+    def page(
+        self, owner: str, status: Status | None, cursor: str | None, limit: int
+    ) -> tuple[list[dict[str, Any]], str | None]:
+        rows = self.connection.run(
+            "list", owner, status or "", cursor or "+inf", limit + 1, *_FIELDS
+        )
+        jobs = [_document(row[0].decode(), row[2:], None) for row in rows[:limit]]
+        return jobs, rows[limit - 1][1].decode() if len(rows) > limit else None
+
+    def cancel(self, owner: str, job_id: str) -> None:
+        self._ask("stop", owner, job_id, 0)
+
+    def delete(self, owner: str, job_id: str) -> None:
+        self._ask("stop", owner, job_id, 1)
+
+    def table(self, owner: str, job_id: str, after: int = 0) -> Floats:
+        return codec.decode_table(self._ask("read", owner, job_id, f"table:{after * 32}")[0])
+
+    def trail(self, owner: str, job_id: str) -> tuple[Trail, Result | None]:
+        table, frames, result = self._ask("read", owner, job_id, "table:0", "frames", "result")
+        return codec.decode_trail(table, frames), result and Result.model_validate_json(result)
+
+    def outcome(self, owner: str, job_id: str) -> Outcome:
+        status, result, options, details = self._ask(
+            "read", owner, job_id, "status", "result", "options", "details"
+        )
+        if result is None:
+            raise NotFinishedError(f"This job has no result: its status is {status.decode()}.")
+        return Outcome(
+            Result.model_validate_json(result),
+            Options.model_validate(orjson.loads(options)),
+            codec.decode(details),
+        )
+
+    def statistics(self) -> Statistics:
+        workers, counters, buckets, *sizes = self.connection.run("statistics")
+        return Statistics(
+            sum(int(worker.rpartition(b"/")[2]) for worker in workers),
+            {k.decode(): float(v) for k, v in zip(counters[::2], counters[1::2], strict=True)},
+            buckets.decode().split(),
+            *sizes,
+        )
+
+    def changes(self, wanted: Callable[[], bool]) -> Iterator[str | None]:
+        """The id of each job that changes, and "ID ended"; None when the subscription begins."""
+        with reaching_redis(), self.connection.redis.pubsub() as subscription:
+            subscription.subscribe(f"{PREFIX}events")
+            while wanted():
+                if message := subscription.get_message(timeout=0.25):
+                    yield message["data"].decode() if message["type"] == "message" else None
+
+
+def _document(job_id: str, values: list[Any], result: bytes | None) -> dict[str, Any]:
+    status, *times, options, progress, error = values
+    return {
+        "id": job_id,
+        "status": Status(status.decode()),
+        **{
+            f"{name}_at": stamp and datetime.fromtimestamp(int(stamp) / 1000, UTC)
+            for name, stamp in zip(_TIMES, times, strict=True)
+        },
+        "options": orjson.Fragment(options),
+        "progress": orjson.loads(progress or _NO_PROGRESS),
+        "error": error and orjson.Fragment(error),
+        "result": result and orjson.Fragment(result),
+    }

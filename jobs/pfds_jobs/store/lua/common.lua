@@ -1,0 +1,126 @@
+-- Put in front of every script. Each script is one atomic change of state, on Redis's clock,
+-- and is safe to run twice. Every key, all under "pfds:":
+--
+--   job:ID             hash  format, owner, seq, status, created, started, finished, expires,
+--                            options, progress, error, result (JSON), details, idem, fingerprint
+--   job:ID:input       hash  chunk number -> bytes of the submission, until the job ends
+--   job:ID:checkpoint  list  chunks of the solver's state, until the job ends
+--   job:ID:pieces      hash  piece number -> state of a piece of the search that was handed out
+--   job:ID:open        set   the numbers of the pieces not yet done
+--   job:ID:table       bytes four little-endian doubles a row
+--   job:ID:frames      bytes the configurations along the trajectory
+--   ready              zset  units of work waiting for a slot, by turn. A unit is "ID" or "ID/PIECE"
+--   leases             zset  units being worked on, by the end of their lease
+--   holders            hash  unit -> the token of the one task that may write for it
+--   losses             hash  unit -> leases lost since its last checkpoint
+--   excused            set   units whose lease ran through an outage, so its loss is not counted
+--   active             set   jobs that are queued or running
+--   list:OWNER[:STATUS] zset an owner's jobs, by seq
+--   idem:OWNER:KEY     text  the job that an idempotency key made
+--   expiry             zset  ended jobs, by when they expire
+--   gone               zset  hashes of the owner and id of expired jobs, to tell 410 from 404
+--   workers            zset  "NAME/SLOTS" of live workers, by when they count as dead
+--   counters           hash  for /metrics
+--   seq, pulse         text  the last job's number; the time of the last sweep
+--   prompts            list  Celery's queue
+--
+-- The channel "pfds:events" carries the id of each job that changes, and "ID ended".
+
+local P = 'pfds:'
+local time = redis.call('TIME')
+local now = time[1] * 1000 + math.floor(time[2] / 1000)
+-- Work that has had a turn queues behind new jobs for this long, so it is delayed but not starved.
+local SECOND_TURN = 30000
+local BUCKETS = {0.01, 0.05, 0.25, 1, 5, 30, 120, 600, 3600}
+
+local function job(id) return P .. 'job:' .. id end
+local function job_of(unit) return string.match(unit, '^[^/]+') end
+local function count(name) redis.call('HINCRBY', P .. 'counters', name, 1) end
+local function announce(id) redis.call('PUBLISH', P .. 'events', id) end
+local function tombstone(owner, id) return redis.sha1hex(owner .. '/' .. id) end
+local function holds(unit, token) return redis.call('HGET', P .. 'holders', unit) == token end
+
+local function observe(name, milliseconds)
+  local seconds, bucket = math.max(milliseconds, 0) / 1000, '+Inf'
+  for k = #BUCKETS, 1, -1 do
+    if seconds <= BUCKETS[k] then bucket = BUCKETS[k] end
+  end
+  count(name .. ':' .. bucket)
+  redis.call('HINCRBYFLOAT', P .. 'counters', name .. ':sum', seconds)
+end
+
+local function set_status(id, status)
+  local owner, seq, old = unpack(redis.call('HMGET', job(id), 'owner', 'seq', 'status'))
+  if old then redis.call('ZREM', P .. 'list:' .. owner .. ':' .. old, id) end
+  redis.call('ZADD', P .. 'list:' .. owner .. ':' .. status, seq, id)
+  redis.call('HSET', job(id), 'status', status)
+  announce(id)
+end
+
+local function release(unit)
+  redis.call('ZREM', P .. 'leases', unit)
+  redis.call('HDEL', P .. 'holders', unit)
+  redis.call('SREM', P .. 'excused', unit)
+end
+
+local function drop_work(id)
+  local units = {id}
+  for _, piece in ipairs(redis.call('SMEMBERS', job(id) .. ':open')) do
+    table.insert(units, id .. '/' .. piece)
+  end
+  for _, unit in ipairs(units) do
+    release(unit)
+    redis.call('ZREM', P .. 'ready', unit)
+    redis.call('HDEL', P .. 'losses', unit)
+  end
+  redis.call('SREM', P .. 'active', id)
+  local key = job(id)
+  redis.call('UNLINK', key .. ':input', key .. ':checkpoint', key .. ':pieces', key .. ':open')
+end
+
+local function finish(id, status)
+  local started, retention = unpack(redis.call('HMGET', job(id), 'started', 'retention'))
+  drop_work(id)
+  redis.call('HSET', job(id), 'finished', now, 'expires', now + retention)
+  redis.call('ZADD', P .. 'expiry', now + retention, id)
+  if started then observe('run', now - started) end
+  count('ended:' .. status)
+  set_status(id, status)
+  announce(id .. ' ended')
+end
+
+local function remove(id)
+  local owner, status, idem = unpack(redis.call('HMGET', job(id), 'owner', 'status', 'idem'))
+  drop_work(id)
+  redis.call('ZREM', P .. 'expiry', id)
+  if not owner then return end
+  redis.call('ZREM', P .. 'list:' .. owner, id)
+  redis.call('ZREM', P .. 'list:' .. owner .. ':' .. status, id)
+  if idem then redis.call('DEL', idem) end
+  redis.call('UNLINK', job(id), job(id) .. ':table', job(id) .. ':frames')
+  announce(id)
+end
+
+local function expire(id)
+  local owner = redis.call('HGET', job(id), 'owner')
+  if owner then redis.call('ZADD', P .. 'gone', now, tombstone(owner, id)) end
+  remove(id)
+end
+
+-- Why this owner cannot see this job: 'unknown', 'expired', or nil if they can.
+local function hidden(owner, id)
+  local actual, expires = unpack(redis.call('HMGET', job(id), 'owner', 'expires'))
+  if actual ~= owner then
+    return redis.call('ZSCORE', P .. 'gone', tombstone(owner, id)) and 'expired' or 'unknown'
+  end
+  if expires and tonumber(expires) <= now then return 'expired' end
+end
+
+-- Writing at an offset, not appending, is what keeps a row from ever being doubled.
+local function write_trail(id, offset, rows, frames)
+  if offset == '0' then redis.call('DEL', job(id) .. ':table', job(id) .. ':frames') end
+  if rows ~= '' then
+    redis.call('SETRANGE', job(id) .. ':table', offset, rows)
+    redis.call('SET', job(id) .. ':frames', frames)
+  end
+end

@@ -1,0 +1,12 @@
+-- End a job as 'succeeded' (outcome is the result) or 'failed' (it is the error).
+local unit, token, status, outcome, details, progress, offset, rows, frames = unpack(ARGV)
+if not holds(unit, token) then return 0 end
+local id = job_of(unit)
+if status == 'succeeded' then
+  write_trail(id, offset, rows, frames)
+  redis.call('HSET', job(id), 'result', outcome, 'details', details, 'progress', progress)
+else
+  redis.call('HSET', job(id), 'error', outcome)
+end
+finish(id, status)
+return 1

@@ -1,0 +1,9 @@
+-- For /readyz and /metrics: {live workers, counters, buckets, ready, leased, active}.
+return {
+  redis.call('ZRANGEBYSCORE', P .. 'workers', now, '+inf'),
+  redis.call('HGETALL', P .. 'counters'),
+  table.concat(BUCKETS, ' '),
+  redis.call('ZCARD', P .. 'ready'),
+  redis.call('ZCARD', P .. 'leases'),
+  redis.call('SCARD', P .. 'active'),
+}

@@ -1,0 +1,38 @@
+-- Housekeeping, run every second by every API and worker. Returns {recovered, failed} units.
+local lease, worker, failure = unpack(ARGV)
+local MOST_LOSSES, SILENCE, REMEMBERED = 3, 2500, 90 * 86400000
+if worker ~= '' then redis.call('ZADD', P .. 'workers', now + 5000, worker) end
+redis.call('ZREMRANGEBYSCORE', P .. 'workers', 0, now)
+
+-- After a silence Redis itself was down, and nobody could renew: every lease starts afresh.
+local pulse = tonumber(redis.call('SET', P .. 'pulse', now, 'GET'))
+if pulse and now - pulse > SILENCE then
+  for _, unit in ipairs(redis.call('ZRANGE', P .. 'leases', 0, -1)) do
+    redis.call('ZADD', P .. 'leases', now + lease, unit)
+    redis.call('SADD', P .. 'excused', unit)
+  end
+end
+
+local recovered, failed = {}, {}
+for _, unit in ipairs(redis.call('ZRANGEBYSCORE', P .. 'leases', 0, now)) do
+  -- An earlier unit of this loop may have failed the whole job.
+  if redis.call('HEXISTS', P .. 'holders', unit) == 1 then
+    local counted = 1 - redis.call('SISMEMBER', P .. 'excused', unit)
+    release(unit)
+    if redis.call('HINCRBY', P .. 'losses', unit, counted) >= MOST_LOSSES then
+      redis.call('HSET', job(job_of(unit)), 'error', failure)
+      finish(job_of(unit), 'failed')
+      table.insert(failed, unit)
+    else
+      redis.call('ZADD', P .. 'ready', redis.call('HGET', job(job_of(unit)), 'created'), unit)
+      count('recovered')
+      table.insert(recovered, unit)
+    end
+  end
+end
+
+for _, id in ipairs(redis.call('ZRANGEBYSCORE', P .. 'expiry', 0, now, 'LIMIT', 0, 1000)) do
+  expire(id)
+end
+redis.call('ZREMRANGEBYSCORE', P .. 'gone', 0, now - REMEMBERED)
+return {recovered, failed}

@@ -1,0 +1,163 @@
+"""Jobs from the side of the workers: leases, checkpoints and results.
+
+Every write names the lease's token, and does nothing unless that token still holds the unit.
+So a worker that was frozen or cut off past its lease cannot overwrite its successor.
+"""
+
+import hashlib
+import secrets
+import socket
+from dataclasses import dataclass
+from typing import Literal
+
+from pfds_jobs import codec
+from pfds_jobs.records import Failure, Progress, Result
+from pfds_jobs.report import Details
+from pfds_jobs.settings import Settings
+from pfds_jobs.store.connection import Connection, job_key, reaching_redis
+from pfds_jobs.submission import Submission
+from pfds_solver.search import Piece
+from pfds_solver.state import Run
+from pfds_solver.trail import Trail
+
+MACHINE = hashlib.sha256(socket.gethostname().encode()).hexdigest()[:8]
+_LOST = Failure(
+    code="workers_lost",
+    detail="Three workers in a row crashed or hung on this job without making progress. It may "
+    "need more memory than a worker has; the workers' logs say more.",
+)
+
+
+class GoneError(Exception):
+    """The job's data was removed under its holder: it was cancelled, or taken over."""
+
+
+@dataclass
+class Lease:
+    unit: str
+    token: str
+    resumed: bool
+    rows_stored: int = 0
+
+    @property
+    def job_id(self) -> str:
+        return self.unit.partition("/")[0]
+
+    @property
+    def piece(self) -> int | None:
+        number = self.unit.partition("/")[2]
+        return int(number) if number else None
+
+
+@dataclass(frozen=True)
+class Standing:
+    busy: int
+    """Tasks running on this machine."""
+    others_wait: bool
+    new_job_waits: bool
+
+
+class WorkStore:
+    def __init__(self, connection: Connection, settings: Settings) -> None:
+        self.connection, self._term = connection, round(settings.lease_seconds * 1000)
+
+    def claim(self) -> Lease | None:
+        token = MACHINE + secrets.token_hex(12)
+        answer = self.connection.run("claim", token, self._term)
+        return Lease(answer[0].decode(), token, bool(answer[1])) if answer else None
+
+    def renew(self, lease: Lease) -> Standing | None:
+        """None once the lease is lost."""
+        answer = self.connection.run("renew", lease.unit, lease.token, self._term, MACHINE)
+        return Standing(answer[0], answer[1] > 0, answer[1] == 2) if answer else None
+
+    def sweep(self, worker: str = "") -> tuple[list[str], list[str]]:
+        """Take back lapsed leases and remove expired jobs: the units recovered, and failed."""
+        recovered, failed = self.connection.run(
+            "sweep", self._term, worker, _LOST.model_dump_json()
+        )
+        return [unit.decode() for unit in recovered], [unit.decode() for unit in failed]
+
+    def submission(self, lease: Lease) -> Submission:
+        redis, key, data = self.connection.redis, job_key(lease.job_id, "input"), bytearray()
+        with reaching_redis():
+            for number in range(max(1, redis.hlen(key))):
+                if (chunk := redis.hget(key, number)) is None:
+                    raise GoneError
+                data += chunk
+        submission: Submission = codec.decode(data)
+        return submission
+
+    def run(self, lease: Lease) -> Run:
+        """The job's state, with the pieces that were handed out back in it."""
+        if not lease.resumed:
+            return Run()
+        keys = [job_key(lease.job_id, part) for part in ("checkpoint", "pieces", "table", "frames")]
+        with reaching_redis():
+            reads = self.connection.redis.pipeline().lrange(keys[0], 0, -1).hgetall(keys[1])
+            chunks, pieces, (table, frames) = reads.mget(keys[2:]).execute()
+        if not chunks:
+            raise GoneError
+        try:
+            run: Run = codec.decode_state(bytearray().join(chunks))
+            for number in sorted(pieces, key=int):
+                run.take_back(int(number), codec.decode_state(pieces[number]))
+        except codec.FormatError:
+            return Run()
+        run.trail = codec.decode_trail(table, frames)
+        lease.rows_stored = len(run.trail.rows)
+        return run
+
+    def piece(self, lease: Lease) -> Piece | None:
+        """None if another release wrote it; the job then starts again."""
+        with reaching_redis():
+            data = self.connection.redis.hget(job_key(lease.job_id, "pieces"), lease.piece)
+        if data is None:
+            raise GoneError
+        try:
+            piece: Piece = codec.decode_state(data)
+        except codec.FormatError:
+            return None
+        return piece
+
+    def save(
+        self, lease: Lease, run: Run, progress: Progress, then: Literal["keep", "yield", "spread"]
+    ) -> bool:
+        """False, here and below, if the lease is lost and nothing was written."""
+        chunks, pieces = codec.encode_state(run), run.search.pieces if run.search else []
+        spread = [
+            part
+            for number, piece in enumerate(pieces)
+            if then == "spread" and not piece.done
+            for part in (number, b"".join(codec.encode_state(piece)))
+        ]
+        head = lease.unit, lease.token, then, *self._news(lease, run.trail, progress)
+        held = self.connection.run("save", *head, len(chunks), *chunks, *spread)
+        lease.rows_stored = len(run.trail.rows)
+        return bool(held)
+
+    def save_piece(
+        self, lease: Lease, piece: Piece | None, then: Literal["keep", "yield", "done"]
+    ) -> bool:
+        state = b"" if piece is None else b"".join(codec.encode_state(piece))
+        return bool(self.connection.run("save_piece", lease.unit, lease.token, then, state))
+
+    def succeed(
+        self, lease: Lease, result: Result, details: Details, trail: Trail, progress: Progress
+    ) -> bool:
+        outcome = result.model_dump_json(), b"".join(codec.encode(details))
+        news = self._news(lease, trail, progress)
+        return bool(
+            self.connection.run("end", lease.unit, lease.token, "succeeded", *outcome, *news)
+        )
+
+    def fail(self, lease: Lease, failure: Failure) -> bool:
+        error = failure.model_dump_json()
+        return bool(self.connection.run("end", lease.unit, lease.token, "failed", error))
+
+    def _news(
+        self, lease: Lease, trail: Trail, progress: Progress
+    ) -> tuple[str, int, bytes, bytes]:
+        rows = trail.table(lease.rows_stored).astype("<f8").tobytes()
+        frames = codec.encode_frames(trail) if rows else b""
+        return progress.model_dump_json(), lease.rows_stored * 32, rows, frames

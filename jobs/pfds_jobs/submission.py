@@ -1,0 +1,276 @@
+"""The one entrance: fields from HTTP, the command or Python become a checked submission."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import squareform
+
+from pfds_jobs import pairs
+from pfds_jobs.conversion import convert, from_features, powered_weights, raise_to_power
+from pfds_jobs.errors import InputError, about
+from pfds_jobs.limits import Limits
+from pfds_jobs.matrix import Matrix, as_labels, check_labels, from_value, positions_in
+from pfds_jobs.options import DATA, Conversion, Layout, Options, validated
+from pfds_jobs.reading import Hints, read_matrix, read_rows
+from pfds_solver import bound
+from pfds_solver.problem import Floats, Level, Plan, Problem
+from pfds_solver.search import planned_rounds
+
+
+@dataclass(frozen=True)
+class Submission:
+    problem: Problem
+    options: Options
+    labels: list[str]
+    missing_pairs: int
+    layout: str
+    weights_layout: Layout | None
+    warnings: list[str]
+
+    @property
+    def plan(self) -> Plan:
+        shared = self.options.model_dump(include=set(Plan.__dataclass_fields__) - {"lambdas"})
+        return Plan(lambdas=self.options.schedule(), **shared)
+
+    def filled_options(self) -> dict[str, Any]:
+        """The options as a job shows them."""
+        weights = self.problem.weights
+        rounds = planned_rounds(
+            self.plan, self.problem.n, weights is not None and not weights.all()
+        )
+        return self.options.model_dump(mode="json") | {"search_rounds": rounds}
+
+
+def prepare(fields: Mapping[str, Any], limits: Limits) -> Submission:
+    """A matrix is an array-like, or the bytes of a file."""
+    options = checked_options(fields, limits)
+    given = {name: fields[name] for name in DATA if fields.get(name) is not None}
+    source = _source(given, options)
+    hints = Hints(limits, options.layout, options.header, options.decimal, options.encoding)
+    with np.errstate(all="ignore"):
+        with about(source):
+            matrix = _matrix(given[source], hints, square=source == "dissimilarities")
+            n = _object_count(matrix.values, source, limits)
+            _check_size(n, options, limits)
+            if matrix.labels is not None and "labels" not in given:
+                check_labels(matrix.labels)
+        _check_dimensions(n, options)
+        labels = _labels(given.get("labels"), matrix, n)
+        warnings, orders = (
+            [*matrix.warnings],
+            [matrix.labels, labels if "labels" in given else None],
+        )
+        weights, weights_layout = None, None
+        if "weights" in given:
+            with about("weights"):
+                hints = replace(hints, layout=options.weights_layout, header=None)
+                table = _matrix(given["weights"], hints, square=True)
+                warnings += [f"weights: {warning}" for warning in table.warnings]
+                weights = _weights(table, orders, labels, options, limits, warnings)
+                weights_layout = table.layout
+        with about(source):
+            values = matrix.values
+            if source == "features":
+                values = from_features(values, labels, options.metric)
+            options = _with_ceiling(options, values, weights)
+            delta = _dissimilarities(values, weights, labels, options, warnings)
+            delta, weights, missing = _with_missing(delta, weights, labels, values.ndim, options)
+        initial = None
+        if "initial" in given:
+            with about("initial"):
+                table = _matrix(given["initial"], replace(hints, header=None), square=False)
+                initial = _initial(table, orders, n, options.dimensions)
+    problem = Problem(delta, weights, initial)
+    _check_units(problem, options)
+    layout = "features" if source == "features" else matrix.layout.value
+    return Submission(problem, options, labels, missing, layout, weights_layout, warnings)
+
+
+def checked_options(fields: Mapping[str, Any], limits: Limits) -> Options:
+    options = validated(Options, {k: v for k, v in fields.items() if k not in DATA})
+    with about("lambdas"):
+        limits.check("max_lambdas", options.lambda_count(), "values")
+    with about("search_rounds"):
+        limits.check("max_search_rounds", options.search_rounds or 0, "rounds")
+    options.schedule()
+    if options.ceiling is not None and options.conversion is not Conversion.SUBTRACT:
+        raise InputError("ceiling only applies when conversion is subtract.", "/ceiling")
+    return options
+
+
+def _source(given: Mapping[str, Any], options: Options) -> str:
+    if ("features" in given) == ("dissimilarities" in given):
+        both = ", not both" if "features" in given else ""
+        raise InputError(f"Give dissimilarities or features{both}.", "/dissimilarities")
+    if "dissimilarities" in given:
+        if options.metric != "euclidean":
+            raise InputError("metric only applies to features.", "/metric")
+        return "dissimilarities"
+    for name in ("conversion", "layout"):
+        if getattr(options, name) is not None:
+            raise InputError(f"{name} does not apply to features.", f"/{name}")
+    return "features"
+
+
+def _matrix(value: Any, hints: Hints, square: bool) -> Matrix:
+    if isinstance(value, bytes | bytearray):
+        return read_matrix(value, hints) if square else read_rows(value, hints)
+    return from_value(value, square)
+
+
+def _object_count(values: Floats, source: str, limits: Limits) -> int:
+    if source == "dissimilarities":
+        return pairs.object_count(values, limits)
+    if values.ndim != 2 or len(values) < 2 or not values.size:
+        raise InputError("Expected a row of numbers for each of at least two objects.")
+    limits.check_objects(len(values))
+    return len(values)
+
+
+def _check_size(n: int, options: Options, limits: Limits) -> None:
+    if options.lambdas != "auto":
+        limits.check("max_schedule_objects", n, 'objects with a schedule other than "auto"')
+    if options.level is not Level.RATIO:
+        limits.check("max_fitted_objects", n, f"objects at the {options.level} level")
+
+
+def _check_dimensions(n: int, options: Options) -> None:
+    if options.dimensions >= n:
+        raise InputError(
+            f"dimensions is {options.dimensions}, but {n} objects need at most {n - 1}.",
+            "/dimensions",
+        )
+    if options.certify and n > bound.AT_MOST:
+        raise InputError(
+            f"certify works for up to {bound.AT_MOST:,} objects, but there are {n:,}.", "/certify"
+        )
+
+
+def _labels(given: Any, matrix: Matrix, n: int) -> list[str]:
+    if given is None:
+        return matrix.labels or [str(k + 1) for k in range(n)]
+    with about("labels"):
+        labels = as_labels(given)
+        if len(labels) != n:
+            raise InputError(f"There are {len(labels)} labels for {n} objects.")
+        check_labels(labels)
+    return labels
+
+
+def _weights(
+    table: Matrix,
+    orders: list[list[str] | None],
+    labels: list[str],
+    options: Options,
+    limits: Limits,
+    warnings: list[str],
+) -> Floats:
+    values, positions = table.values, positions_in(table, orders)
+    if (n := pairs.object_count(values, limits)) != len(labels):
+        raise InputError(f"These are for {n} objects, but there are {len(labels)}.")
+    names = pairs.Names(table.labels or labels, values.ndim == 2)
+    weights = pairs.merged(
+        pairs.triangles(values),
+        names,
+        options.symmetrize,
+        warnings,
+        lambda side, below: pairs.check_not_negative(side, names, below),
+    )
+    np.nan_to_num(weights, copy=False)
+    if not weights.any():
+        raise InputError("All weights are zero.")
+    if positions is not None and positions != list(range(n)):
+        weights = squareform(squareform(weights)[np.ix_(positions, positions)], checks=False)
+    return weights
+
+
+def _with_ceiling(options: Options, values: Floats, weights: Floats | None) -> Options:
+    if options.conversion is not Conversion.SUBTRACT or options.ceiling is not None:
+        return options
+    counts = np.isfinite(values)
+    if weights is not None:
+        counts &= ~(squareform(weights == 0) if values.ndim == 2 else weights == 0)
+    ceiling = float(values.max(where=counts, initial=-np.inf)) if counts.any() else 0.0
+    return options.model_copy(update={"ceiling": ceiling})
+
+
+def _dissimilarities(
+    values: Floats, weights: Floats | None, labels: list[str], options: Options, warnings: list[str]
+) -> Floats:
+    """One value a pair, converted; NaN where it is missing."""
+    names, sides = pairs.Names(labels, values.ndim == 2), pairs.triangles(values)
+    if values.ndim == 2 and options.conversion is None:
+        pairs.check_diagonal(values, labels, warnings)
+    for side in sides if weights is not None else ():
+        side[weights == 0] = np.nan
+
+    def check(side: Floats, below: bool) -> None:
+        if options.conversion is None:
+            pairs.check_not_negative(side, names, below)
+        elif options.conversion is Conversion.PROBIT:
+            # Proportions p and 1 − p only agree once they are converted.
+            convert(side, options, partial(names.refuse, below=below))
+
+    delta = pairs.merged(sides, names, options.symmetrize, warnings, check)
+    if options.conversion is not Conversion.PROBIT:
+        convert(delta, options, names.refuse)
+    raise_to_power(delta, options, names.refuse)
+    return delta
+
+
+def _with_missing(
+    delta: Floats, weights: Floats | None, labels: list[str], ndim: int, options: Options
+) -> tuple[Floats, Floats | None, int]:
+    absent = np.isnan(delta)
+    if (missing := int(np.count_nonzero(absent))) == len(delta):
+        raise InputError("Every pair is missing.")
+    if missing or options.weight_power:
+        weights = np.ones_like(delta) if weights is None else weights
+        delta[absent] = weights[absent] = 0
+    if delta.max() < 1e-300:
+        raise InputError("All dissimilarities are zero, so there is nothing to map.")
+    if weights is None:
+        return delta, None, 0
+    if options.weight_power:
+        refuse = pairs.Names(labels, ndim == 2).refuse
+        weights = powered_weights(delta, weights, options.weight_power, refuse)
+    if weights.max() < 1e-300:
+        raise InputError("The weights of all known pairs are too small to compute with.")
+    # Past this ratio a weight is lost in rounding beside the largest, wherever it is used.
+    faint = weights < 1e-30 * weights.max()
+    if faint.any():
+        delta[faint] = weights[faint] = 0
+        pairs.check_connected(~faint, labels)
+        if not delta.any():
+            raise InputError("All dissimilarities that have weight are zero.")
+    return delta, None if weights.min() == 1 == weights.max() else weights, missing
+
+
+def _initial(table: Matrix, orders: list[list[str] | None], n: int, p: int) -> Floats:
+    values = table.values[:, None] if table.values.ndim == 1 else table.values
+    if values.shape != (n, p):
+        raise InputError(
+            f"Its shape is {values.shape[0]} × {values.shape[1]}, but {n} objects in {p} "
+            f"dimensions need {n} × {p}."
+        )
+    if len(bad := np.argwhere(~(np.abs(values) < 1e300))):
+        i, j = bad[0]
+        raise InputError(f"Row {i + 1}, column {j + 1} is missing or infinite.", f"/{i}/{j}")
+    if not (np.ptp(values, axis=0) > 1e-12 * np.abs(values).max() + 1e-300).any():
+        raise InputError("All its points coincide.")
+    positions = positions_in(table, orders)
+    return np.array(values if positions is None else values[positions], order="C")
+
+
+def _check_units(problem: Problem, options: Options) -> None:
+    if not options.normalize:
+        heaviest = 1.0 if problem.weights is None else problem.weights.max()
+        if abs(2 * np.log10(problem.delta.max()) + np.log10(heaviest)) > 280:
+            raise InputError(
+                "In the input's units the table is beyond the range of a double. Leave normalize "
+                "true, or rescale the input.",
+                "/normalize",
+            )
