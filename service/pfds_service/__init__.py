@@ -1,0 +1,1 @@
+"""FastAPI routes, plots and the web page. Internal: use `pfds`."""

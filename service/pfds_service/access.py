@@ -1,0 +1,61 @@
+"""Who may ask.
+
+With keys, a job belongs to the key that made it. Without, anyone who can reach the port may use
+the service, except a page from another site acting through a user's browser: it is known by its
+Origin, or, if it has pointed its own host name at this machine, by the Host it asks for.
+"""
+
+import hashlib
+import hmac
+import ipaddress
+from typing import Annotated
+
+from fastapi import Depends, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from pfds_jobs.errors import ForbiddenError, UnauthorizedError
+from pfds_jobs.settings import Settings
+
+_bearer = HTTPBearer(
+    auto_error=False, scheme_name="key", description="One of the service's PFDS_API_KEYS, if any."
+)
+
+
+async def _owner(
+    request: Request, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+) -> str:
+    settings: Settings = request.app.state.context.settings
+    if not settings.api_keys:
+        _refuse_other_sites(request, settings)
+        return "anonymous"
+    sent = credentials.credentials.encode("latin-1") if credentials else b""
+    if not sum(hmac.compare_digest(sent, key.encode()) for key in settings.api_keys):
+        raise UnauthorizedError("This service needs a key: send it as 'Authorization: Bearer KEY'.")
+    return hashlib.sha256(sent).hexdigest()[:32]
+
+
+Owner = Annotated[str, Depends(_owner)]
+
+
+def _refuse_other_sites(request: Request, settings: Settings) -> None:
+    host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
+    site = request.headers.get("sec-fetch-site")
+    if site not in (None, "same-origin", "none") or (
+        site is None and origin is not None and origin.lower().partition("://")[2] != host
+    ):
+        raise ForbiddenError("A page from another site may not use a service that has no keys.")
+    name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
+    if not _beyond_other_sites(name) and name not in map(str.lower, settings.allowed_hosts):
+        raise ForbiddenError(
+            "A service without keys does not answer under this host name. Add the name to "
+            "PFDS_ALLOWED_HOSTS, or set PFDS_API_KEYS."
+        )
+
+
+def _beyond_other_sites(name: str) -> bool:
+    """Whether no public DNS record can claim this name."""
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return "." not in name or name.endswith(".localhost")
+    return True

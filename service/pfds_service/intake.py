@@ -1,0 +1,169 @@
+"""From a request's body to a stored job.
+
+Parsing holds the interpreter's lock, so a large body would stall every other request. A body is
+therefore first tried in a thread under very small limits. If it meets one, it goes to a helper
+process with the real limits, which stores the job itself: no matrix crosses back.
+"""
+
+import asyncio
+import logging
+import multiprocessing
+import os
+import signal
+import tempfile
+import threading
+from collections.abc import AsyncIterator, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from fastapi import Request
+from starlette.concurrency import run_in_threadpool
+
+from pfds_jobs import forms, json_text
+from pfds_jobs.errors import LimitError, MediaTypeError, UnavailableError
+from pfds_jobs.limits import Limits
+from pfds_jobs.prompts import Prompter
+from pfds_jobs.settings import Settings
+from pfds_jobs.store import Connection, JobStore
+from pfds_jobs.submission import prepare
+from pfds_service.multipart import parts_of
+
+SMALL_BYTES = 256 << 10
+SMALL_OBJECTS = 300
+HELPERS = 2
+log = logging.getLogger("pfds.api")
+
+
+@dataclass(frozen=True)
+class Upload:
+    owner: str
+    idempotency_key: str | None
+    content_type: str
+    body: bytes | Path
+
+    def blocks(self) -> Iterator[bytes]:
+        if isinstance(self.body, bytes):
+            yield self.body
+            return
+        with self.body.open("rb") as file:
+            while block := file.read(1 << 20):
+                yield block
+
+
+def is_form(content_type: str) -> bool:
+    kind = content_type.partition(";")[0].strip().lower()
+    if kind != "multipart/form-data" and kind != "application/json" and not kind.endswith("+json"):
+        raise MediaTypeError(
+            "Send JSON with 'Content-Type: application/json' (curl --json), or files as "
+            "multipart/form-data (curl -F dissimilarities=@file)."
+        )
+    return kind == "multipart/form-data"
+
+
+async def limited_body(request: Request, limits: Limits, limit: str) -> AsyncIterator[bytes]:
+    """The body, refused at once if it announces too much, or as soon as it has sent too much."""
+    limits.check(limit, int(request.headers.get("content-length") or 0), "bytes in the body")
+    size = 0
+    async for block in request.stream():
+        limits.check(limit, size := size + len(block), "or more bytes in the body")
+        yield block
+
+
+class Intake:
+    def __init__(self, settings: Settings, store: JobStore, prompter: Prompter) -> None:
+        self.settings, self.store, self.prompter = settings, store, prompter
+        small = {
+            "max_objects": min(settings.max_objects, SMALL_OBJECTS),
+            "max_text_bytes": min(settings.max_text_bytes, SMALL_BYTES),
+            "max_binary_bytes": min(settings.max_binary_bytes, SMALL_BYTES),
+        }
+        self.small_limits = settings.model_copy(update=small)
+        self._pool: ProcessPoolExecutor | None = None
+
+    async def accept(self, request: Request, owner: str, idempotency_key: str | None) -> str:
+        content_type = request.headers.get("content-type", "")
+        limit = "max_binary_bytes" if is_form(content_type) else "max_text_bytes"
+        blocks, start = limited_body(request, self.settings, limit), bytearray()
+        async for block in blocks:
+            start += block
+            if len(start) > SMALL_BYTES:
+                break
+        upload = Upload(owner, idempotency_key, content_type, bytes(start))
+        if len(start) <= SMALL_BYTES:
+            with suppress(LimitError):
+                return await run_in_threadpool(self._accept_small, upload)
+            return await self._accept_large(upload)
+        with tempfile.NamedTemporaryFile(prefix="pfds-upload-") as file:
+            file.write(start)
+            async for block in blocks:
+                await run_in_threadpool(file.write, block)
+            file.flush()
+            return await self._accept_large(replace(upload, body=Path(file.name)))
+
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(wait=False, cancel_futures=True)
+        for helper in multiprocessing.active_children():
+            helper.kill()
+
+    def _accept_small(self, upload: Upload) -> str:
+        return self._announce(*_store(upload, self.small_limits, self.store))
+
+    async def _accept_large(self, upload: Upload) -> str:
+        # A helper that died while idle shows only at the next call, so a second try is due.
+        for _ in range(2):
+            pool = self._pool = self._pool or ProcessPoolExecutor(
+                HELPERS, multiprocessing.get_context("spawn"), _begin_helper
+            )
+            try:
+                future = await run_in_threadpool(
+                    pool.submit, _store_in_helper, upload, self.settings
+                )
+                stored = await asyncio.wrap_future(future)
+            except BrokenProcessPool:
+                self._pool = None if self._pool is pool else self._pool
+            else:
+                return await run_in_threadpool(self._announce, *stored)
+        raise UnavailableError("The process reading the upload died, perhaps for lack of memory.")
+
+    def _announce(self, job_id: str, new: bool, objects: int) -> str:
+        if new:
+            self.prompter.top_up()
+            log.info("job accepted", extra={"job": job_id, "objects": objects})
+        return job_id
+
+
+def _store(upload: Upload, limits: Limits, store: JobStore) -> tuple[str, bool, int]:
+    if is_form(upload.content_type):
+        fields = forms.fields_of(parts_of(upload.blocks(), upload.content_type, limits), limits)
+    else:
+        body = upload.body if isinstance(upload.body, bytes) else upload.body.read_bytes()
+        fields = json_text.request(body, limits)
+    submission = prepare(fields, limits)
+    del fields
+    return *store.submit(upload.owner, submission, upload.idempotency_key), submission.problem.n
+
+
+def _store_in_helper(upload: Upload, settings: Settings) -> tuple[str, bool, int]:
+    return _store(upload, settings, _helper_store(settings))
+
+
+@cache
+def _helper_store(settings: Settings) -> JobStore:
+    assert settings.redis_url is not None
+    return JobStore(Connection(settings.redis_url, timeout=30.0), settings)
+
+
+def _begin_helper() -> None:
+    def leave_with_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=leave_with_parent, daemon=True).start()

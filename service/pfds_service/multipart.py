@@ -1,0 +1,71 @@
+"""The parts of a multipart/form-data body, each held to its size limit as it grows."""
+
+from collections.abc import Iterable
+
+from python_multipart import MultipartParser
+from python_multipart.exceptions import FormParserError
+from python_multipart.multipart import parse_options_header
+
+from pfds_jobs.errors import InputError, about, quoted
+from pfds_jobs.limits import Limits
+from pfds_jobs.reading.containers import limit_for
+
+MOST_PARTS = 100
+
+
+class _Parts:
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.found: dict[str, bytearray] = {}
+        self.name, self.headers, self.complete = "", bytearray(), False
+
+    def header_text(self, data: bytes, start: int, end: int) -> None:
+        self.headers += data[start:end]
+        if len(self.headers) > 10_000:
+            raise InputError("A part of the form has headers that are too long.")
+
+    def header_end(self) -> None:
+        field = b"content-disposition"
+        if self.headers.lower().startswith(field):
+            options = parse_options_header(bytes(self.headers[len(field) :]))[1]
+            self.name = options.get(b"name", b"").decode(errors="replace")[:60]
+        self.headers.clear()
+
+    def begin(self) -> None:
+        if not self.name or len(self.found) >= MOST_PARTS:
+            raise InputError("The form has a part without a name, or too many parts.")
+        if self.name in self.found:
+            raise InputError(f"The field {quoted(self.name)} is given twice.")
+        self.found[self.name] = bytearray()
+
+    def data(self, data: bytes, start: int, end: int) -> None:
+        part = self.found[self.name]
+        part += data[start:end]
+        with about(self.name):
+            self.limits.check(limit_for(part), len(part), "or more bytes")
+
+
+def parts_of(blocks: Iterable[bytes], content_type: str, limits: Limits) -> dict[str, bytearray]:
+    parts = _Parts(limits)
+    try:
+        parser = MultipartParser(
+            parse_options_header(content_type)[1][b"boundary"],
+            {
+                "on_part_begin": lambda: setattr(parts, "name", ""),
+                "on_header_field": parts.header_text,
+                "on_header_value": parts.header_text,
+                "on_header_end": parts.header_end,
+                "on_headers_finished": parts.begin,
+                "on_part_data": parts.data,
+                "on_end": lambda: setattr(parts, "complete", True),
+            },
+        )
+        for block in blocks:
+            parser.write(block)
+    except InputError:
+        raise
+    except (FormParserError, KeyError, ValueError):
+        raise InputError("The body is not valid multipart/form-data.") from None
+    if not parts.complete:
+        raise InputError("The form is empty or cut short: its closing boundary is missing.")
+    return parts.found

@@ -1,0 +1,38 @@
+// The command that makes the same job. The service keeps no file names, so this tab does.
+
+import { json, key } from "./api.js";
+
+export function remember(id, body, example) {
+  const fields = [...body].map(([name, value]) => [name, value instanceof File ? { file: value.name } : value]);
+  sessionStorage.setItem(`pfds-job-${id}`, JSON.stringify({ fields, name: example || fields[0][1].file }));
+}
+
+export const remembered = (id) => JSON.parse(sessionStorage.getItem(`pfds-job-${id}`));
+
+const quoted = (text) => (/^[\w@=.,:/-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+
+function argument([name, value]) {
+  if (value.file === undefined) return `--form-string ${quoted(`${name}=${value}`)}`;
+  const file = /[,;"]/.test(value.file) ? `"${value.file.replace(/["\\]/g, "\\$&")}"` : value.file;
+  return `-F ${quoted(`${name}=@${file}`)}`;
+}
+
+async function fieldsFrom(job) {
+  const { properties } = (await json("/openapi.json")).components.schemas.JobRequest;
+  const fields = [[job.result.layout === "features" ? "features" : "dissimilarities", { file: "table.csv" }]];
+  if (job.result.weights_layout) fields.push(["weights", { file: "weights.csv" }]);
+  for (const [name, value] of Object.entries(job.options)) {
+    if (value !== (properties[name].default ?? null)) {
+      fields.push([name, typeof value === "string" ? value : JSON.stringify(value)]);
+    }
+  }
+  return fields;
+}
+
+export async function curlCommand(job) {
+  const fields = remembered(job.id)?.fields ?? (await fieldsFrom(job));
+  const authorization = key() ? ' -H "Authorization: Bearer $PFDS_API_KEY"' : "";
+  const start = `curl ${location.origin}/v1/jobs -H 'Prefer: wait=60'${authorization}`;
+  const note = fields[0][1].file === "table.csv" ? "# With your table saved as table.csv\n" : "";
+  return note + [start, ...fields.map(argument)].join(" \\\n  ");
+}

@@ -1,0 +1,109 @@
+// Which job is shown: the address says, and this follows it to its end.
+
+import { ask, askForKey, events, json, key, onKey } from "./api.js";
+import { remembered } from "./curl.js";
+import { $, element, short } from "./dom.js";
+import { chooseExample, startForm } from "./form.js";
+import { showResult } from "./result.js";
+
+const PHASES = {
+  queued: "Waiting for a worker",
+  start: "Preparing",
+  full_dimensional: "Solving in full dimension",
+  trajectory: "Squeezing out the extra dimensions",
+  settle: "Moving misplaced points",
+  polish: "Polishing",
+  exact_order: "Proving the best order",
+  search: "Searching for a better map",
+  done: "Finishing",
+};
+
+let viewing = new AbortController();
+const currentId = () => new URLSearchParams(location.search).get("job");
+const pathOf = (id) => `/v1/jobs/${encodeURIComponent(id)}`;
+
+function open(id) {
+  history.pushState(null, "", `/?job=${id}`);
+  show();
+  $("#status").focus();
+}
+
+function showProgress({ status, phase, fraction, stress }) {
+  $("#status").textContent = status === "queued" ? "Queued" : "Working";
+  $("#running").hidden = false;
+  $("#progress").value = fraction;
+  $("#phase").textContent = status === "running" && phase === "queued" ? PHASES.start : PHASES[phase];
+  if (stress !== null) $("#phase").append(`; stress ${short(stress)}`);
+}
+
+// The job once it has ended. An outage is waited out: the job outlives it.
+async function followed(id, signal) {
+  for (;;) {
+    try {
+      for await (const { name, data } of events(`${pathOf(id)}/events`, signal)) {
+        if (name !== "progress") return data;
+        $("#job-error").textContent = "";
+        showProgress(data);
+      }
+    } catch (error) {
+      if (signal.aborted || error.status < 500) throw error;
+      $("#job-error").textContent = "The connection was lost; trying again. The job is safe.";
+    }
+    await new Promise((resolve) => setTimeout(resolve, 1000));
+  }
+}
+
+async function show() {
+  viewing.abort();
+  viewing = new AbortController();
+  const [{ signal }, id] = [viewing, currentId()];
+  $("#welcome").hidden = Boolean(id);
+  $("#job").hidden = !id;
+  $("#result").hidden = $("#more").hidden = $("#running").hidden = true;
+  $("#status").textContent = "Loading";
+  $("#job-error").textContent = "";
+  showRecent();
+  if (!id) return;
+  try {
+    const job = await followed(id, signal);
+    showRecent();
+    if (job.result) return await showResult(job, signal);
+    $("#status").textContent = job.error ? "The job failed" : "The job was cancelled";
+    $("#job-error").textContent = job.error?.detail ?? "";
+  } catch (error) {
+    if (signal.aborted) return;
+    if ($("#result").hidden) $("#status").textContent = "This job cannot be shown";
+    $("#job-error").textContent = error.message;
+  }
+  $("#running").hidden = true;
+}
+
+async function showRecent() {
+  const { jobs } = await json("/v1/jobs?limit=8").catch(() => ({ jobs: [] }));
+  $("#recent").hidden = !jobs.length;
+  $("#recent ul").replaceChildren(...jobs.map((job) => {
+    const time = new Date(job.created_at).toLocaleString([], { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit" });
+    const link = element("a", { href: job.links.page },
+      element("span", {}, remembered(job.id)?.name ?? job.id.slice(0, 8)),
+      element("span", {}, job.status === "succeeded" ? time : job.status));
+    if (job.id === currentId()) link.setAttribute("aria-current", "page");
+    link.addEventListener("click", (event) => {
+      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+      event.preventDefault();
+      open(job.id);
+    });
+    return element("li", {}, link);
+  }));
+}
+
+startForm(open);
+onKey(show);
+addEventListener("popstate", show);
+$("#cancel").addEventListener("click", () =>
+  ask(`${pathOf(currentId())}/cancel`, { method: "POST" }).catch((error) => ($("#job-error").textContent = error.message)));
+$("#try").addEventListener("click", async () => {
+  await chooseExample("cities");
+  $("#job-form").requestSubmit();
+});
+if (!key() && (await json("/healthz")).keys) askForKey();
+else show();

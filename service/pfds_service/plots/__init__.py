@@ -1,0 +1,58 @@
+"""Plots of a finished job, as SVG or PNG. matplotlib is loaded with the first one."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from pfds_jobs.errors import InputError
+from pfds_jobs.records import Result
+from pfds_jobs.report import Details
+from pfds_solver.trail import Trail
+
+MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
+
+
+class Kind(StrEnum):
+    MAP = "map"
+    TRAJECTORY = "trajectory"
+    STRESS = "stress"
+    SHEPARD = "shepard"
+    SPECTRUM = "spectrum"
+
+
+@dataclass(frozen=True)
+class Subject:
+    result: Result
+    details: Details
+    trail: Trail
+
+
+def axes_from(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    try:
+        across, up = map(int, text.split(","))
+    except ValueError:
+        raise InputError("axes must be two dimensions, such as 1,3.") from None
+    return across, up
+
+
+def render(subject: Subject, kind: Kind, form: str, axes: tuple[int, int] | None = None) -> bytes:
+    from pfds_service.plots import canvas, charts, maps
+
+    p = len(subject.result.configuration[0])
+    if axes is not None and (axes[0] == axes[1] or not 1 <= min(axes) <= max(axes) <= p):
+        raise InputError(f"axes must be two different dimensions of this map, which has {p}.")
+    shown = [k - 1 for k in axes or (1, 2)]
+    with canvas.styled():
+        match kind:
+            case Kind.MAP:
+                figure = maps.line(subject) if p == 1 else maps.plane(subject, shown)
+            case Kind.TRAJECTORY:
+                figure = maps.line_paths(subject) if p == 1 else maps.plane_paths(subject, shown)
+            case Kind.STRESS:
+                figure = charts.stress(subject)
+            case Kind.SHEPARD:
+                figure = charts.shepard(subject)
+            case Kind.SPECTRUM:
+                figure = charts.spectrum(subject)
+        return canvas.saved(figure, form)

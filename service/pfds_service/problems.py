@@ -1,0 +1,74 @@
+"""Every error leaves as an RFC 9457 problem document, made here."""
+
+import logging
+from http import HTTPStatus
+from typing import Any
+
+import orjson
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from pfds_jobs.errors import InputError, PfdsError, ServiceError, TooLargeError, UnauthorizedError
+
+MEDIA_TYPE = "application/problem+json"
+MEANINGS = {
+    401: "The service has keys, and none of them was sent.",
+    403: "The service has no keys, and the request came from another site's page.",
+    404: "No such job, or it belongs to another key.",
+    409: "The job has no result.",
+    410: "The job has expired.",
+    413: "The body has too many bytes.",
+    415: "The body is neither JSON nor a form.",
+    422: "The input cannot be used; `errors` says where and why.",
+    429: "The queue is full. Retry after `Retry-After` seconds.",
+    503: "Redis is down or full, and nothing was accepted. Retry after `Retry-After` seconds.",
+}
+log = logging.getLogger("pfds.api")
+
+
+def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """These error responses, for the OpenAPI document."""
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    retry = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}}}
+    return {
+        status: {"description": MEANINGS[status], "content": content}
+        | ({"headers": retry} if status in (429, 503) else {})
+        for status in statuses
+    }
+
+
+def problem(status: int, detail: str, headers: Any = None, **more: Any) -> Response:
+    title = {413: "Content Too Large", 422: "Unprocessable Content"}.get(status)
+    document = {"type": "about:blank", "title": title or HTTPStatus(status).phrase}
+    body = orjson.dumps(document | {"status": status, "detail": detail} | more)
+    return Response(body, status, headers, MEDIA_TYPE)
+
+
+async def _respond(request: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        fault = error.errors()[0]
+        place, name = fault["loc"][0], fault["loc"][-1]
+        error = InputError(f"The {place} parameter {name} is not valid: {fault['msg']}.")
+    elif isinstance(error, MemoryError):
+        error = TooLargeError("There is not enough memory to read this input.")
+    match error:
+        case InputError():
+            return problem(error.status, str(error), errors=error.errors)
+        case UnauthorizedError():
+            return problem(error.status, str(error), {"WWW-Authenticate": "Bearer"})
+        case ServiceError():
+            retry = error.retry_after and {"Retry-After": str(error.retry_after)}
+            return problem(error.status, str(error), retry)
+        case HTTPException():
+            return problem(error.status_code, f"{error.detail}.", error.headers)
+        case ClientDisconnect():
+            return problem(400, "The request was cut short.")
+    return problem(500, "The service failed on this request; its log says why.")
+
+
+def install(app: FastAPI) -> None:
+    kinds = (PfdsError, RequestValidationError, HTTPException, ClientDisconnect, MemoryError)
+    for kind in (*kinds, Exception):
+        app.add_exception_handler(kind, _respond)

@@ -1,0 +1,70 @@
+"""A job's progress as server-sent events."""
+
+import zlib
+from collections.abc import AsyncIterator
+from contextlib import aclosing, suppress
+from math import inf
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Response
+from fastapi.responses import StreamingResponse
+from starlette.concurrency import run_in_threadpool
+
+from pfds_jobs.errors import ServiceError
+from pfds_service.access import Owner
+from pfds_service.context import Context, JobId, Shared, as_json
+from pfds_service.problems import documented
+from pfds_service.routes.jobs import with_links
+
+router = APIRouter(tags=["jobs"], responses=documented(401, 403, 404, 410, 422, 503))
+FINAL_ID = "end"
+
+
+@router.get(
+    "/v1/jobs/{id}/events",
+    response_class=Response,
+    responses={
+        200: {"description": "The stream.", "content": {"text/event-stream": {}}},
+        204: {"description": "The client has had the final event, and should not reconnect."},
+    },
+)
+async def follow_job(
+    context: Shared,
+    owner: Owner,
+    job_id: JobId,
+    last_event_id: Annotated[str, Header(description="The id of the last event received.")] = "",
+) -> Response:
+    """`progress` events, then one named `succeeded`, `failed` or `cancelled` with the job.
+
+    Each `progress` event holds the whole state, so a client that reconnects misses nothing: it
+    gets the present state, unless it has had that one. A comment every five seconds keeps the
+    connection alive.
+    """
+    await run_in_threadpool(context.store.job, owner, job_id)
+    if last_event_id == FINAL_ID:
+        return Response(status_code=204)
+    return StreamingResponse(
+        _events(context, owner, job_id, last_event_id),
+        media_type="text/event-stream",
+        headers={"X-Accel-Buffering": "no"},
+    )
+
+
+async def _events(context: Context, owner: str, job_id: str, sent: str) -> AsyncIterator[bytes]:
+    yield b"retry: 1000\n\n"
+    # If Redis goes down or the job is deleted, the stream ends and reconnecting tells why.
+    with suppress(ServiceError):
+        async with aclosing(
+            context.watcher.follow(owner, job_id, inf, every_change=True)
+        ) as states:
+            async for job in states:
+                data = as_json(job["progress"] | {"status": job["status"]})
+                name = f"{zlib.crc32(data):08x}"
+                yield b": waiting\n\n" if name == sent else _event("progress", name, data)
+                sent = name
+                if job["status"].final:
+                    yield _event(job["status"], FINAL_ID, as_json(with_links(job)))
+
+
+def _event(kind: str, name: str, data: bytes) -> bytes:
+    return f"event: {kind}\nid: {name}\ndata: ".encode() + data + b"\n\n"

@@ -1,0 +1,156 @@
+"""What a job produces: the map, the table, the configurations, plots and placements."""
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+from anyio import to_thread
+from fastapi import APIRouter, Query, Request, Response
+
+from pfds_jobs import json_text
+from pfds_jobs.csv_text import configuration_csv, table_csv
+from pfds_jobs.errors import InputError, MediaTypeError, quoted
+from pfds_jobs.placing import placements
+from pfds_jobs.records import Placements, rows_of
+from pfds_jobs.report import frames_of
+from pfds_service.access import Owner
+from pfds_service.context import JobId, Shared, json_response
+from pfds_service.intake import is_form, limited_body
+from pfds_service.plots import MEDIA_TYPES, Kind, Subject, axes_from, render
+from pfds_service.problems import documented
+from pfds_service.schemas import Configuration, Configurations, Table
+
+router = APIRouter(
+    prefix="/v1/jobs/{id}", tags=["results"], responses=documented(401, 403, 404, 410, 422, 503)
+)
+_CSV: dict[int | str, dict[str, Any]] = {
+    200: {"content": {"text/csv": {"schema": {"type": "string"}}}}
+}
+
+
+class Format(StrEnum):
+    JSON = "json"
+    CSV = "csv"
+
+
+FormatQuery = Annotated[Format, Query(alias="format", description="JSON, or CSV to download.")]
+Axes = Annotated[
+    str | None,
+    Query(pattern="^[0-9]{1,5},[0-9]{1,5}$", description="The two dimensions to show, as `1,3`."),
+]
+
+
+def _download(content: bytes, job_id: str, name: str) -> Response:
+    disposition = {"Content-Disposition": f'attachment; filename="{name}-{job_id}.csv"'}
+    return Response(content, headers=disposition, media_type="text/csv")
+
+
+@router.get(
+    "/configuration",
+    response_model=Configuration,
+    response_description="The map.",
+    responses=_CSV | documented(409),
+)
+def get_configuration(
+    context: Shared, owner: Owner, job_id: JobId, form: FormatQuery = Format.JSON
+) -> Response:
+    """The labels and coordinates of a job that has succeeded."""
+    result = context.store.outcome(owner, job_id).result
+    if form is Format.CSV:
+        return _download(configuration_csv(result.labels, result.configuration), job_id, "map")
+    return json_response({"labels": result.labels, "configuration": result.configuration})
+
+
+@router.get("/trajectory", response_model=Table, response_description="The table.", responses=_CSV)
+def get_trajectory(
+    context: Shared,
+    owner: Owner,
+    job_id: JobId,
+    after: Annotated[int, Query(ge=0, le=10**9, description="Skip this many rows.")] = 0,
+    form: FormatQuery = Format.JSON,
+) -> Response:
+    """Stress and penalty for each λ. The table grows while the job runs."""
+    table = context.store.table(owner, job_id, after)
+    if form is Format.CSV:
+        return _download(table_csv(table), job_id, "trajectory")
+    return json_response({"rows": rows_of(table)})
+
+
+@router.get(
+    "/trajectory/configurations",
+    response_model=Configurations,
+    response_description="The configurations so far.",
+)
+async def get_trajectory_configurations(context: Shared, owner: Owner, job_id: JobId) -> Response:
+    """The first p dimensions at each λ, turned to match each other and the result.
+
+    Past a million coordinates in all they are thinned evenly; the first and last are kept.
+    """
+
+    def work() -> Response:
+        lambdas, frames = frames_of(*context.store.trail(owner, job_id))
+        return json_response({"lambdas": lambdas, "configurations": frames})
+
+    return await to_thread.run_sync(work, limiter=context.computing)
+
+
+async def _plot(
+    context: Shared, owner: str, job_id: str, kind: Kind, axes: Any, form: str
+) -> Response:
+    def work() -> bytes:
+        outcome = context.store.outcome(owner, job_id)
+        trail = context.store.trail(owner, job_id)[0]
+        return render(Subject(outcome.result, outcome.details, trail), kind, form, axes_from(axes))
+
+    content = await to_thread.run_sync(work, limiter=context.drawing)
+    return Response(content, media_type=MEDIA_TYPES[form])
+
+
+def _picture(form: str) -> dict[str, Any]:
+    content = {MEDIA_TYPES[form]: {"schema": {"type": "string", "format": "binary"}}}
+    responses = {200: {"description": "The plot.", "content": content}} | documented(409)
+    return {"response_class": Response, "responses": responses}
+
+
+@router.get("/plots/{kind}.svg", **_picture("svg"))
+async def get_plot_svg(
+    context: Shared, owner: Owner, job_id: JobId, kind: Kind, axes: Axes = None
+) -> Response:
+    """A plot of a job that has succeeded, in which labels stay text."""
+    return await _plot(context, owner, job_id, kind, axes, "svg")
+
+
+@router.get("/plots/{kind}.png", **_picture("png"))
+async def get_plot_png(
+    context: Shared, owner: Owner, job_id: JobId, kind: Kind, axes: Axes = None
+) -> Response:
+    """A plot of a job that has succeeded, at 200 dots an inch."""
+    return await _plot(context, owner, job_id, kind, axes, "png")
+
+
+@router.post(
+    "/placements",
+    response_model=Placements,
+    response_description="The places of the new objects.",
+    responses=documented(409, 413, 415),
+)
+async def place_objects(request: Request, context: Shared, owner: Owner, job_id: JobId) -> Response:
+    """Find the best place in a finished map for each new object, leaving the old points fixed.
+
+    The job's conversion, power, weight_power and fitted curve apply. Nothing is stored.
+    """
+    if is_form(request.headers.get("content-type", "")):
+        raise MediaTypeError("Send placements as JSON.")
+    settings = context.settings
+    # Generous for a number with its indentation, yet small enough to parse without stalling.
+    most = min(settings.max_text_bytes, 64 * settings.max_placement_cells + 1000)
+    limits = settings.model_copy(update={"max_text_bytes": most})
+    body = b"".join([block async for block in limited_body(request, limits, "max_text_bytes")])
+
+    def work() -> Placements:
+        outcome, fields = context.store.outcome(owner, job_id), json_text.request(body, limits)
+        rows = fields.pop("dissimilarities", None)
+        for name in fields:
+            raise InputError(f"{quoted(name)} is not a field; send dissimilarities alone.")
+        return placements(rows, outcome.result, outcome.details, outcome.options, limits)
+
+    return json_response((await to_thread.run_sync(work, limiter=context.computing)).model_dump())

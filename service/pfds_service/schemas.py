@@ -1,0 +1,96 @@
+"""Documents that only HTTP has. The routes build them as plain dictionaries."""
+
+from typing import Any
+
+from pydantic import ConfigDict, Field
+
+from pfds_jobs.options import Options, Strict
+from pfds_jobs.records import Job, Record, Row
+
+Matrix = list[list[float | None]] | list[float | None]
+_SQUARE: dict[str, Any] = {
+    "dissimilarities": [[0, 3, 4, 5], [3, 0, 5, 4], [4, 5, 0, 3], [5, 4, 3, 0]]
+}
+
+
+class JobRequest(Options):
+    """The data, as dissimilarities or as features, and any options."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                _SQUARE | {"labels": ["a", "b", "c", "d"]},
+                {
+                    "dissimilarities": [1, 1, 1, 1, 1, 1],
+                    "lambdas": {"start": 0, "stop": 1, "count": 101},
+                },
+            ]
+        }
+    )
+
+    dissimilarities: Matrix | None = None
+    """A square matrix, or a condensed vector in scipy's order. null is a missing pair."""
+    features: list[list[float]] | None = None
+    """Instead of dissimilarities: a row of measurements for each object."""
+    labels: list[str] | None = None
+    """Unique texts. Default: those in the file, else 1 to n."""
+    weights: Matrix | None = None
+    """Non-negative, shaped as dissimilarities may be. Default: all 1."""
+    initial: list[list[float]] | None = None
+    """A configuration that is also tried as a start. The result is turned to match it."""
+
+
+class PlacementRequest(Strict):
+    dissimilarities: list[list[float | None]] = Field(examples=[[[2.5, 2.5, 2.5, None]]])
+    """A row for each new object, with a value or null for each of the map's, in their order."""
+
+
+class JobList(Record):
+    jobs: list[Job]
+    next: str | None
+    """The cursor for the next page, or null on the last."""
+
+
+class Configuration(Record):
+    labels: list[str]
+    configuration: list[list[float]]
+
+
+class Table(Record):
+    rows: list[Row]
+
+
+class Configurations(Record):
+    lambdas: list[float]
+    configurations: list[list[list[float]]]
+    """An n × p configuration for each λ, in the input's units."""
+
+
+class Health(Record):
+    status: str
+    keys: bool
+    """Whether the service needs a key."""
+
+
+class Readiness(Record):
+    status: str
+    redis: bool
+    workers: int
+    """Live worker slots."""
+
+
+class Fault(Record):
+    pointer: str
+    """A JSON pointer to the field or cell; empty if the fault is in no one field."""
+    detail: str
+
+
+class Problem(Record):
+    """An error, as RFC 9457 lays it out."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+    errors: list[Fault] = Field(default_factory=list)
+    """For bad input."""

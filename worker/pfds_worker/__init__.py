@@ -1,0 +1,1 @@
+"""The Celery app: claims work, steps the solver, saves checkpoints. Internal: use `pfds`."""

@@ -1,0 +1,98 @@
+"""A Celery worker with one process for each slot."""
+
+import logging
+import mmap
+import os
+import signal
+import socket
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from celery import signals
+from threadpoolctl import threadpool_limits
+
+from pfds_jobs import logs
+from pfds_jobs.errors import UnavailableError
+from pfds_jobs.prompts import TASK, Prompter, Sweeper, celery_app
+from pfds_jobs.settings import Settings
+from pfds_jobs.store import Connection, WorkStore
+from pfds_worker.prepared import Prepared
+from pfds_worker.turn import Slot, Turn
+
+log = logging.getLogger("pfds.worker")
+
+
+class Worker:
+    def __init__(self, settings: Settings) -> None:
+        assert settings.redis_url is not None
+        self.settings, self.url = settings, settings.redis_url
+        self.app = celery_app(self.url)
+        self.name = f"{socket.gethostname()}-{os.getpid()}"
+        self.stop_flag = mmap.mmap(-1, 1)
+        """Shared with the slots, which checkpoint and return when it is set."""
+        self.working = self.terminated = False
+        """Of the slot that this process is."""
+        self._own = cache(self._for_process)
+
+    def run(self) -> None:
+        logs.configure(self.settings.log_level)
+        # One BLAS thread a slot, so that slots do not fight over cores.
+        threadpool_limits(1)
+        self.app.task(name=TASK, shared=False, typing=False)(self.work)
+        # With a receiver for this signal, Celery leaves logging as it is.
+        signals.setup_logging.connect(lambda **_: None, weak=False)
+        signals.worker_ready.connect(self._ready, weak=False)
+        signals.worker_shutting_down.connect(self._stop, weak=False)
+        signals.worker_process_init.connect(self._slot_started, weak=False)
+        self.app.Worker(
+            hostname=f"pfds@{self.name}",
+            concurrency=self.settings.concurrency,
+            pool="prefork",
+            quiet=True,
+            without_mingle=True,
+            without_gossip=True,
+            without_heartbeat=True,
+        ).start()
+
+    def work(self) -> None:
+        """The one task: take turns until there is no work left."""
+        slot, prompter = self._own(os.getpid())
+        self.working = True
+        with suppress(UnavailableError):
+            while not slot.stopping() and (lease := slot.store.claim()):
+                Turn(slot, lease).take()
+                prompter.top_up()
+        self.working = False
+        slot.prepared.idle()
+        if self.terminated:
+            signal.raise_signal(signal.SIGTERM)
+
+    def _for_process(self, pid: int) -> tuple[Slot, Prompter]:
+        connection = Connection(self.url, timeout=20.0)
+        store = WorkStore(connection, self.settings)
+        slot = Slot(self.settings, store, Prepared(), self._stopping)
+        return slot, Prompter(connection, celery_app(self.url))
+
+    def _ready(self, **_: Any) -> None:
+        prompter = Prompter(Connection(self.url), celery_app(self.url))
+        Sweeper(self.settings, prompter, f"{self.name}/{self.settings.concurrency}").start()
+        log.info("worker ready with %d slots", self.settings.concurrency)
+
+    def _stopping(self) -> bool:
+        return self.terminated or bool(self.stop_flag[0])
+
+    def _stop(self, **_: Any) -> None:
+        self.stop_flag[0] = 1
+
+    def _slot_started(self, **_: Any) -> None:
+        # A supervisor may send SIGTERM to every process at once. A slot that is working
+        # saves a checkpoint first.
+        default = signal.getsignal(signal.SIGTERM)
+
+        def on_term(number: int, frame: Any) -> None:
+            if not self.working and callable(default):
+                default(number, frame)
+            self.terminated = True
+
+        signal.signal(signal.SIGTERM, on_term)

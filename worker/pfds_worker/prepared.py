@@ -1,0 +1,41 @@
+"""The last problems that a slot worked on, so that a new turn need not load and tile them again."""
+
+import threading
+from collections.abc import Callable
+
+from pfds_jobs.submission import Submission
+from pfds_solver.space import Space
+
+KEPT = 2
+"""A long job, and a short one that was let past it."""
+IDLE_SECONDS = 10.0
+
+
+class Prepared:
+    def __init__(self) -> None:
+        self._kept: dict[str, tuple[Submission, Space]] = {}
+        self._timer: threading.Timer | None = None
+
+    def get(self, job_id: str, load: Callable[[], Submission]) -> tuple[Submission, Space]:
+        if self._timer is not None:
+            self._timer.cancel()
+        kept = self._kept
+        if (found := kept.pop(job_id, None)) is None:
+            while len(kept) >= KEPT:
+                del kept[next(iter(kept))]
+            submission = load()
+            found = submission, Space(submission.problem, submission.plan)
+        kept[job_id] = found
+        return found
+
+    def forget(self, job_id: str) -> None:
+        self._kept.pop(job_id, None)
+
+    def idle(self) -> None:
+        """Free the memory soon, unless more work comes."""
+        if self._timer is not None:
+            self._timer.cancel()
+        if self._kept:
+            self._timer = threading.Timer(IDLE_SECONDS, lambda: setattr(self, "_kept", {}))
+            self._timer.daemon = True
+            self._timer.start()
