@@ -1,0 +1,1 @@
+"""`pfds serve`: the embedded Valkey, the workers and the API, started and watched."""

@@ -1,0 +1,98 @@
+"""Solving in this process, with the same checks and the same loop as a worker."""
+
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from time import monotonic
+from typing import Any, Unpack
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from pfds.arguments import Arguments, with_files_read
+from pfds.results import OnProgress, Result
+from pfds_jobs import records
+from pfds_jobs.limits import Limits
+from pfds_jobs.options import Options
+from pfds_jobs.placing import placements
+from pfds_jobs.report import Details, frames_of, progress, report
+from pfds_jobs.submission import prepare
+from pfds_solver.run import advance
+from pfds_solver.space import Space
+from pfds_solver.state import Run
+from pfds_solver.trail import Trail
+
+
+def solve(dissimilarities: Any = None, **options: Unpack[Arguments]) -> Result:
+    """Find the best map of a matrix.
+
+    `dissimilarities` is a square array, nested list or data frame, a condensed vector, or the
+    path of a file. NaN and None are missing pairs. Bad input raises `InputError`.
+    """
+    return solve_fields({"dissimilarities": dissimilarities, **options})
+
+
+def solve_fields(fields: Mapping[str, Any], on_progress: OnProgress | None = None) -> Result:
+    limits = Limits.load()
+    submission = prepare(with_files_read(fields, limits), limits)
+    space, run = Space(submission.problem, submission.plan), Run()
+    with _blas.single() as space.threads:
+        while not run.done:
+            until = monotonic() + 0.1
+            advance(run, space, lambda: monotonic() > until)  # noqa: B023
+            if on_progress is not None:
+                on_progress(progress(run, space))
+        document, details = report(submission, space, run)
+    source = _Local(document, details, submission.options, run.trail)
+    return Result.of(document, records.rows_of(run.trail.table()), source)
+
+
+class _Blas:
+    """One BLAS thread while any solve runs, as in a worker, so that results are the same.
+
+    The threads that BLAS was allowed go to the tiles instead.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._allowed = threading.Lock(), 0, 1
+        self._libraries: Any = None
+        self._limit: Any = None
+
+    @contextmanager
+    def single(self) -> Iterator[int]:
+        with self._lock:
+            if not self._users:
+                self._libraries = self._libraries or ThreadpoolController().select(user_api="blas")
+                counts = [library["num_threads"] for library in self._libraries.info()]
+                self._allowed, self._limit = min(counts, default=1), self._libraries.limit(limits=1)
+            self._users += 1
+        try:
+            yield self._allowed
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    self._limit.restore_original_limits()
+
+
+_blas = _Blas()
+
+
+@dataclass(frozen=True)
+class _Local:
+    result: records.Result
+    details: Details
+    options: Options
+    trail: Trail
+
+    def place(self, dissimilarities: Any) -> records.Placements:
+        return placements(dissimilarities, self.result, self.details, self.options, Limits.load())
+
+    def frames(self) -> tuple[np.ndarray, np.ndarray]:
+        return frames_of(self.trail, self.result)
+
+    def plot(self, kind: str, form: str, axes: tuple[int, int] | None) -> bytes:
+        from pfds_service.plots import Kind, Subject, render
+
+        return render(Subject(self.result, self.details, self.trail), Kind(kind), form, axes)

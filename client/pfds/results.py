@@ -1,0 +1,100 @@
+"""Results as Python wants them: with arrays, and with methods."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import ConfigDict, Field, PrivateAttr, field_serializer
+
+from pfds_jobs import records
+from pfds_jobs.errors import InputError
+from pfds_jobs.records import Findings, Job, Row
+
+__all__ = ["Job", "Placements", "Result"]
+
+Array = NDArray[np.float64]
+PlotKind = Literal["map", "trajectory", "stress", "shepard", "spectrum"]
+PLOT_KINDS = ("map", "trajectory", "stress", "shepard", "spectrum")
+
+
+@dataclass(frozen=True)
+class Placements:
+    configuration: Array
+    """A row of coordinates for each new object."""
+    stress: Array
+    """Σ w (δ − d)² / Σ w δ² over each new object's own pairs."""
+
+
+class Source(Protocol):
+    """Where a result came from, and where more about it is to be had."""
+
+    def place(self, dissimilarities: Any) -> records.Placements: ...
+    def plot(self, kind: str, form: str, axes: tuple[int, int] | None) -> bytes: ...
+    def frames(self) -> tuple[Any, Any]: ...
+
+
+class Result(Findings):
+    """The map, how well it fits, and how sure it is."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+
+    configuration: np.ndarray
+    """n × p coordinates in the input's units."""
+    trajectory: list[Row] = Field(exclude=True)
+    """The table: stress, penalty and iterations for each λ."""
+    _source: Source = PrivateAttr()
+
+    @classmethod
+    def of(cls, document: records.Result, rows: list[Any], source: Source) -> "Result":
+        more = {"configuration": np.array(document.configuration), "trajectory": rows}
+        result = cls.model_validate(dict(document) | more)
+        result._source = source
+        return result
+
+    @field_serializer("configuration")
+    def _as_lists(self, configuration: Array) -> Any:
+        return configuration.tolist()
+
+    def place(self, dissimilarities: Any) -> Placements:
+        """Place new objects, given a row of n values for each; NaN or None is missing."""
+        found = self._source.place(dissimilarities)
+        return Placements(np.array(found.configuration), np.array(found.stress))
+
+    def configurations(self) -> tuple[Array, Array]:
+        """The λs of the trajectory and an n × p configuration for each, turned to match."""
+        lambdas, frames = self._source.frames()
+        return np.asarray(lambdas), np.asarray(frames)
+
+    def plot(
+        self,
+        path: str | os.PathLike[str],
+        kind: PlotKind = "map",
+        axes: tuple[int, int] | None = None,
+    ) -> None:
+        """Write a plot to a .svg or .png file. `axes` are two dimensions, counted from 1."""
+        if kind not in PLOT_KINDS:
+            raise InputError(f"The kind of plot must be one of {', '.join(PLOT_KINDS)}.")
+        Path(path).write_bytes(self._source.plot(kind, plot_format(Path(path)), axes))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and self.model_dump() == other.model_dump()
+
+    def __repr__(self) -> str:
+        n, p = self.configuration.shape
+        proven = self.optimality.proven
+        return f"<Result: {n} objects, {p} dimensions, stress={self.stress:.6g}, proven={proven}>"
+
+    __str__ = __repr__
+
+
+def plot_format(path: Path) -> str:
+    if (form := path.suffix.lower()[1:]) not in ("svg", "png"):
+        raise InputError(f"A plot's file must end in .svg or .png, but this is {path.name!r}.")
+    return form
+
+
+OnProgress = Callable[[records.Progress], None]

@@ -1,0 +1,69 @@
+"""Write the example requests that can be computed. `chi_square.json` holds draws made by R."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial.distance import squareform
+
+HERE = Path(__file__).parent
+PAGE = HERE.parent / "service/pfds_service/page/examples"
+PAPER_SCHEDULE = {"start": 0, "stop": 1, "count": 101}
+
+# De Gruijter (1967), to the three decimals that de Leeuw's paper prints.
+PARTIES = ["KVP", "PvdA", "VVD", "ARP", "CHU", "CPN", "PSP", "BP", "D66"]
+PARTY_PAIRS = """
+    209 196 171 179 281 250 267 230   250 210 231 190 171 269 204   203 185 302 281 257 174
+    119 292 250 271 228   290 263 259 225   152 236 276   256 237   274
+"""
+CITIES = {
+    "Amsterdam": (52.4, 4.9), "Athens": (38.0, 23.7), "Berlin": (52.5, 13.4),
+    "Bucharest": (44.4, 26.1), "Dublin": (53.3, -6.3), "Helsinki": (60.2, 24.9),
+    "Istanbul": (41.0, 29.0), "Kyiv": (50.5, 30.5), "Lisbon": (38.7, -9.1),
+    "London": (51.5, -0.1), "Madrid": (40.4, -3.7), "Oslo": (59.9, 10.8), "Paris": (48.9, 2.4),
+    "Reykjavík": (64.1, -21.9), "Rome": (41.9, 12.5), "Vienna": (48.2, 16.4),
+    "Warsaw": (52.2, 21.0), "Zürich": (47.4, 8.5),
+}  # fmt: skip
+
+
+def parties() -> dict[str, object]:
+    matrix = squareform(np.array(PARTY_PAIRS.split(), float) / 1000)
+    return {"labels": PARTIES, "dissimilarities": matrix.tolist()}
+
+
+def great_circles() -> np.ndarray:
+    north, east = np.radians(list(CITIES.values())).T
+    points = np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    return (6371 * np.arccos(np.clip(points.T @ points, -1, 1))).round().astype(int)
+
+
+def tree() -> dict[str, object]:
+    edges = np.zeros((31, 31))
+    edges[np.arange(1, 31), np.arange(30) // 2] = 1
+    steps = shortest_path(edges, directed=False).astype(int)
+    return {"weight_power": -2, "dissimilarities": steps.tolist()}
+
+
+def write(name: str, request: dict[str, object], on_page: bool = True) -> None:
+    text = json.dumps(request, indent=2, ensure_ascii=False)
+    text = re.sub(r"\[\s+([^][]+?)\s+\]", lambda row: f"[{' '.join(row[1].split())}]", text)
+    for folder in (HERE, PAGE)[: 1 + on_page]:
+        (folder / f"{name}.json").write_text(text + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    write("parties", parties())
+    write("parties_schedule", {"lambdas": PAPER_SCHEDULE, **parties()})
+    write(
+        "simplex",
+        {"lambdas": PAPER_SCHEDULE, "dissimilarities": (1 - np.eye(10, dtype=int)).tolist()},
+    )
+    write("tree", tree())
+    north_up = [[round(east * 0.65, 1), north] for north, east in CITIES.values()]
+    kilometres = great_circles().tolist()
+    write("cities", {"labels": list(CITIES), "dissimilarities": kilometres, "initial": north_up})
+    rows = [["", *CITIES], *([city, *row] for city, row in zip(CITIES, kilometres, strict=True))]
+    text = "".join(",".join(map(str, row)) + "\n" for row in rows)
+    (HERE / "cities.csv").write_text(text, encoding="utf-8")
