@@ -12,6 +12,7 @@ from pfds_jobs.errors import InputError, about
 from pfds_jobs.matrix import Matrix, as_labels, check_labels, from_value, positions_in
 from pfds_jobs.options import DATA, MATRICES, Options, validated
 from pfds_jobs.pairs import triangles
+from pfds_solver.problem import objects_for
 
 HALVED_FROM = 1000
 """A symmetric matrix of more objects than this is sent as its condensed vector."""
@@ -30,7 +31,7 @@ def form_of(fields: Mapping[str, Any]) -> dict[str, bytes]:
         with about("labels"):
             check_labels(labels := as_labels(given["labels"]))
     # A data frame's labels cannot travel in .npy, so matching by them is done here.
-    orders = [labels]
+    orders, n = [labels], 0
     for name in MATRICES:
         if name not in given or name in form:
             continue
@@ -40,11 +41,13 @@ def form_of(fields: Mapping[str, Any]) -> dict[str, bytes]:
                 if matrix.labels is not None and labels is None:
                     check_labels(matrix.labels)
                 orders.insert(0, matrix.labels)
+                n = len(matrix.values)
+                n = objects_for(n) if matrix.values.ndim == 1 else n
             elif matrix.labels and any(isinstance(given.get(k), bytes) for k in MATRICES[:2]):
                 raise InputError(
                     "Beside a file, send this as a file too, so that labels can match."
                 )
-            elif (positions := positions_in(matrix, orders)) is not None:
+            elif len(matrix.values) == n and (positions := positions_in(matrix, orders)):
                 rows = matrix.values[positions]
                 square = name == "weights" and rows.shape == (len(rows), len(rows))
                 matrix = Matrix(rows[:, positions] if square else rows)

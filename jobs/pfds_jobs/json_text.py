@@ -24,7 +24,7 @@ DEEPEST = 3
 _TOKEN = re.compile(rb'["\[\]{}]')
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"', re.DOTALL)
 _COLON = re.compile(rb"\s*+:")
-_MATRIX_FILE = re.compile(rb"(\xef\xbb\xbf)?\s*+\[\s*+(\[\s*+)?(-?\d|null)")
+_MATRIX_FILE = re.compile(rb"(\xef\xbb\xbf)?\s*+\[\s*+(\[\s*+)?(-?\d|null|\])")
 _PART = 1 << 20
 
 Text = bytes | bytearray

@@ -168,9 +168,10 @@ def _weights(
     limits: Limits,
     warnings: list[str],
 ) -> Floats:
-    values, positions = table.values, positions_in(table, orders)
+    values = table.values
     if (n := pairs.object_count(values, limits)) != len(labels):
         raise InputError(f"These are for {n} objects, but there are {len(labels)}.")
+    positions = positions_in(table, orders)
     names = pairs.Names(table.labels or labels, values.ndim == 2)
     weights = pairs.merged(
         pairs.triangles(values),

@@ -1,0 +1,26 @@
+FROM python:3.12-slim
+
+ENV PYTHONUNBUFFERED=1 PFDS_DATA_DIR=/data
+WORKDIR /app
+
+COPY requirements/run.txt requirements/run.txt
+RUN pip install --no-cache-dir --no-deps --requirement requirements/run.txt
+
+COPY pyproject.toml README.md ./
+COPY solver solver
+COPY jobs jobs
+COPY worker worker
+COPY service service
+COPY client client
+RUN pip install --no-cache-dir --no-deps . \
+    && useradd --uid 10001 --create-home pfds \
+    && install --directory --owner pfds --mode 700 /data
+
+USER 10001
+VOLUME /data
+EXPOSE 8000
+HEALTHCHECK --interval=15s --timeout=5s --start-period=30s \
+    CMD ["python", "-c", "import os, urllib.request as r; r.urlopen(f'http://127.0.0.1:{os.environ.get(\"PFDS_PORT\", 8000)}/healthz', timeout=4)"]
+
+# On its own the image needs PFDS_API_KEYS, or PFDS_ALLOW_ANONYMOUS=true.
+CMD ["pfds", "serve", "--host", "0.0.0.0"]

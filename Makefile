@@ -1,0 +1,49 @@
+# Each target does its own set-up, given Python 3.11 or later. Settings are PFDS_* variables:
+#     make run PFDS_PORT=9000
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
+SOURCE := solver jobs worker service client
+
+.PHONY: run test lint benchmark openapi lock
+
+run: .venv/run.done
+	@exec $(BIN)/pfds serve --demo
+
+test: .venv/test.done
+	@$(BIN)/python -m compileall -q $(SOURCE)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: .venv/lint.done .venv/test.done
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/hadolint Dockerfile
+	$(BIN)/docker-compose config --quiet
+
+benchmark: .venv/bench.done .venv/test.done
+	$(BIN)/python -m benchmarks $(ARGS)
+
+openapi: .venv/run.done
+	$(BIN)/python -m pfds_service.openapi > openapi/openapi.json
+
+# Pin again after changing the dependencies in pyproject.toml.
+lock: .venv/test.done
+	$(BIN)/uv export --quiet --no-hashes --no-header --no-annotate --no-emit-project \
+		--no-default-groups > requirements/run.txt
+	for group in test lint bench; do \
+		$(BIN)/uv export --quiet --no-hashes --no-header --no-annotate --no-emit-project \
+			--only-group $$group > requirements/$$group.txt; \
+	done
+
+.venv/run.done: requirements/run.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pfds needs Python 3.11 or later: make PYTHON=python3.11")'
+	@echo "Installing pfds into .venv; the first time takes a minute or two."
+	@$(PYTHON) -m venv .venv
+	@$(PIP) --requirement requirements/run.txt --editable .
+	@touch $@
+
+.venv/%.done: requirements/%.txt .venv/run.done
+	$(PIP) --requirement $<
+	@touch $@
