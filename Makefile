@@ -2,8 +2,10 @@
 #     make run PFDS_PORT=9000
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
 SOURCE := solver jobs worker service client
+# A service is several Python processes, which should not each compile their imports again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint benchmark openapi lock
 
@@ -11,7 +13,6 @@ run: .venv/run.done
 	@exec $(BIN)/pfds serve --demo
 
 test: .venv/test.done
-	@$(BIN)/python -m compileall -q $(SOURCE)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/lint.done .venv/test.done
@@ -42,6 +43,7 @@ lock: .venv/test.done
 	@echo "Installing pfds into .venv; the first time takes a minute or two."
 	@$(PYTHON) -m venv .venv
 	@$(PIP) --requirement requirements/run.txt --editable .
+	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/|/pip/|/fontTools/' $(SOURCE) .venv/lib || true
 	@touch $@
 
 .venv/%.done: requirements/%.txt .venv/run.done

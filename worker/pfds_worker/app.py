@@ -10,6 +10,8 @@ from functools import cache
 from typing import Any
 
 from celery import signals
+from celery.worker.consumer import Consumer
+from celery.worker.state import maybe_shutdown
 from threadpoolctl import threadpool_limits
 
 from pfds_jobs import logs
@@ -23,6 +25,13 @@ from pfds_worker.turn import Slot, Turn
 log = logging.getLogger("pfds.worker")
 
 
+class _Consumer(Consumer):  # type: ignore[misc]
+    def ensure_connected(self, conn: Any) -> Any:
+        """Try twice a second. Celery backs off to 30 s, which would prolong every outage."""
+        self.first_connection_attempt = False
+        return conn.ensure_connection(interval_start=0.5, interval_step=0, callback=maybe_shutdown)
+
+
 class Worker:
     def __init__(self, settings: Settings) -> None:
         assert settings.redis_url is not None
@@ -31,8 +40,8 @@ class Worker:
         self.name = f"{socket.gethostname()}-{os.getpid()}"
         self.stop_flag = mmap.mmap(-1, 1)
         """Shared with the slots, which checkpoint and return when it is set."""
-        self.working = self.terminated = False
-        """Of the slot that this process is."""
+        self.terminated = False
+        """Whether this slot was sent SIGTERM itself."""
         self._own = cache(self._for_process)
 
     def run(self) -> None:
@@ -44,11 +53,11 @@ class Worker:
         signals.setup_logging.connect(lambda **_: None, weak=False)
         signals.worker_ready.connect(self._ready, weak=False)
         signals.worker_shutting_down.connect(self._stop, weak=False)
-        signals.worker_process_init.connect(self._slot_started, weak=False)
         self.app.Worker(
             hostname=f"pfds@{self.name}",
             concurrency=self.settings.concurrency,
             pool="prefork",
+            consumer_cls=_Consumer,
             quiet=True,
             without_mingle=True,
             without_gossip=True,
@@ -58,15 +67,18 @@ class Worker:
     def work(self) -> None:
         """The one task: take turns until there is no work left."""
         slot, prompter = self._own(os.getpid())
-        self.working = True
-        with suppress(UnavailableError):
-            while not slot.stopping() and (lease := slot.store.claim()):
-                Turn(slot, lease).take()
-                prompter.top_up()
-        self.working = False
+        # A supervisor may send SIGTERM to every process at once. Celery would end a slot on the
+        # spot; this has it save a checkpoint and leave the ending to the main process.
+        default = signal.signal(signal.SIGTERM, lambda *_: setattr(self, "terminated", True))
+        try:
+            with suppress(UnavailableError):
+                while not slot.stopping() and (lease := slot.store.claim()):
+                    Turn(slot, lease).take()
+                    prompter.top_up()
+        finally:
+            signal.signal(signal.SIGTERM, default)
+            self.terminated = False
         slot.prepared.idle()
-        if self.terminated:
-            signal.raise_signal(signal.SIGTERM)
 
     def _for_process(self, pid: int) -> tuple[Slot, Prompter]:
         connection = Connection(self.url, timeout=20.0)
@@ -84,15 +96,3 @@ class Worker:
 
     def _stop(self, **_: Any) -> None:
         self.stop_flag[0] = 1
-
-    def _slot_started(self, **_: Any) -> None:
-        # A supervisor may send SIGTERM to every process at once. A slot that is working
-        # saves a checkpoint first.
-        default = signal.getsignal(signal.SIGTERM)
-
-        def on_term(number: int, frame: Any) -> None:
-            if not self.working and callable(default):
-                default(number, frame)
-            self.terminated = True
-
-        signal.signal(signal.SIGTERM, on_term)

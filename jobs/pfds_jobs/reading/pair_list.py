@@ -33,7 +33,7 @@ def fits(sheet: Sheet) -> bool:
     header = not all(map(is_value, sheet.cells(0)[first + 2 : first + 3]))
     rows = rows[header and len(rows) > 1 :]
     a, b = [cells[0] for cells in rows], [cells[1] for cells in rows]
-    if not any(is_value(cell) for cells in rows for cell in cells[2:]):
+    if 2 * a.count("") > len(a) or not any(is_value(cell) for cells in rows for cell in cells[2:]):
         return False
     names = [cell for cell in b if is_text(cell) or cell in a]
     if 2 * len(names) > len(b) and sum(map(is_text, names)) >= min(2, len(b)):

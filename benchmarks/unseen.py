@@ -1,0 +1,53 @@
+"""Generated matrices of the reference kinds, on which nothing was tuned.
+
+The best stress known is that of 2,000 rounds from another seed, so this shows how often the
+default stops short of a longer search; it cannot show what that search misses too.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial.distance import pdist, squareform
+
+import pfds
+from benchmarks.quality import Case, compare
+
+
+def communities(n: int, random: np.random.Generator) -> np.ndarray:
+    """Bray–Curtis dissimilarities of counts of species along four gradients."""
+    sites, optima = random.standard_normal((n, 1, 4)), random.standard_normal((40, 4))
+    counts = random.poisson(0.05 + 8 * np.exp(-((sites - optima) ** 2).sum(axis=2) / 4))
+    return pdist(counts, "braycurtis")
+
+
+def _network(n: int, random: np.random.Generator) -> np.ndarray:
+    """Path lengths in a graph grown by preferential attachment."""
+    edges = np.zeros((n, n))
+    for new in range(1, n):
+        pull = edges[:new].sum(axis=1) + 1
+        old = random.choice(new, 2, p=pull / pull.sum())
+        edges[new, old] = edges[old, new] = 1
+    return squareform(shortest_path(edges))
+
+
+def _cases() -> Iterator[Case]:
+    random = np.random.default_rng(2026)
+    for n in (16, 35, 70):
+        points, steps = pdist(random.standard_normal((n, 8))), _network(n, random)
+        kinds = {
+            "uniform": (random.random(len(points)), None),
+            "Gaussian": (points, None),
+            "Bray–Curtis": (communities(n, random), None),
+            "graph": (steps, steps**-2),
+            "Sammon": (points, 1 / points),
+            "40 % missing": (points, 1.0 * (random.random(len(points)) > 0.4)),
+        }
+        for kind, (delta, weights) in kinds.items():
+            for p in (1, 2, 3):
+                long = pfds.solve(delta, weights=weights, dimensions=p, search_rounds=2000, seed=1)
+                yield f"{kind}, n = {n}", delta, weights, p, long.stress
+
+
+def main() -> None:
+    compare(_cases())

@@ -1,0 +1,137 @@
+import csv
+import shutil
+import subprocess
+
+import numpy as np
+import orjson
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from scipy.spatial.distance import squareform
+
+from tests.support.data import noise, require
+from tests.support.processes import Service
+
+LABELS = [
+    "<script>",
+    "$x_{$",
+    "日本",
+    "<img src=x onerror=alert(1)>",
+    *(f"o{k}" for k in range(14)),
+]
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    require(path, "Chromium is not installed")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.faults, page.asked = [], []
+        page.on("console", lambda m: m.type in ("error", "warning") and page.faults.append(m.text))
+        page.on("pageerror", lambda error: page.faults.append(error))
+        page.on("dialog", lambda dialog: page.faults.append(dialog))
+        page.on("request", lambda request: page.asked.append(request.url))
+        yield page
+
+
+def outside(page, service):
+    return [url for url in page.asked if not url.startswith((service.url, "blob:", "data:"))]
+
+
+def test_a_file_becomes_a_map_that_can_be_played_and_downloaded(service, page, tmp_path):
+    with (tmp_path / "it's mine.csv").open("w", newline="", encoding="utf-8") as file:
+        rows = ([label, *row] for label, row in zip(LABELS, squareform(noise(18)), strict=True))
+        csv.writer(file).writerows([["", *LABELS], *rows])
+    page.goto(service.url)
+    page.set_input_files("#file", tmp_path / "it's mine.csv")
+    page.get_by_text("More options").click()
+    page.get_by_label("Search rounds").fill("1200")
+    page.get_by_role("button", name="Make the map").click()
+    expect(page.locator("#phase")).to_contain_text("Searching")
+    expect(page.locator("#map circle")).to_have_count(18)
+    expect(page.locator("#verdict")).to_contain_text("1,200 search rounds")
+    assert set(LABELS[:4]) <= set(page.locator("#map text").all_text_contents())
+
+    point = page.locator("#map circle").first
+    settled = point.get_attribute("cx")
+    page.get_by_label("Lambda", exact=True).press("Home")
+    expect(page.locator("#frame")).to_contain_text("λ = 0:")
+    assert point.get_attribute("cx") != settled
+    page.get_by_role("button", name="Play").click()
+    expect(page.locator("#frame")).to_contain_text("The result")
+    assert point.get_attribute("cx") == settled
+
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Coordinates (CSV)").click()
+    _, *rows = csv.reader(download.value.path().read_text("utf-8-sig").splitlines())
+    result = service.job(page.url.rpartition("=")[2])["result"]
+    assert [row[0] for row in rows] == LABELS
+    assert np.array([row[1:] for row in rows], float).tolist() == result["configuration"]
+    expect(page.locator("#plots img")).to_have_count(4)
+    expect(page.locator("#recent [aria-current]")).to_contain_text("it's mine.csv")
+
+    require(shutil.which("curl"), "curl is not installed")
+    command = page.locator("#curl").text_content()
+    answer = subprocess.run(command, shell=True, cwd=tmp_path, capture_output=True, check=True)
+    assert orjson.loads(answer.stdout)["result"] == result
+
+    page.evaluate("sessionStorage.clear()")
+    page.reload()
+    expect(page.locator("#map circle")).to_have_count(18)
+    expect(page.locator("#plots img")).to_have_count(4)
+    assert (page.faults, outside(page, service)) == ([], [])
+
+
+def test_errors_stand_beside_their_input_and_a_job_can_be_cancelled(service, page):
+    page.goto(service.url)
+    page.get_by_label("Or paste a table").fill("a b 3\na c -4\nb c 5")
+    page.get_by_role("button", name="Make the map").click()
+    expect(page.locator("#data-error")).to_contain_text("'a' and 'c' is -4, which is negative")
+    page.get_by_label("Or pick an example").select_option("tree")
+    expect(page.locator("[name=weight_power]")).to_have_value("-2")
+    page.get_by_label("Dimensions").fill("40")
+    page.get_by_label("Dimensions").press("Enter")
+    expect(page.locator("label:has([name=dimensions]) + .error")).to_contain_text("at most 30")
+    expect(page.locator("#data-error")).to_be_empty()
+    page.get_by_label("Dimensions").fill("2")
+    page.get_by_text("More options").click()
+    page.get_by_label("Search rounds").fill("1000000")
+    page.get_by_label("Search rounds").press("Enter")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator("#status")).to_have_text("The job was cancelled")
+
+
+def test_with_a_key_it_works_by_keyboard_on_a_narrow_screen(page, tmp_path):
+    with Service(tmp_path, api_keys="sesame") as locked:
+        page.set_viewport_size({"width": 360, "height": 700})
+        page.goto(locked.url)
+        expect(page.locator("#key")).to_be_focused()
+        page.keyboard.type("sesame\n")
+        for _ in range(30):
+            page.keyboard.press("Tab")
+            if page.evaluate("document.activeElement.id") == "try":
+                break
+        page.keyboard.press("Enter")
+        expect(page.locator("#plots img")).to_have_count(4)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Map (SVG)").press("Enter")
+        assert "Reykjavík" in download.value.path().read_text("utf-8")
+        assert "sesame" not in page.content()
+        assert page.faults == []
+
+
+def test_the_api_docs_need_no_outside_host(service, page):
+    page.goto(f"{service.url}/docs")
+    expect(page.get_by_text("Submit Job")).to_be_visible()
+    assert (page.faults, outside(page, service)) == ([], [])

@@ -1,0 +1,178 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.spatial.distance import pdist, squareform
+
+import pfds
+from tests.support.data import cloud, holes, noise, reference, stress_of
+
+METHODS = {"auto": {}, "schedule": {"lambdas": {"stop": 3, "count": 61}}}
+each_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+
+
+@pytest.mark.parametrize(
+    ("name", "p", "best"),
+    [
+        ("parties", 2, 0.0444296983),
+        ("morse", 1, 0.2303106976),
+        ("trading", 2, 0.0671102330),
+        ("dune", 3, 0.0128436990),
+        ("uniform40", 1, 0.3464472778),
+    ],
+)
+def test_the_default_reaches_the_best_known_map(name, p, best):
+    assert pfds.solve(reference(name)[1], dimensions=p).stress == pytest.approx(best, rel=1e-6)
+
+
+def test_the_default_reaches_the_best_known_map_with_missing_pairs():
+    result = pfds.solve(reference("morse_sparse")[1], weights=reference("morse_sparse.weights")[1])
+    assert result.stress < 0.0626985144 * (1 + 1e-6)
+
+
+def test_the_simplex_of_ten_is_nine_on_a_circle_and_one_in_the_middle():
+    result = pfds.solve(np.ones(45))
+    radii = np.sort(np.linalg.norm(result.configuration, axis=1))
+    assert radii == pytest.approx([0, *[radii[-1]] * 9], abs=1e-7)
+    assert result.search.times_best_found > 1
+
+
+@pytest.mark.parametrize("n", [12, 230, 700])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_every_figure_is_that_of_the_returned_coordinates(n, weighted):
+    delta = 50 * cloud(n)
+    w = holes(n) if weighted else np.ones_like(delta)
+    result = pfds.solve(delta, weights=w, search_rounds=3)
+    x = result.configuration
+    d = pdist(x)
+    squares = w * (delta - d) ** 2
+    assert result.stress == pytest.approx(squares.sum() / (w @ delta**2), rel=1e-11)
+    assert result.stress_1 == pytest.approx(np.sqrt(squares.sum() / (w @ d**2)), rel=1e-11)
+    assert result.raw_stress == pytest.approx(squares.sum() / 2, rel=1e-11)
+    assert result.point_stress == pytest.approx(squareform(squares).sum(axis=0) / 2 / squares.sum())
+    i, j = (index[np.argsort(-squares)[:10]] + 1 for index in np.triu_indices(n, 1))
+    assert [pair.labels for pair in result.worst_pairs] == np.c_[i, j].astype(str).tolist()
+    v, b = (np.diag(m.sum(axis=0)) - m for m in map(squareform, (w, w * delta / d)))
+    step = x - np.linalg.solve(v + 1, b @ x)
+    assert result.stationarity == pytest.approx(
+        np.linalg.norm(step) / np.linalg.norm(x), 1e-2, 1e-11
+    )
+    assert result.stationarity < 2e-4
+    assert result.missing_pairs == np.sum(w == 0)
+    gram = x.T @ x
+    assert np.abs([*x.mean(axis=0), gram[0, 1] / gram[0, 0]]).max() < 1e-9 < gram[0, 0] - gram[1, 1]
+    assert (x[np.abs(x).argmax(axis=0), [0, 1]] > 0).all()
+    assert result.trajectory[0]["lambda"] == 0
+    assert result.trajectory[-1].stress == pytest.approx(result.stress)
+
+
+@each_method
+@settings(max_examples=6)
+@given(seed=st.integers(0, 999), p=st.integers(1, 3), exponent=st.integers(-120, 120))
+def test_scale_order_and_unit_weights_change_nothing(method, seed, p, exponent):
+    delta, options = cloud(8, seed=seed), {"dimensions": p, **method}
+    base = pfds.solve(delta, **options)
+    scaled = pfds.solve(delta * 10.0**exponent, **options)
+    assert scaled.stress == pytest.approx(base.stress, rel=1e-8)
+    np.testing.assert_allclose(scaled.configuration / 10.0**exponent, base.configuration, atol=1e-5)
+    order = np.random.default_rng(seed).permutation(8)
+    shuffled = pfds.solve(squareform(delta)[np.ix_(order, order)], **options)
+    np.testing.assert_allclose(shuffled.configuration, base.configuration[order], atol=1e-5)
+    ones = pfds.solve(delta, weights=np.ones_like(delta), **options)
+    assert np.array_equal(ones.configuration, base.configuration)
+    sevens = pfds.solve(delta, weights=np.full_like(delta, 7), **options)
+    assert sevens.raw_stress == pytest.approx(7 * base.raw_stress)
+
+
+@each_method
+@pytest.mark.parametrize("p", [1, 2, 3])
+def test_data_that_fit_exactly_end_at_zero_and_are_proven(method, p):
+    points = np.random.default_rng(p).standard_normal((20, p))
+    points[1] = points[0]
+    result = pfds.solve(pdist(points), dimensions=p, **method)
+    np.testing.assert_allclose(pdist(result.configuration), pdist(points), atol=1e-9)
+    assert result.optimality.proven
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_large_data_that_fit_exactly_end_at_zero(weighted):
+    delta = cloud(600, 2)
+    result = pfds.solve(delta, weights=holes(600) if weighted else None)
+    np.testing.assert_allclose(pdist(result.configuration), delta, atol=1e-8)
+
+
+def test_a_map_is_recovered_from_near_neighbours_alone():
+    delta = cloud(450, 2, seed=3)
+    square = squareform(delta)
+    near = square <= np.sort(square, axis=1)[:, 25, None]
+    result = pfds.solve(np.where(near | near.T, square, np.nan))
+    assert stress_of(delta, result.configuration) < 1e-8
+
+
+@each_method
+@pytest.mark.parametrize("gap", [0, 1e-16, 1e-9])
+def test_identical_objects_share_a_place(method, gap):
+    square = squareform(cloud(12))[np.ix_(*[[0, *range(12)]] * 2)]
+    square[0, 1] = square[1, 0] = gap
+    result = pfds.solve(square, **method)
+    assert np.linalg.norm(result.configuration[0] - result.configuration[1]) < 1e-7
+    assert result.stationarity < 1e-7
+
+
+@pytest.mark.parametrize("n", [40, 320])
+def test_weights_that_differ_hugely_are_solved_accurately(n):
+    points = np.random.default_rng(0).standard_normal((n, 4))
+    points[1] = points[0] + 1e-5
+    delta = pdist(points)
+    result = pfds.solve(delta, weight_power=-2, search_rounds=0)
+    assert result.stress == pytest.approx(stress_of(delta, result.configuration, delta**-2))
+    assert result.stress < 0.11
+    assert pdist(result.configuration[:2])[0] == pytest.approx(delta[0], rel=0.01)
+
+
+def test_a_start_is_tried_and_the_result_turned_to_it():
+    delta = noise(40, seed=4)
+    best, quick = pfds.solve(delta), pfds.solve(delta, search_rounds=0)
+    start = 100 * best.configuration @ [[0.6, 0.8], [0.8, -0.6]] + 5
+    result = pfds.solve(delta, search_rounds=0, initial=start)
+    assert result.stress == pytest.approx(best.stress, rel=1e-9)
+    assert result.stress < quick.stress * 0.9999
+    np.testing.assert_allclose(result.configuration, (start - 5) / 100, atol=1e-6)
+
+
+@each_method
+@pytest.mark.parametrize("limit", [1e-6, 0.3])
+def test_a_time_limit_gives_the_best_map_so_far(method, limit):
+    delta = cloud(60)
+    result = pfds.solve(delta, search_rounds=10**6, time_limit=limit, **method)
+    assert result.stop_reason == "time_limit"
+    assert result.stress == pytest.approx(stress_of(delta, result.configuration))
+    assert result.stress < 0.2
+    assert result.search.rounds < 10**6
+
+
+def test_the_seed_alone_decides_the_search():
+    first, again, other = (pfds.solve(noise(40), search_rounds=60, seed=s) for s in (1, 1, 2))
+    assert first == again != other
+
+
+def test_clusters_are_seated_as_well_as_by_a_long_search():
+    random = np.random.default_rng(2)
+    points = 3 * random.standard_normal((8, 10))[random.integers(8, size=450)]
+    delta = pdist(points + random.standard_normal(points.shape))
+    assert pfds.solve(delta).stress < pfds.solve(delta, search_rounds=24, seed=1).stress * 1.001
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_long_line_is_recovered(weighted):
+    n = 420 if weighted else 1100
+    line = np.random.default_rng(0).uniform(size=(n, 1))
+    result = pfds.solve(pdist(line), dimensions=1, weights=holes(n) if weighted else None)
+    assert result.stress < 1e-14
+
+
+@each_method
+@pytest.mark.parametrize("level", ["ratio", "interval", "ordinal"])
+@pytest.mark.parametrize(("delta", "p"), [([2], 1), ([3, 4, 5], 2), ([1, 1, 1], 2), ([0, 1, 1], 1)])
+def test_the_smallest_problems_fit_perfectly(method, level, delta, p):
+    assert pfds.solve(delta, dimensions=p, level=level, **method).stress < 1e-12

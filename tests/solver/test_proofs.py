@@ -1,0 +1,108 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.spatial.distance import squareform
+
+import pfds
+from pfds_solver.bound import lower_bound
+from pfds_solver.exact_order import ExactOrder
+from pfds_solver.problem import Plan, Problem
+from pfds_solver.space import Space
+from tests.support.data import cloud, holes, noise, reference, stress_of
+
+
+def least_stress_of_any_order(delta, weights):
+    w, pull = squareform(weights), squareform(weights * delta)
+    ranks = np.array(list(permutations(range(len(w)))))
+    u = (pull * np.sign(ranks[:, :, None] - ranks[:, None, :])).sum(axis=2)
+    v_plus = np.linalg.pinv(np.diag(w.sum(axis=0)) - w, rcond=1e-10)
+    return 1 - ((u @ v_plus) * u).sum(axis=1).max() / (weights @ delta**2)
+
+
+@settings(max_examples=40)
+@given(n=st.integers(2, 8), seed=st.integers(0, 9999), tied=st.booleans())
+def test_the_exact_order_is_the_best_of_all_orders(n, seed, tied):
+    delta = np.ceil(3 * noise(n, seed)) if tied else noise(n, seed)
+    square, exact = squareform(delta), ExactOrder()
+    while exact.order is None:
+        exact.step(square)
+    assert sorted(exact.order) == list(range(n))
+    arranged = square[np.ix_(exact.order, exact.order)]
+    t = np.tril(arranged).sum(axis=1) - np.triu(arranged).sum(axis=1)
+    best = least_stress_of_any_order(delta, np.ones_like(delta))
+    assert 1 - t @ t / n / (delta @ delta) == pytest.approx(best, abs=1e-12)
+
+
+@settings(max_examples=12)
+@given(seed=st.integers(0, 9999))
+def test_the_search_with_weights_finds_the_best_of_all_orders_but_claims_no_proof(seed):
+    delta, weights = noise(8, seed), holes(8, seed=seed)
+    result = pfds.solve(delta, weights=weights, dimensions=1, certify=True)
+    assert result.stress == pytest.approx(least_stress_of_any_order(delta, weights), rel=1e-9)
+    assert result.optimality.method != "exact_order"
+    assert any("equal weights" in warning for warning in result.warnings)
+
+
+@settings(max_examples=25)
+@given(
+    n=st.integers(4, 12),
+    seed=st.integers(0, 9999),
+    kind=st.sampled_from([noise, cloud]),
+    spread=st.sampled_from([0, 1, 8]),
+    rank=st.integers(1, 3),
+)
+def test_no_lower_bound_exceeds_any_configurations_stress(n, seed, kind, spread, rank):
+    delta, weights = kind(n, seed=seed), holes(n, seed=seed) ** spread
+    delta = delta * (weights > 0)
+    full = pfds.solve(delta, weights=weights, dimensions=n - 1, search_rounds=0)
+    least = stress_of(delta, full.configuration, weights)
+    low = pfds.solve(delta, weights=weights, dimensions=2, search_rounds=0)
+    space = Space(Problem(delta, weights), Plan())
+    anywhere = np.random.default_rng(seed).standard_normal((rank, n))
+    for bound in (low.optimality.lower_bound, lower_bound(space, anywhere)):
+        assert 0 <= bound <= least + 1e-14
+    assert not low.optimality.proven or low.stress <= least * (1 + 1e-7) + 1e-12
+
+
+def test_cubed_ekman_is_proven_in_two_dimensions():
+    for lambdas in ("auto", [0, 0.01, 0.1, 1]):
+        result = pfds.solve(reference("ekman_cubed")[1], lambdas=lambdas)
+        assert (result.optimality.proven, result.optimality.method) == (True, "full_dimensional")
+        assert result.optimality.lower_bound == pytest.approx(0.0110248119, abs=1e-9)
+        assert result.full_dimensional.gower_rank == 2
+
+
+def test_morse_has_a_wide_gap_and_is_not_called_proven():
+    optimality = pfds.solve(reference("morse")[1], search_rounds=0).optimality
+    assert (optimality.proven, optimality.method) == (False, None)
+    assert optimality.lower_bound == pytest.approx(0.00076, abs=5e-6)
+
+
+def test_plato_is_proven_in_its_best_order():
+    labels, matrix = reference("plato")
+    result = pfds.solve(matrix, labels=labels, dimensions=1)
+    order = ["Critias", "Republic", "Timaeus", "Sophist", "Politicus", "Philebus", "Laws"]
+    assert result.order in (order, order[::-1])
+    assert (round(result.stress, 6), result.optimality.method) == (0.128769, "exact_order")
+
+
+@pytest.mark.parametrize(
+    ("n", "certify", "proven"),
+    [(20, None, True), (21, None, False), (26, True, True), (27, True, False), (9, False, False)],
+)
+def test_the_order_is_proven_by_size_or_on_request(n, certify, proven):
+    result = pfds.solve(noise(n), dimensions=1, certify=certify)
+    assert result.optimality.proven is proven
+    if proven:
+        searched = pfds.solve(noise(n), dimensions=1, certify=False)
+        assert result.stress == pytest.approx(searched.stress, rel=1e-12)
+
+
+def test_certify_gives_a_bound_past_the_default_size():
+    delta = noise(110)
+    assert pfds.solve(delta, search_rounds=0).optimality.lower_bound is None
+    result = pfds.solve(delta, search_rounds=0, certify=True)
+    assert result.optimality.lower_bound == pytest.approx(result.full_dimensional.stress, rel=1e-3)
