@@ -22,8 +22,9 @@ from pfds_solver.problem import Floats
 from pfds_solver.space import Space
 from pfds_solver.trail import Trail
 
-DEAD = 1e-30
-"""An axis whose sum of squares is below this share of the first's holds only rounding error."""
+DEAD = 1e-17
+"""An axis whose sum of squares is below this share of the first's is lost in the
+rounding of Z′Z."""
 STEP_CELLS = 100_000
 """A step runs iterations until it has visited about this many cells."""
 

@@ -1,6 +1,7 @@
 """Cells as numbers: missing values, decimal marks and thousands separators."""
 
 import re
+import struct
 from collections.abc import Iterable
 
 import numpy as np
@@ -24,7 +25,6 @@ _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _TO_PYTHON = {
     mark: str.maketrans(f"{mark}−dD", ".-ee", f"{group}{_SPACED} ") for mark, group in (".,", ",.")
 }
-_PLAIN = str.maketrans("", "", "0123456789.,eE+-")
 
 
 def is_number(cell: str) -> bool:
@@ -73,18 +73,28 @@ class BadCellError(Exception):
         self.index, self.cell = index, cell
 
 
+def parse_plain(text: str, delimiter: str, mark: str) -> Floats | None:
+    """Delimited text that is all plain numbers, or else None.
+
+    A JSON parser is several times as fast as float(), and what it takes, it takes alike.
+    """
+    unusual = '"[]{tfn' + ("." if mark == "," else "," * (delimiter != ","))
+    if any(sign in text for sign in unusual) or mark == delimiter:
+        return None
+    if mark == ",":
+        text = text.replace(",", ".")
+    try:
+        numbers = orjson.loads(f"[{text if delimiter == ',' else text.replace(delimiter, ',')}]")
+    except orjson.JSONDecodeError:
+        return None
+    return np.frombuffer(struct.pack(f"{len(numbers)}d", *numbers))
+
+
 def parse(cells: list[str], mark: str) -> Floats:
     """NaN for a missing value. Raises BadCellError for the first cell that is neither."""
-    joined = ",".join(cells) if mark == "." else ";".join(cells)
-    if mark == ",":
-        joined = "?" if "." in joined else joined.replace(",", ".").replace(";", ",")
-    # A JSON parser is several times as fast as float(), and takes only what it takes alike.
-    if not joined.translate(_PLAIN):
-        try:
-            if len(numbers := orjson.loads(f"[{joined}]")) == len(cells):
-                return np.array(numbers, np.float64)
-        except orjson.JSONDecodeError:
-            pass
+    plain = parse_plain(";".join(cells), ";", mark)
+    if plain is not None and len(plain) == len(cells):
+        return plain
     values = np.full(len(cells), np.nan)
     pattern, table = _NUMBER[mark], _TO_PYTHON[mark]
     for k, cell in enumerate(cells):

@@ -14,6 +14,7 @@ from pfds_jobs.reading.sheet import Sheet, trimmed
 
 _VALUE_NAME = re.compile(r"(?i)(mash.?)?dist(ances?)?|dissimilarity|delta")
 _BATCH = 4096
+MOST_COLUMNS = 100
 
 
 def _first_label(sheet: Sheet) -> int:
@@ -24,6 +25,8 @@ def _first_label(sheet: Sheet) -> int:
 
 
 def fits(sheet: Sheet) -> bool:
+    if len(sheet.cells(len(sheet) // 2)) > MOST_COLUMNS:
+        return False
     first = _first_label(sheet)
     rows = [sheet.cells(row)[first:] for row in sheet.sample()]
     width = Counter(map(len, rows)).most_common(1)[0][0]

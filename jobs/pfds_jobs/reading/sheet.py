@@ -13,6 +13,8 @@ from pfds_jobs.reading.hints import Hints
 from pfds_jobs.reading.numbers import is_number, is_text, is_value
 from pfds_solver.problem import Floats
 
+LONG = 400
+"""Past this many characters, a line is worth not cutting into cells."""
 MOST_LINES = 13_000_000
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 _BLANK = re.compile(r"[\s,;]*+")
@@ -43,12 +45,11 @@ class Sheet:
         """For each line: how many cells, how many up to the last full one, and the first four."""
         outline = []
         for row, line in enumerate(self.lines):
-            delimiter = self.delimiter
-            if delimiter and len(line) > 400 and '"' not in line[200:] and line[-1].isdigit():
-                start = split(line[: line.rfind(delimiter, 0, 400)], delimiter)
-                if len(start) >= 4:
-                    width = len(start) + line.count(delimiter, line.rfind(delimiter, 0, 400))
-                    outline.append((width, width, start[:4]))
+            if self.delimiter and len(line) > LONG and line[-1].isdigit():
+                *start, rest = line.split(self.delimiter, 4)
+                if len(start) == 4 and '"' not in rest and all(map(_closed, start)):
+                    width = 5 + rest.count(self.delimiter)
+                    outline.append((width, width, split(line[: -len(rest)], self.delimiter)[:4]))
                     continue
             cells = self.cells(row)
             outline.append((len(cells), len(trimmed(cells)), cells[:4]))
@@ -64,7 +65,14 @@ class Sheet:
         """Rows spread over the sheet, the last among them."""
         return list(range(len(self) - 1, -1, -max(1, len(self) // count)))[::-1]
 
-    def values(self, row: int, start: int, stop: int | None = None) -> Floats:
+    def values(self, row: int, start: int, stop: int) -> Floats:
+        line, delimiter = self.lines[row], self.delimiter
+        if delimiter and len(line) > LONG:
+            *labels, rest = line.split(delimiter, start)
+            whole = all(map(_closed, labels))
+            plain = numbers.parse_plain(rest, delimiter, self.mark) if whole else None
+            if plain is not None and len(plain) == stop - start:
+                return plain
         return self.parse(self.cells(row)[start:stop], lambda k: (row, start + k))
 
     def parse(self, cells: list[str], place: Callable[[int], tuple[int, int]]) -> Floats:
@@ -127,6 +135,10 @@ class Sheet:
         )
 
 
+def _closed(cell: str) -> bool:
+    return cell.count('"') % 2 == 0
+
+
 def trimmed(cells: list[str]) -> list[str]:
     end = len(cells)
     while end and not cells[end - 1]:
@@ -158,7 +170,7 @@ def sheets(text: str, hints: Hints) -> Iterator[Sheet]:
     if not lines:
         raise InputError("The file is empty.")
     whole = Sheet(lines, line_numbers, None)
-    probe = [lines[row][:4000] for row in whole.sample()]
+    probe = [lines[row][:1500] for row in whole.sample()]
     delimiter = declared[1] if declared else next((d for d in "\t;,|" if _parts(probe, d)), None)
     yield _marked(_without_comments(replace(whole, delimiter=delimiter)), hints)
     # Commas may be decimal marks between spaces.
@@ -191,7 +203,7 @@ def _lines(text: str) -> tuple[list[str], list[int]]:
 def _parts(lines: list[str], delimiter: str) -> bool:
     """Whether this delimiter parts the numbers from each other."""
     lines = [line for line in lines if not re.match(r"#[\s#]", line)] or lines
-    cut = [split(line, delimiter)[:200] for line in lines if re.search(r"\d", line)]
+    cut = [split(line, delimiter)[:40] for line in lines if re.search(r"\d", line)]
     cut = [cells for cells in cut if len(cells) > 1]
     good = sum(is_number(cell) for cells in cut for cell in cells)
     bad = sum(
@@ -242,9 +254,10 @@ def _marked(sheet: Sheet, hints: Hints) -> Sheet:
         return replace(sheet, mark="." if hints.decimal == "point" else ",")
     sign = '"' if sheet.delimiter == "," else ","
     signed = islice((k for k, line in enumerate(sheet.lines) if k and sign in line), 20)
-    rows = [sheet.cells(row) for row in {*sheet.sample(), *signed} if row or len(sheet) < 3]
+    chosen = [row for row in {*sheet.sample(), *signed} if row or len(sheet) < 3]
+    rows = [split(sheet.lines[row][:2000], sheet.delimiter) for row in chosen]
     # The first column may hold labels such as 1.10, so it counts only if nothing else does.
-    cells = [c for row in rows for k, c in enumerate(row[1:100]) if k or not c.isdigit()]
+    cells = [c for row in rows for k, c in enumerate(row[1:40]) if k or not c.isdigit()]
     if len(sheet) < 3 or not any(re.search(r"\d[.,]\d", cell) for cell in cells):
         cells += [cell for row in rows for cell in row[:1] if not cell.isdigit()]
     warnings: list[str] = []

@@ -17,14 +17,18 @@ _BATCH = 4096
 def fits(sheet: Sheet, hints: Hints) -> bool:
     if len(sheet) == 1 or hints.layout is Layout.CONDENSED or _column(sheet) is not None:
         return True
+    if hints.layout is None:
+        return False
     # Bare numbers wrapped at a fixed width can only be read when the layout is given.
     widths = [len(sheet.cells(row)) for row in sheet.sample()[:-1]]
     wrapped = len(widths) > 1 and len(set(widths)) == 1 and abs(widths[0] - len(sheet)) > 2
-    return hints.layout is not None and wrapped and is_value(sheet.cells(0)[0])
+    return wrapped and is_value(sheet.cells(0)[0])
 
 
 def _column(sheet: Sheet) -> int | None:
     """Which column holds a vector: the only one, or the one after R's or pandas's row numbers."""
+    if len(trimmed(sheet.cells(len(sheet) - 1))) > 2:
+        return None
     rows = [trimmed(sheet.cells(row)) for row in sheet.sample()]
     if all(len(cells) <= 1 for cells in rows):
         return 0
