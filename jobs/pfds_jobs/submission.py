@@ -37,10 +37,7 @@ class Submission:
 
     def filled_options(self) -> dict[str, Any]:
         """The options as a job shows them."""
-        weights = self.problem.weights
-        rounds = planned_rounds(
-            self.plan, self.problem.n, weights is not None and not weights.all()
-        )
+        rounds = planned_rounds(self.problem, self.plan)
         return self.options.model_dump(mode="json") | {"search_rounds": rounds}
 
 

@@ -49,38 +49,35 @@ class Regression:
     def fit(self, d: Floats) -> Floats:
         """Kruskal's disparities for each row of distances."""
         if self.level is Level.INTERVAL:
-            return self._line(d)
+            return fit_line(self.delta, d, self.weighted(np.ones_like(self.delta)))
         if not len(self._tied):
             return _monotone(d, self.weights)
         if self.ties is Ties.SECONDARY:
             return np.repeat(_monotone(*self.group_means(d)), self.sizes, axis=1)
         # Within a group any order is allowed, and the order of the distances fits best.
-        within = d[:, self._tied]
-        order = self._tied[np.argsort(within * (0.5 / d.max()) + self._group, axis=1)]
+        order = np.arange(d.shape[1])
         fitted = np.empty_like(d)
-        for row, out, rearranged in zip(d, fitted, order, strict=True):
-            out[:] = row
-            out[self._tied] = row[rearranged]
-            weights = None if self.weights is None else self.weights.copy()
-            if weights is not None:
-                weights[self._tied] = weights[rearranged]
-            out[:] = isotonic_regression(out, weights=weights).x
-            out[rearranged] = out[self._tied]
+        keys = d[:, self._tied] * (0.5 / d.max()) + self._group
+        for row, out, within in zip(d, fitted, np.argsort(keys, axis=1), strict=True):
+            order[self._tied] = self._tied[within]
+            weights = None if self.weights is None else self.weights[order]
+            out[order] = isotonic_regression(row[order], weights=weights).x
         return fitted
 
-    def _line(self, d: Floats) -> Floats:
-        """Least squares on a + b (δ − min δ) with a, b ≥ 0."""
-        x = (self.delta - self.delta[0]) / self.delta[-1]
-        wx, w = self.weighted(x), self.weighted(np.ones_like(x))
-        mean_x, mean_d = wx.sum() / w.sum(), d @ w / w.sum()
-        if len(self.starts) == 1:
-            return np.broadcast_to(mean_d[:, None], d.shape).copy()
-        deviation = wx - mean_x * w
-        slope = np.maximum(d @ deviation / (deviation @ x), 0)
-        intercept = mean_d - slope * mean_x
-        slope = np.where(intercept < 0, d @ wx / (wx @ x), slope)
-        line: Floats = np.maximum(intercept, 0)[:, None] + slope[:, None] * x
-        return line
+
+def fit_line(delta: Floats, d: Floats, w: Floats) -> Floats:
+    """Least squares on a + b (δ − min δ) with a, b ≥ 0, for rising δ and each row of `d`."""
+    x = (delta - delta[0]) / delta[-1]
+    wx = w * x
+    mean_x, mean_d = wx.sum() / w.sum(), d @ w / w.sum()
+    if x[-1] <= TIED:
+        return np.broadcast_to(mean_d[:, None], d.shape).copy()
+    deviation = wx - mean_x * w
+    slope = np.maximum(d @ deviation / (deviation @ x), 0)
+    intercept = mean_d - slope * mean_x
+    slope = np.where(intercept < 0, d @ wx / (wx @ x), slope)
+    line: Floats = np.maximum(intercept, 0)[:, None] + slope[:, None] * x
+    return line
 
 
 def _monotone(rows: Floats, weights: Floats | None) -> Floats:

@@ -20,8 +20,8 @@ SOFTENING = 1.5e-6
 
 def evaluate(space: Space, z: Floats, rough: bool) -> tuple[Floats, Floats]:
     """σ and (V − B(Z)) Z for each centred configuration."""
-    kernel = _fitted if space.fitted else _rough if rough else _accurate
-    cells = CACHED_CELLS * (2 if kernel is _rough else 1)
+    kernel = _rough if rough else _fitted if space.fitted else _accurate
+    cells = 1 if rough and space.fitted else CACHED_CELLS * (2 if rough else 1)
     return in_parts(lambda part: kernel(space, part), z, cells)
 
 
@@ -42,7 +42,7 @@ def _rough(space: Space, z: Floats) -> tuple[Floats, Floats]:
         np.sqrt(d, out=d)
         return np.divide(tile.values, d, out=d)
 
-    product = space.rough_pull.sweep(distances.with_ones, ratios, space.threads)
+    product = rough_pull(space, z).sweep(distances.with_ones, ratios, space.threads)
     bz, vz = laplacian_product(z, product), space.v_times(z, rough=True)
     # The last term makes this the stress of the softened distances, whose gradient we have.
     rho = inner(z, bz) + distances.softening * product[:, -1].sum(axis=1) / 2
@@ -98,7 +98,10 @@ def fitted_pull(space: Space, z: Floats) -> Floats:
 
 
 def rough_pull(space: Space, z: Floats) -> Tiles:
-    """w δ, or w d̂ for each configuration, in single precision."""
+    """w δ or w d̂ in single precision. With bins, the first configuration's d̂ serves for all."""
     if not space.fitted:
         return space.rough_pull
-    return Tiles.whole(fitted_pull(space, z).astype(np.float32))
+    if space.bins is None:
+        return Tiles.whole(fitted_pull(space, z).astype(np.float32))
+    distances = Distances(z[:1], np.float32, SOFTENING)
+    return space.bins.pull(distances, space.rough_weights if space.weighted else None)

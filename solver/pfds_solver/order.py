@@ -5,8 +5,8 @@ x = V⁺u, with σ ≤ 1 − ½ u′V⁺u, and equality for the best order. So t
 
 Moving object i past the set J changes u by Δ = ±2 Σ_J a_ij (e_i − e_j), with a = w δ, and the aim
 by 2 Δ′x + Δ′V⁺Δ. Cumulative sums along each row give this for every move at once. With equal
-weights V⁺ is 1 / n and moves over disjoint stretches add up, so many are made together; with
-weights they nearly do, and the best move alone is the fallback.
+weights V⁺ is 1 / n and moves over disjoint stretches add up; with weights they nearly do. A pass
+takes the best of making every gaining move, the disjoint ones, or the best one alone.
 """
 
 from functools import lru_cache
@@ -22,7 +22,7 @@ GAIN = 1e-13
 
 def searchable(space: Space) -> bool:
     """Whether to search orders. Beyond these sizes relocation does the job for less."""
-    return space.p == 1 and space.n <= (300 if space.weighted else 1000)
+    return space.p == 1 and space.n <= (200 if space.weighted else 600)
 
 
 def coordinates(space: Space, pull: Floats, orders: Integers) -> tuple[Floats, Floats]:
@@ -55,8 +55,11 @@ def _improve(space: Space, x: Floats) -> tuple[Floats, Flags]:
         keys = np.where(chosen, targets + 0.5 * np.sign(targets - places), places)
         return coordinates(space, pull, np.take_along_axis(orders, keys.argsort(axis=1), axis=1))
 
-    moved, value = after(useful & ~beaten.any(axis=2))
-    if space.weighted and (worse := value < before + gains.max(axis=1) - GAIN).any():
+    moved, value = after(useful)
+    apart, sure = after(useful & ~beaten.any(axis=2))
+    moved[sure > value] = apart[sure > value]
+    worse = np.maximum(value, sure) < before + gains.max(axis=1) - GAIN
+    if space.weighted and worse.any():
         moved[worse] = after(useful & (rank == 0))[0][worse]
     changed = np.asarray(useful.any(axis=1))
     if space.fitted:

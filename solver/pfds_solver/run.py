@@ -98,7 +98,9 @@ def _lambdas(space: Space) -> list[float]:
 def _rough_suffices(space: Space, z: Floats, stress: float) -> bool:
     """Whether this stress stands well above single precision's error, which grows with the
     ratio of the points' distances from the centre to those between heavily weighted pairs."""
-    return not space.fitted and stress > 1e-5 * float((z * z).sum(axis=0) @ space.degrees)
+    if space.fitted and (space.bins is None or stress < 1e-3):
+        return False
+    return stress > 1e-5 * float((z * z).sum(axis=0) @ space.degrees)
 
 
 def _trajectory(run: Run, space: Space) -> None:
@@ -192,7 +194,7 @@ def _next(run: Run, space: Space) -> None:
     wants_order = space.n <= exact_order.BY_DEFAULT if plan.certify is None else plan.certify
     floor = max(run.lower_bound or 0.0, run.best_order_stress or 0.0)
     unbeatable = plan.search_rounds is None and bound.meets(run.stress, floor)
-    rounds = 0 if unbeatable else planned_rounds(plan, space.n, not space.complete)
+    rounds = 0 if unbeatable else planned_rounds(space.problem, plan)
     if run.timed_out or run.search is not None:
         _end(run, space)
     elif wants_order and run.best_order_stress is None and _can_order_exactly(space):

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pfds_solver.pool import Pool, same
-from pfds_solver.problem import Level, Plan
+from pfds_solver.problem import Level, Plan, Problem
 from pfds_solver.rounds import Batch
 from pfds_solver.space import Space
 
@@ -28,18 +28,23 @@ PATIENCE = 90
 WIDEST = 32
 
 
-def planned_rounds(plan: Plan, n: int, missing_pairs: bool) -> int:
+def planned_rounds(problem: Problem, plan: Plan) -> int:
     """The rounds asked for, or else the most to run.
 
     Small problems have rival minima that differ by per cents, more so when pairs are missing, and
     their rounds are cheap. In large ones a round gains hundredths of a per cent, and costs as
     much as the trajectory.
     """
+    n, weights = problem.n, problem.weights
     if plan.search_rounds is not None:
         return plan.search_rounds
     if plan.lambdas is not None or n >= 400:
         return 0
-    rounds = 480 * min(1, 100 / n) ** 3 * (3 if missing_pairs else 1)
+    rounds = 480 * min(1, 100 / n) ** 3
+    if weights is not None and plan.dimensions == 1:
+        rounds *= min(1, 40 / n)  # orders with weights cost n³ a pass
+    elif weights is not None and not weights.all():
+        rounds *= 3
     return int(rounds if plan.level is Level.RATIO else rounds * min(1, 40 / n) / 2)
 
 

@@ -10,10 +10,11 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.sparse.linalg import LinearOperator, cg
 
+from pfds_solver.bins import Bins, binnable
 from pfds_solver.disparities import Regression
 from pfds_solver.geometry import centred
 from pfds_solver.problem import Floats, Level, Plan, Problem
-from pfds_solver.tiles import Tiles
+from pfds_solver.tiles import ONE_TILE, Tiles
 
 ALWAYS_INVERTED = 400
 NEVER_INVERTED = 2500
@@ -77,6 +78,13 @@ class Space:
     @cached_property
     def regression(self) -> Regression:
         return Regression(self.problem, self.plan.level, self.plan.ties, self.weight_scale)
+
+    @cached_property
+    def bins(self) -> Bins | None:
+        """None where the fitted level has no rough kernel."""
+        if self.n <= ONE_TILE or not binnable(self.regression):
+            return None
+        return Bins.of(self.regression, len(self.problem.delta))
 
     @cached_property
     def degrees(self) -> Floats:

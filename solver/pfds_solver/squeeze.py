@@ -14,7 +14,7 @@ from pfds_solver.problem import Floats
 from pfds_solver.space import Space
 from pfds_solver.trail import Trail
 
-DEAD = 2e-5
+DEAD = 1e-4
 """An extra axis is dropped below this share of the configuration's sum of squares."""
 
 

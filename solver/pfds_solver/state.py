@@ -94,7 +94,7 @@ class Run:
             squeezed = 1 - (rows[-1][2] / rows[1][2]) ** 0.5
             planned = 0 if space.plan.lambdas is None else len(rows) / len(space.plan.lambdas)
             share = 0.7 * max(0.0, squeezed, planned)
-        return share * (0.1 if planned_rounds(space.plan, space.n, not space.complete) else 1.0)
+        return share * (0.1 if planned_rounds(space.problem, space.plan) else 1.0)
 
     @property
     def best_stress(self) -> float | None:

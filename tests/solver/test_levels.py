@@ -67,6 +67,19 @@ def test_a_map_is_recovered_through_any_rising_function_or_line():
         assert not result.warnings
 
 
+@pytest.mark.parametrize("level", ["ordinal", "interval"])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_large_problem_ends_at_a_minimum_of_the_exact_fit(level, weighted):
+    delta = cloud(320).round(3) ** 2
+    w = holes(320) if weighted else np.ones_like(delta)
+    result = pfds.solve(delta, weights=w, level=level, search_rounds=0)
+    delta, d, w = (values[w > 0] for values in (delta, pdist(result.configuration), w))
+    fitted = disparities(delta, d, w, level, "primary")
+    assert result.stress == pytest.approx(w @ (fitted - d) ** 2 / (w @ d**2), rel=1e-9)
+    assert result.trajectory[-2].stress == pytest.approx(result.stress, rel=0.05)
+    assert result.stationarity < 2e-4
+
+
 def test_a_collapse_into_clumps_is_warned_of():
     random = np.random.default_rng(0)
     points = random.standard_normal((24, 8)) + 12 * np.eye(8)[np.arange(24) % 3]

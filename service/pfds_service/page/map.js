@@ -3,7 +3,7 @@
 import { $, element, shape, short } from "./dom.js";
 
 const PLAY_MILLISECONDS = 4000;
-const MOST_LABELS = 60;
+const MOST_LABELS = 40;
 const MOST_PATHS = 80;
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = "12px system-ui, sans-serif";
@@ -113,7 +113,9 @@ function placeLabels(points) {
     const free = sides.find(([a, b]) => a > 1 && a + w < width - 1 && b > 0 && b + h < height
       && !taken.some(([c, d, cw, dh]) => a < c + cw && c < a + w && b < d + dh && d < b + h));
     if (!free) continue;
-    taken.push([...free, w + 2, h]);
+    const room = many ? 10 : 0;
+    taken.push([free[0] - room, free[1] - room, w + 2 + 2 * room, h + 2 * room]);
+    if (many) texts.push(shape("path", { class: "named", d: `M${x.toFixed(1)} ${y.toFixed(1)}h0` }));
     texts.push(shape("text", { x: free[0].toFixed(1), y: (free[1] + 10.5).toFixed(1) }, text));
   }
   return texts;

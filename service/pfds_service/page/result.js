@@ -23,7 +23,7 @@ function verdict({ optimality, search }) {
     return ["Not proven best.", ` This map was found once in ${rounds}, so more rounds may find a better one.`];
   }
   return [`Found ${search.times_best_found.toLocaleString("en")} times`,
-    ` from different starts in ${rounds}, and nothing better was. That is evidence, not proof, that it is the best map.`];
+    ` from independent starts, and not beaten in ${rounds}. That is evidence, not proof, that this is the best map.`];
 }
 
 const fill = (table, rows) => $(`${table} tbody`).replaceChildren(

@@ -11,7 +11,7 @@ from pfds_solver.problem import Floats, Integers
 LONGEST = 28
 ALL_UP_TO = 150
 """Up to this many objects every label is tried; past it, a selection spread over the map."""
-SELECTION = 45
+SELECTION = 30
 _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 

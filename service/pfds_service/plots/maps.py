@@ -82,13 +82,18 @@ def plane_paths(subject: Subject, shown: list[int]) -> Figure:
     frames, note = _paths(subject)
     frames, n = frames[:, :, shown], frames.shape[1]
     axes = _equal_axes("Trajectory", note, frames.reshape(-1, 2), shown)
-    paths = frames[:, _evenly(n, MOST_PATHS)].swapaxes(0, 1)
-    axes.add_collection(
-        LineCollection(list(paths), colors=ORANGE, lw=0.8, alpha=0.65), autolim=False
-    )
+    paths = frames[:, _evenly(n, MOST_PATHS if n <= MOST_PATHS else 50)].swapaxes(0, 1)
+    notes = [f"{len(paths)} of {n:,} paths drawn"] if len(paths) < n else []
     axes.scatter(paths[:, 0, 0], paths[:, 0, 1], s=12, fc="white", ec=ORANGE, lw=0.9, zorder=2.5)
-    also = f"{len(paths)} of {n:,} paths drawn" if len(paths) < n else ""
-    return _labelled(axes, frames[-1], subject.result.labels, also)
+    # An automatic table's last row is the result, which the search may have found elsewhere.
+    appended = len(frames) > 2 and subject.trail.rows[-1][2] == 0
+    if appended and np.abs(frames[-1] - frames[-2]).max() > 0.05 * np.ptp(frames[-1]):
+        jumps = LineCollection(list(paths[:, -2:]), colors=GREY, lw=0.7, linestyle=":")
+        axes.add_collection(jumps, autolim=False)
+        paths, notes = paths[:, :-1], ["Dotted: the last step, to the best map found", *notes]
+    lines = LineCollection(list(paths), colors=ORANGE, lw=0.8, alpha=0.65)
+    axes.add_collection(lines, autolim=False)
+    return _labelled(axes, frames[-1], subject.result.labels, "; ".join(notes))
 
 
 def _line_axes(title: str, note: str, x: Floats, extent: Floats, names: list[str]) -> Axes:
