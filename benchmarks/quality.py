@@ -18,9 +18,8 @@ def compare(cases: Iterable[Case]) -> None:
     found: dict[str, list[tuple[float, float]]] = defaultdict(list)
     notes = []
     for name, delta, weights, p, best in cases:
-        runs = {
-            "pfds": timed(lambda: pfds.solve(delta, weights=weights, dimensions=p).configuration)
-        }  # noqa: B023
+        result, seconds = timed(pfds.solve, delta, weights=weights, dimensions=p)
+        runs = {"pfds": (result.configuration, seconds)}
         if weights is None:
             runs["scikit-learn"] = timed(peers.scikit_learn, delta, p)
         if p > 1:

@@ -105,10 +105,11 @@ class Intake:
             return await self._accept_large(replace(upload, body=Path(file.name)))
 
     def close(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(wait=False, cancel_futures=True)
         for helper in multiprocessing.active_children():
             helper.kill()
+        if self._pool is not None:
+            self._pool.shutdown(cancel_futures=True)
+            self._pool = None
 
     def _accept_small(self, upload: Upload) -> str:
         return self._announce(*_store(upload, self.small_limits, self.store))

@@ -125,7 +125,8 @@ def _trajectory(run: Run, space: Space) -> None:
     if (x := run.squeeze.x) is not None:
         rough = _rough_suffices(space, x[0], float(run.squeeze.descent.stress[0]))
         assert run.high is not None
-        x = np.concatenate([x, coarse_starts(space, run.high)])
+        rivals = coarse_starts(space, run.high)[: 4 if space.n <= 3000 else 2]
+        x = np.concatenate([x, rivals])
         survivors = (3, 2, 1) if space.n <= 1000 else (2, 1)
         run.settle, run.phase = Settle.start(x, rough, TURNS, 0, survivors), Phase.SETTLE
         run.squeeze = run.high = None

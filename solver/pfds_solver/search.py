@@ -103,6 +103,11 @@ class Search:
     def best(self) -> Pool:
         return self.earlier.merged(replace(self.line, found=np.maximum(self.line.found, 1)))
 
+    @property
+    def rounds_so_far(self) -> int:
+        left = sum(piece.stop - piece.first for piece in self.pieces)
+        return self.pieces[-1].stop - left if self.pieces else self.rounds
+
     def done(self, space: Space) -> bool:
         enough = CERTAIN if len(self.line.maps) else CONVINCED
         convinced = space.plan.search_rounds is None and self.best.found[0] >= enough
@@ -124,11 +129,9 @@ class Search:
         ]
 
     def close_generation(self, space: Space) -> None:
-        before, start = self.line.stress[:1], self.rounds
+        before, self.rounds = self.line.stress[:1], self.rounds_so_far
         for piece in self.pieces:
             self.line = self.line.merged(piece.pool)
-            self.rounds += piece.first - start
-            start = piece.stop
         self.pieces = []
         if not same(before, self.line.stress[:1]).any():
             self.improved_at = self.rounds

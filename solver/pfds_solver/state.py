@@ -17,6 +17,9 @@ from pfds_solver.space import Space
 from pfds_solver.squeeze import Squeeze
 from pfds_solver.trail import Trail
 
+SEARCH_SHARE = 0.89
+"""Of the progress bar, in a job that searches."""
+
 
 class Phase(StrEnum):
     START = "start"
@@ -85,7 +88,7 @@ class Run:
         if self.done:
             return 1.0
         if self.search is not None:
-            return 0.1 + 0.89 * self.search.rounds / self.search.total
+            return 0.1 + SEARCH_SHARE * self.search.rounds_so_far / self.search.total
         rows = self.trail.rows
         share = 0.0
         if self.phase not in (Phase.START, Phase.FULL_DIMENSIONAL, Phase.TRAJECTORY):

@@ -15,9 +15,9 @@ from pfds_jobs.store import Lease, WorkStore
 from pfds_jobs.store.work import GoneError
 from pfds_jobs.submission import Submission
 from pfds_solver.run import advance
-from pfds_solver.search import Piece
+from pfds_solver.search import Piece, planned_rounds
 from pfds_solver.space import Space
-from pfds_solver.state import Run
+from pfds_solver.state import SEARCH_SHARE, Run
 from pfds_worker.keeper import Keeper
 from pfds_worker.prepared import Prepared
 
@@ -106,6 +106,7 @@ class Turn:
 
     def _piece(self, space: Space, piece: Piece | None) -> None:
         store, lease = self.store, self.lease
+        first = piece.first if piece else 0
         while piece is not None:
             advance(piece, space, lambda: self._pause(space))
             if self.keeper.lost:
@@ -117,7 +118,10 @@ class Turn:
                 return
             if not self._checkpoint(lambda: store.save_piece(lease, piece, "keep")):
                 return
-        self._insist(lambda: store.save_piece(lease, piece, "done"))
+        rounds = piece.first - first if piece else 0
+        # A little under the truth, so that the exact figure that follows is never a step back.
+        share = 0.999 * SEARCH_SHARE * rounds / max(1, planned_rounds(space.problem, space.plan))
+        self._insist(lambda: store.save_piece(lease, piece, "done", share))
 
     def _pause(self, space: Space) -> bool:
         self.keeper.beat()

@@ -13,7 +13,7 @@ from pfds_jobs.errors import UnavailableError
 
 PREFIX = "pfds:"
 PROMPTS = f"{PREFIX}prompts"
-_READ_ONLY = ("read", "list", "statistics")
+_READ_ONLY = ("read", "list", "room", "statistics")
 _PASSING = ("OOM", "MISCONF", "READONLY", "BUSY", "MASTERDOWN", "NOREPLICAS", "maxmemory")
 
 

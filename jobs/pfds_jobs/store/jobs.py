@@ -28,8 +28,6 @@ from pfds_jobs.submission import Submission
 from pfds_solver.problem import Floats
 from pfds_solver.trail import Trail
 
-HEADROOM = 0.85
-"""New jobs may fill Redis up to this share; the rest is for the accepted ones to finish in."""
 _TIMES = ("created", "started", "finished", "expires")
 _FIELDS = ("status", *_TIMES, "options", "progress", "error")
 _NO_PROGRESS = Progress().model_dump_json().encode()
@@ -72,11 +70,12 @@ class JobStore:
             owner,
             hashlib.sha256(key.encode()).hexdigest() if key else "",
             fingerprint.hexdigest(),
-            self._stage(job_id, chunks),
+            1 if len(chunks) == 1 else self._stage(job_id, chunks),
             self.settings.max_queued_jobs,
             max(1, round(self.settings.retention_seconds * 1000)),
             codec.FORMAT,
             orjson.dumps(submission.filled_options()),
+            *(chunks if len(chunks) == 1 else ()),
         )
         match outcome:
             case b"conflict":
@@ -93,17 +92,14 @@ class JobStore:
         return found.decode(), outcome == b"created"
 
     def _stage(self, job_id: str, chunks: list[codec.Bytes]) -> int:
-        """Store an input, to vanish unless it becomes a job. 0 if there is no room."""
+        """Store a large input, to vanish unless it becomes a job. 0 if there is no room."""
         redis, key = self.connection.redis, job_key(job_id, "input")
-        with reaching_redis():
-            memory = redis.info("memory")
-            needed = memory["used_memory"] + sum(map(len, chunks))
-            if 0 < memory.get("maxmemory", 0) * HEADROOM < needed:
-                return 0
+        if not self.connection.run("room", sum(map(len, chunks))):
+            return 0
         try:
             with reaching_redis():
-                for start in range(0, len(chunks), 8):
-                    batch = dict(enumerate(chunks[start : start + 8], start))
+                for start in range(0, len(chunks), 2):
+                    batch = dict(enumerate(chunks[start : start + 2], start))
                     redis.pipeline().hset(key, mapping=batch).expire(key, 600).execute()
         except UnavailableError as error:
             if "full" in str(error):

@@ -79,10 +79,12 @@ class WorkStore:
         return [unit.decode() for unit in recovered], [unit.decode() for unit in failed]
 
     def submission(self, lease: Lease) -> Submission:
-        redis, key, data = self.connection.redis, job_key(lease.job_id, "input"), bytearray()
+        redis, key = self.connection.redis, job_key(lease.job_id, "input")
         with reaching_redis():
-            for number in range(max(1, redis.hlen(key))):
-                if (chunk := redis.hget(key, number)) is None:
+            count, first = redis.pipeline(transaction=False).hlen(key).hget(key, 0).execute()
+            data = bytearray()
+            for number in range(max(1, count)):
+                if (chunk := redis.hget(key, number) if number else first) is None:
                     raise GoneError
                 data += chunk
         submission: Submission = codec.decode(data)
@@ -137,10 +139,15 @@ class WorkStore:
         return bool(held)
 
     def save_piece(
-        self, lease: Lease, piece: Piece | None, then: Literal["keep", "yield", "done"]
+        self,
+        lease: Lease,
+        piece: Piece | None,
+        then: Literal["keep", "yield", "done"],
+        share: float = 0.0,
     ) -> bool:
+        """When it is done, the job's progress moves on by `share`."""
         state = b"" if piece is None else b"".join(codec.encode_state(piece))
-        return bool(self.connection.run("save_piece", lease.unit, lease.token, then, state))
+        return bool(self.connection.run("save_piece", lease.unit, lease.token, then, state, share))
 
     def succeed(
         self, lease: Lease, result: Result, details: Details, trail: Trail, progress: Progress

@@ -40,6 +40,13 @@ local function announce(id) redis.call('PUBLISH', P .. 'events', id) end
 local function tombstone(owner, id) return redis.sha1hex(owner .. '/' .. id) end
 local function holds(unit, token) return redis.call('HGET', P .. 'holders', unit) == token end
 
+-- New jobs may fill most of the memory; the rest is for the accepted ones to finish in.
+local function has_room(bytes)
+  local memory = redis.call('INFO', 'memory')
+  local most = tonumber(string.match(memory, '\nmaxmemory:(%d+)') or 0)
+  return most == 0 or string.match(memory, 'used_memory:(%d+)') + bytes < 0.85 * most
+end
+
 local function observe(name, milliseconds)
   local seconds, bucket = math.max(milliseconds, 0) / 1000, '+Inf'
   for k = #BUCKETS, 1, -1 do

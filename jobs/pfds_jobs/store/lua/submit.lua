@@ -1,5 +1,6 @@
--- Make a job of an input that is already stored. Returns {outcome, job id}.
-local id, owner, key, fingerprint, chunks, most, retention, format, options = unpack(ARGV)
+-- Make a job of an input that is already stored, or of a small one that comes along.
+-- Returns {outcome, job id}.
+local id, owner, key, fingerprint, chunks, most, retention, format, options, small = unpack(ARGV)
 local input = job(id) .. ':input'
 if redis.call('EXISTS', job(id)) == 1 then return {'created', id} end
 
@@ -16,8 +17,9 @@ elseif earlier then
   local same = redis.call('HGET', job(earlier), 'fingerprint') == fingerprint
   return refuse(same and 'repeated' or 'conflict', earlier)
 end
-if chunks == '0' then return refuse('no_room') end
+if chunks == '0' or (small and not has_room(#small)) then return refuse('no_room') end
 if redis.call('SCARD', P .. 'active') >= tonumber(most) then return refuse('queue_full') end
+if small then redis.call('HSET', input, 0, small) end
 if redis.call('HLEN', input) ~= tonumber(chunks) then return refuse('incomplete') end
 
 local seq = redis.call('INCR', P .. 'seq')

@@ -1,0 +1,103 @@
+"""What each release stored must open in every later one.
+
+`python -m tests.jobs.test_stored_formats` records the present format. Never rewrite an old file.
+"""
+
+import base64
+import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import orjson
+import pytest
+
+from pfds_jobs import codec
+from pfds_jobs.records import Progress
+from pfds_jobs.report import frames_of, report
+from pfds_jobs.settings import Settings
+from pfds_jobs.store import Connection, JobStore, WorkStore
+from pfds_jobs.submission import prepare
+from pfds_solver.run import advance
+from pfds_solver.space import Space
+from pfds_solver.state import Run
+from pfds_worker.prepared import Prepared
+from pfds_worker.turn import Slot, Turn
+from tests.support.processes import Redis
+
+STORED = Path(__file__).with_name("stored")
+SETTINGS = Settings(retention_seconds=10**10)
+REQUEST = {"dissimilarities": [3, 4, 6, 5, 4, 2, None, 3, 5, 7], "labels": list("abcdé")}
+COMMANDS = {
+    b"string": lambda redis, key: ["SET", key, redis.get(key)],
+    b"list": lambda redis, key: ["RPUSH", key, *redis.lrange(key, 0, -1)],
+    b"set": lambda redis, key: ["SADD", key, *redis.smembers(key)],
+    b"hash": lambda redis, key: ["HSET", key, *sum(redis.hgetall(key).items(), ())],
+    b"zset": lambda redis, key: [
+        *("ZADD", key),
+        *(
+            part
+            for name, score in redis.zrange(key, 0, -1, withscores=True)
+            for part in (score, name)
+        ),
+    ],
+}
+
+
+def record():
+    """A job that has succeeded, one that has a checkpoint, and one that is queued."""
+    with tempfile.TemporaryDirectory() as folder, Redis(Path(folder)) as server:
+        connection, submission = Connection(server.url), prepare(REQUEST, SETTINGS)
+        jobs, work = JobStore(connection, SETTINGS), WorkStore(connection, SETTINGS)
+        ids = [jobs.submit("owner", submission, f"key {k}")[0] for k in range(3)]
+        space, run = Space(submission.problem, submission.plan), Run()
+        first, second = work.claim(), work.claim()
+        advance(run, space, lambda: len(run.trail.rows) > 1)
+        work.save(second, run, Progress(), "yield")
+        advance(run, space, lambda: False)
+        result, details = report(submission, space, run)
+        work.succeed(first, result, details, run.trail, Progress())
+        commands = [
+            COMMANDS[server.client.type(key)](server.client, key) for key in server.client.keys()
+        ]  # noqa: SIM118
+    as_bytes = (
+        (part if isinstance(part, bytes) else str(part).encode() for part in c) for c in commands
+    )
+    stored = {
+        "jobs": ids,
+        "result": result.model_dump(mode="json"),
+        "table": run.trail.table().tolist(),
+        "commands": [" ".join(base64.b64encode(part).decode() for part in c) for c in as_bytes],
+    }
+    with (STORED / f"format_{codec.FORMAT}.json").open("x") as file:
+        json.dump(stored, file)
+
+
+@pytest.mark.parametrize("version", range(1, codec.FORMAT + 1))
+def test_stored_jobs_open_whole_and_unfinished_ones_finish(redis_server, version):
+    stored = json.loads((STORED / f"format_{version}.json").read_text())
+    for command in stored["commands"]:
+        redis_server.client.execute_command(*map(base64.b64decode, command.split(" ")))
+    connection = Connection(redis_server.url)
+    jobs, work = JobStore(connection, SETTINGS), WorkStore(connection, SETTINGS)
+    done, *unfinished = stored["jobs"]
+    assert [job["id"] for job in jobs.page("owner", None, None, 9)[0]] == stored["jobs"][::-1]
+    served = orjson.loads(orjson.dumps(jobs.job("owner", done)))["result"]
+    assert stored["result"].items() <= served.items()
+    assert jobs.table("owner", done).tolist() == stored["table"]
+    assert len(jobs.outcome("owner", done).details.sample) == 9
+    frames = frames_of(*jobs.trail("owner", done))[1]
+    np.testing.assert_allclose(frames[-1], stored["result"]["configuration"], atol=1e-9)
+    assert jobs.submit("owner", prepare(REQUEST, SETTINGS), "key 0") == (done, False)
+
+    while lease := work.claim():
+        Turn(Slot(SETTINGS, work, Prepared(), lambda: False), lease).take()
+    for job_id in unfinished:
+        assert jobs.outcome("owner", job_id).result.stress == pytest.approx(
+            stored["result"]["stress"]
+        )
+    connection.close()
+
+
+if __name__ == "__main__":
+    record()

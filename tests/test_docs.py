@@ -1,0 +1,78 @@
+"""The examples in the README and the docs run, and the docs name what exists."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import pfds
+from pfds_jobs.limits import Limits
+from pfds_jobs.options import Options
+from pfds_jobs.settings import Settings
+from pfds_jobs.submission import prepare
+from tests.support.data import require
+from tests.support.processes import ROOT, environment
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", text_of(page))
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "(?:sh|python)")], ids=lambda p: p.name
+)
+def test_the_examples_run(page, service, tmp_path):
+    require(shutil.which("curl"), "curl is not installed")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    strict = 'set -eo pipefail; curl() { command curl --fail-with-body "$@"; }\n'
+    programs = [["bash", "-c", strict + block] for block in blocks(page, "sh")]
+    programs += [[sys.executable, "-c", block] for block in blocks(page, "python")]
+    for *command, program in programs:
+        command.append(program.replace("http://127.0.0.1:8000", service.url))
+        done = subprocess.run(command, cwd=tmp_path, env=environment() | path, capture_output=True)
+        assert done.returncode == 0, (program, done.stdout[-1000:], done.stderr[-1000:])
+
+
+def test_every_sample_layout_is_the_same_matrix():
+    samples = blocks("docs/files.md", "text")
+    assert len(samples) >= 10
+    for sample in samples:
+        found = prepare({"dissimilarities": sample.encode()}, Limits())
+        assert found.problem.delta.tolist() == [3, 4.5, 5, 6, 7.25, 8], sample
+
+
+def test_the_sample_error_is_the_real_one(service):
+    request = {"dissimilarities": [[0, 1, 2], [1, 0, -3], [2, -3, 0]], "labels": ["a", "b", "c"]}
+    (sample,) = blocks("docs/api.md", "json")
+    assert service.http.post("/v1/jobs", json=request).json() == json.loads(sample)
+
+
+def test_every_option_result_field_and_setting_is_documented():
+    api, both = text_of("docs/api.md"), text_of("docs/api.md") + text_of("docs/operating.md")
+    fields = {*Options.model_fields, *pfds.Result.model_fields, *pfds.Job.model_fields}
+    assert [name for name in fields if f"`{name}`" not in api] == []
+    assert set(re.findall(r"`PFDS_(\w+)`", both)) == {
+        name.upper() for name in Settings.model_fields
+    }
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            titles = re.findall(r"(?m)^#+ (.*)", text_of(target))
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
