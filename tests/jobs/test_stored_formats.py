@@ -58,8 +58,9 @@ def record():
         result, details = report(submission, space, run)
         work.succeed(first, result, details, run.trail, Progress())
         commands = [
-            COMMANDS[server.client.type(key)](server.client, key) for key in server.client.keys()
-        ]  # noqa: SIM118
+            COMMANDS[server.client.type(key)](server.client, key)
+            for key in server.client.scan_iter()
+        ]
     as_bytes = (
         (part if isinstance(part, bytes) else str(part).encode() for part in c) for c in commands
     )
