@@ -17,9 +17,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from threadpoolctl import threadpool_limits
 
 from pfds_jobs import logs
-from pfds_jobs.prompts import Sweeper
 from pfds_jobs.settings import Settings
-from pfds_service import openapi, problems
+from pfds_jobs.sweeper import Sweeper
+from pfds_service import openapi, problems, spool
 from pfds_service.context import Context
 from pfds_service.routes import events, jobs, operations, outputs
 
@@ -58,8 +58,9 @@ def create_app(settings: Settings) -> FastAPI:
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     context: Context = app.state.context
-    sweeper = Sweeper(context.settings, context.prompter)
+    sweeper = Sweeper(context.settings, context.connection)
     sweeper.start()
+    spool.remove_abandoned()
     context.watcher.start()
     yield
     sweeper.stopping.set()

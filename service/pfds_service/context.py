@@ -6,7 +6,6 @@ import orjson
 from anyio import CapacityLimiter
 from fastapi import Depends, Path, Request, Response
 
-from pfds_jobs.prompts import Prompter, celery_app
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Connection, JobStore
 from pfds_service.intake import Intake
@@ -21,9 +20,8 @@ class Context:
         self.settings = settings
         self.connection = Connection(settings.redis_url, timeout=5.0)
         self.store = JobStore(self.connection, settings)
-        self.prompter = Prompter(self.connection, celery_app(settings.redis_url))
         self.watcher = Watcher(self.store)
-        self.intake = Intake(settings, self.store, self.prompter)
+        self.intake = Intake(settings, self.store)
         self.drawing = CapacityLimiter(1)
         """matplotlib is not thread-safe."""
         self.computing = CapacityLimiter(2)

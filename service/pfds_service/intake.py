@@ -10,7 +10,6 @@ import logging
 import multiprocessing
 import os
 import signal
-import tempfile
 import threading
 from collections.abc import AsyncIterator, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -26,11 +25,12 @@ from starlette.concurrency import run_in_threadpool
 from pfds_jobs import forms, json_text
 from pfds_jobs.errors import LimitError, MediaTypeError, UnavailableError
 from pfds_jobs.limits import Limits
-from pfds_jobs.prompts import Prompter
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Connection, JobStore
+from pfds_jobs.store.jobs import new_job_id
 from pfds_jobs.submission import prepare
 from pfds_service.multipart import parts_of
+from pfds_service.spool import spooled
 
 SMALL_BYTES = 256 << 10
 SMALL_OBJECTS = 300
@@ -40,6 +40,7 @@ log = logging.getLogger("pfds.api")
 
 @dataclass(frozen=True)
 class Upload:
+    job_id: str
     owner: str
     idempotency_key: str | None
     content_type: str
@@ -74,8 +75,8 @@ async def limited_body(request: Request, limits: Limits, limit: str) -> AsyncIte
 
 
 class Intake:
-    def __init__(self, settings: Settings, store: JobStore, prompter: Prompter) -> None:
-        self.settings, self.store, self.prompter = settings, store, prompter
+    def __init__(self, settings: Settings, store: JobStore) -> None:
+        self.settings, self.store = settings, store
         small = {
             "max_objects": min(settings.max_objects, SMALL_OBJECTS),
             "max_text_bytes": min(settings.max_text_bytes, SMALL_BYTES),
@@ -92,12 +93,12 @@ class Intake:
             start += block
             if len(start) > SMALL_BYTES:
                 break
-        upload = Upload(owner, idempotency_key, content_type, bytes(start))
+        upload = Upload(new_job_id(), owner, idempotency_key, content_type, bytes(start))
         if len(start) <= SMALL_BYTES:
             with suppress(LimitError):
                 return await run_in_threadpool(self._accept_small, upload)
             return await self._accept_large(upload)
-        with tempfile.NamedTemporaryFile(prefix="pfds-upload-") as file:
+        with spooled() as file:
             file.write(start)
             async for block in blocks:
                 await run_in_threadpool(file.write, block)
@@ -128,12 +129,11 @@ class Intake:
             except BrokenProcessPool:
                 self._pool = None if self._pool is pool else self._pool
             else:
-                return await run_in_threadpool(self._announce, *stored)
+                return self._announce(*stored)
         raise UnavailableError("The process reading the upload died, perhaps for lack of memory.")
 
     def _announce(self, job_id: str, new: bool, objects: int) -> str:
         if new:
-            self.prompter.top_up()
             log.info("job accepted", extra={"job": job_id, "objects": objects})
         return job_id
 
@@ -146,7 +146,8 @@ def _store(upload: Upload, limits: Limits, store: JobStore) -> tuple[str, bool, 
         fields = json_text.request(body, limits)
     submission = prepare(fields, limits)
     del fields
-    return *store.submit(upload.owner, submission, upload.idempotency_key), submission.problem.n
+    job_id, new = store.submit(upload.owner, submission, upload.idempotency_key, upload.job_id)
+    return job_id, new, submission.problem.n
 
 
 def _store_in_helper(upload: Upload, settings: Settings) -> tuple[str, bool, int]:

@@ -23,7 +23,7 @@ MEANINGS = {
     415: "The body is neither JSON nor a form.",
     422: "The input cannot be used; `errors` says where and why.",
     429: "The queue is full. Retry after `Retry-After` seconds.",
-    503: "Redis is down or full, and nothing was accepted. Retry after `Retry-After` seconds.",
+    503: "Redis is down or full. Retry after `Retry-After` seconds.",
 }
 log = logging.getLogger("pfds.api")
 

@@ -1,5 +1,7 @@
 """The scripts against a real server, at the moments that processes cannot be caught in."""
 
+from dataclasses import replace
+
 import pytest
 
 from pfds_jobs import codec
@@ -11,7 +13,7 @@ from pfds_jobs.submission import prepare
 from pfds_solver.run import advance
 from pfds_solver.space import Space
 from pfds_solver.state import Phase, Run
-from tests.support.data import example
+from tests.support.data import example, noise
 
 
 @pytest.fixture
@@ -62,6 +64,22 @@ def test_a_save_sent_twice_doubles_no_row(stores, started):
     assert jobs.table("me", job_id).tolist() == run.trail.table().tolist()
 
 
+def test_a_save_that_arrives_after_a_later_one_is_ignored(stores, started):
+    (jobs, work), (job_id, lease, run, _) = stores, started
+    late = replace(lease)
+    lease.saves += 1
+    work.save(lease, run, Progress(), "keep")
+    work.save(late, Run(), Progress(), "keep")
+    assert len(jobs.table("me", job_id)) == 3
+
+
+def test_a_submission_tried_twice_is_one_job_that_keeps_its_input(redis_server, stores):
+    large = prepare({"dissimilarities": noise(1100)}, Settings())
+    assert {stores[0].submit("me", large, None, "abc")[0] for _ in range(2)} == {"abc"}
+    assert stores[0].statistics().active == 1
+    assert redis_server.client.ttl("pfds:job:abc:input") == -1
+
+
 def test_only_losses_in_a_row_without_progress_fail_a_job(redis_server, stores, started):
     (jobs, work), (job_id, lease, run, _) = stores, started
     for loss in range(4):
@@ -73,12 +91,14 @@ def test_only_losses_in_a_row_without_progress_fail_a_job(redis_server, stores, 
     assert (jobs.job("me", job_id)["status"], work.claim()) == ("failed", None)
 
 
-def test_a_loss_during_an_outage_is_not_counted(redis_server, stores, started):
+def test_losses_during_outages_fail_a_job_only_after_a_dozen(redis_server, stores, started):
     work, job_id = stores[1], started[0]
-    for _ in range(5):
+    for loss in range(12):
         redis_server.client.set("pfds:pulse", 0)
         assert lapse(redis_server, work, job_id) == ([], []), "the lease starts afresh"
-        assert lapse(redis_server, work, job_id) == ([job_id], [])
+        assert lapse(redis_server, work, job_id) == (
+            ([job_id], []) if loss < 11 else ([], [job_id])
+        )
         work.claim()
 
 

@@ -1,5 +1,6 @@
 import gzip
 import io
+import shutil
 import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +11,7 @@ import pytest
 
 import pfds
 from tests.service.test_jobs import assert_problem, events
-from tests.support.data import QUICK
+from tests.support.data import QUICK, noise
 from tests.support.processes import Redis, Service, Worker, until
 
 JSON = {"Content-Type": "application/json"}
@@ -112,19 +113,22 @@ def test_an_expired_job_answers_410_and_leaves_no_data(tmp_path):
 
 
 def test_a_full_redis_answers_503_accepts_nothing_and_finishes_what_it_took(tmp_path):
-    big = {"features": np.random.default_rng(0).random((280, 2)).tolist()}
+    big = {"features": np.random.default_rng(0).random((280, 2)).tolist(), "search_rounds": 0}
     with (
-        Redis(tmp_path, "--maxmemory", "6mb") as redis,
+        Redis(tmp_path, "--maxmemory", "6mb", binary=shutil.which("redis-server")) as redis,
         Service(tmp_path, "--redis-url", redis.url, workers=0) as small,
     ):
+        spread = small.submit({"dissimilarities": noise(30).tolist(), "search_rounds": 800})
         answers = [small.http.post("/v1/jobs", json=big) for _ in range(25)]
-        accepted = [answer.json()["id"] for answer in answers if answer.status_code == 202]
+        accepted = [spread, *(a.json()["id"] for a in answers if a.status_code == 202)]
         assert "full" in assert_problem(answers[-1], 503)["detail"]
         assert int(answers[-1].headers["retry-after"]) > 0
-        assert 0 < len(accepted) == len(redis.client.keys("*:input"))
-        with Worker(redis.url, tmp_path / "worker.log"):
+        assert 1 < len(accepted) == len(redis.client.keys("*:input"))
+        # Far past the limit, and with the messages lost, a new worker still finishes them all.
+        redis.client.config_set("maxmemory", "1")
+        redis.client.delete("pfds:prompts")
+        with Worker(f"{redis.url}?socket_timeout=9", tmp_path / "worker.log"):
             assert {small.finished(job_id)["status"] for job_id in accepted} == {"succeeded"}
-            redis.client.config_set("maxmemory", "1")
             assert_problem(small.http.post("/v1/jobs", json=QUICK), 503)
             for job_id in accepted:
                 assert small.http.delete(f"/v1/jobs/{job_id}").status_code == 204

@@ -171,7 +171,7 @@ def test_jobs_that_crash_or_hang_fail_with_a_reason_and_the_queue_goes_on(apart,
         good = api.submit(QUICK)
         errors = [api.finished(job_id)["error"] for job_id in bad]
         assert [error["code"] for error in errors] == ["workers_lost"] * 3 + ["internal_error"]
-        assert "crashed or hung" in errors[0]["detail"]
+        assert "crashing or hanging" in errors[0]["detail"]
         assert api.finished(good)["status"] == api.solve(QUICK)["status"] == "succeeded"
 
 

@@ -16,9 +16,10 @@ from threadpoolctl import threadpool_limits
 
 from pfds_jobs import logs
 from pfds_jobs.errors import UnavailableError
-from pfds_jobs.prompts import TASK, Prompter, Sweeper, celery_app
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Connection, WorkStore
+from pfds_jobs.sweeper import Sweeper
+from pfds_worker.broker import TASK, celery_app
 from pfds_worker.prepared import Prepared
 from pfds_worker.turn import Slot, Turn
 
@@ -66,7 +67,7 @@ class Worker:
 
     def work(self) -> None:
         """The one task: take turns until there is no work left."""
-        slot, prompter = self._own(os.getpid())
+        slot = self._own(os.getpid())
         # A supervisor may send SIGTERM to every process at once. Celery would end a slot on the
         # spot; this has it save a checkpoint and leave the ending to the main process.
         default = signal.signal(signal.SIGTERM, lambda *_: setattr(self, "terminated", True))
@@ -74,21 +75,20 @@ class Worker:
             with suppress(UnavailableError):
                 while not slot.stopping() and (lease := slot.store.claim()):
                     Turn(slot, lease).take()
-                    prompter.top_up()
         finally:
             signal.signal(signal.SIGTERM, default)
             self.terminated = False
         slot.prepared.idle()
 
-    def _for_process(self, pid: int) -> tuple[Slot, Prompter]:
+    def _for_process(self, pid: int) -> Slot:
         connection = Connection(self.url, timeout=20.0)
         store = WorkStore(connection, self.settings)
-        slot = Slot(self.settings, store, Prepared(), self._stopping)
-        return slot, Prompter(connection, celery_app(self.url))
+        return Slot(self.settings, store, Prepared(), self._stopping)
 
     def _ready(self, **_: Any) -> None:
-        prompter = Prompter(Connection(self.url), celery_app(self.url))
-        Sweeper(self.settings, prompter, f"{self.name}/{self.settings.concurrency}").start()
+        Sweeper(
+            self.settings, Connection(self.url), f"{self.name}/{self.settings.concurrency}"
+        ).start()
         log.info("worker ready with %d slots", self.settings.concurrency)
 
     def _stopping(self) -> bool:

@@ -8,6 +8,8 @@ from pfds_solver.space import Space
 
 KEPT = 2
 """A long job, and a short one that was let past it."""
+SMALL = 1000
+"""Of problems with more objects, only one is kept."""
 IDLE_SECONDS = 10.0
 
 
@@ -24,6 +26,9 @@ class Prepared:
             while len(kept) >= KEPT:
                 del kept[next(iter(kept))]
             submission = load()
+            if submission.problem.n > SMALL:
+                for other in [key for key, (_, space) in kept.items() if space.n > SMALL]:
+                    del kept[other]
             found = submission, Space(submission.problem, submission.plan)
         kept[job_id] = found
         return found

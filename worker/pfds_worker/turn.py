@@ -58,9 +58,9 @@ class Turn:
                 self._fail("out_of_memory", "The worker ran out of memory on this job.")
             except Exception as error:
                 kind = type(error).__name__
-                self._fail(
-                    "internal_error", f"The solver stopped with {kind}; see the worker's log."
-                )
+                self._fail("internal_error", f"The solver stopped with {kind}; see the log.")
+        if self.keeper.lost:
+            self.slot.prepared.forget(self.lease.job_id)
 
     def _work(self) -> None:
         lease = self.lease

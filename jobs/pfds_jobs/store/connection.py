@@ -61,13 +61,6 @@ class Connection:
         with reaching_redis():
             return self._scripts[script](args=arguments)
 
-    def unprompted(self) -> int:
-        """How many units of work are ready beyond the prompts that wait for a worker."""
-        with reaching_redis():
-            pipeline = self.redis.pipeline(transaction=False)
-            ready, prompts = pipeline.zcard(f"{PREFIX}ready").llen(PROMPTS).execute()
-        return max(0, int(ready - prompts))
-
     def shortcomings(self) -> list[str]:
         """How this server's configuration could lose jobs."""
         with reaching_redis():

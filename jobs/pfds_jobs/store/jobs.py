@@ -52,15 +52,24 @@ class Outcome:
     details: Details
 
 
+def new_job_id() -> str:
+    return secrets.token_hex(12)
+
+
 class JobStore:
     """Each method takes the `owner` asking; another owner's job is an unknown one."""
 
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self.connection, self.settings = connection, settings
 
-    def submit(self, owner: str, submission: Submission, key: str | None) -> tuple[str, bool]:
-        """The job's id, and whether it is new. Once this returns, the job is on disk."""
-        job_id, chunks = secrets.token_hex(12), codec.encode(submission)
+    def submit(
+        self, owner: str, submission: Submission, key: str | None, job_id: str | None = None
+    ) -> tuple[str, bool]:
+        """The job's id, and whether it is new. Once this returns, the job is on disk.
+
+        A caller that may have to try twice gives a `new_job_id`, and then gets one job.
+        """
+        job_id, chunks = job_id or new_job_id(), codec.encode(submission)
         fingerprint = hashlib.sha256()
         for chunk in chunks if key else ():
             fingerprint.update(chunk)

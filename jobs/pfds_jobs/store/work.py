@@ -23,7 +23,7 @@ from pfds_solver.trail import Trail
 MACHINE = hashlib.sha256(socket.gethostname().encode()).hexdigest()[:8]
 _LOST = Failure(
     code="workers_lost",
-    detail="Three workers in a row crashed or hung on this job without making progress. It may "
+    detail="Workers kept crashing or hanging on this job without making progress. It may "
     "need more memory than a worker has; the workers' logs say more.",
 )
 
@@ -38,6 +38,7 @@ class Lease:
     token: str
     resumed: bool
     rows_stored: int = 0
+    saves: int = 0
 
     @property
     def job_id(self) -> str:
@@ -96,7 +97,9 @@ class WorkStore:
             return Run()
         keys = [job_key(lease.job_id, part) for part in ("checkpoint", "pieces", "table", "frames")]
         with reaching_redis():
-            reads = self.connection.redis.pipeline().lrange(keys[0], 0, -1).hgetall(keys[1])
+            # No transaction, which a full Redis 7 refuses; only the holder writes these keys.
+            reads = self.connection.redis.pipeline(transaction=False)
+            reads.lrange(keys[0], 0, -1).hgetall(keys[1])
             chunks, pieces, (table, frames) = reads.mget(keys[2:]).execute()
         if not chunks:
             raise GoneError
@@ -133,7 +136,8 @@ class WorkStore:
             if then == "spread" and not piece.done
             for part in (number, b"".join(codec.encode_state(piece)))
         ]
-        head = lease.unit, lease.token, then, *self._news(lease, run.trail, progress)
+        lease.saves += 1
+        head = lease.unit, lease.token, lease.saves, then, *self._news(lease, run.trail, progress)
         held = self.connection.run("save", *head, len(chunks), *chunks, *spread)
         lease.rows_stored = len(run.trail.rows)
         return bool(held)

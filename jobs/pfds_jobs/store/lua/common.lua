@@ -2,7 +2,8 @@
 -- and is safe to run twice. Every key, all under "pfds:":
 --
 --   job:ID             hash  format, owner, seq, status, created, started, finished, expires,
---                            options, progress, error, result (JSON), details, idem, fingerprint
+--                            options, progress, error, result (JSON), details, idem, fingerprint,
+--                            retention, saver and saves (whose checkpoint it has, and their count)
 --   job:ID:input       hash  chunk number -> bytes of the submission, until the job ends
 --   job:ID:checkpoint  list  chunks of the solver's state, until the job ends
 --   job:ID:pieces      hash  piece number -> state of a piece of the search that was handed out
@@ -12,8 +13,8 @@
 --   ready              zset  units of work waiting for a slot, by turn. A unit is "ID" or "ID/PIECE"
 --   leases             zset  units being worked on, by the end of their lease
 --   holders            hash  unit -> the token of the one task that may write for it
---   losses             hash  unit -> leases lost since its last checkpoint
---   excused            set   units whose lease ran through an outage, so its loss is not counted
+--   losses             hash  unit -> points for the leases lost since its last checkpoint
+--   excused            set   units whose lease ran through an outage, so its loss counts for less
 --   active             set   jobs that are queued or running
 --   list:OWNER[:STATUS] zset an owner's jobs, by seq
 --   idem:OWNER:KEY     text  the job that an idempotency key made
@@ -54,6 +55,26 @@ local function observe(name, milliseconds)
   end
   count(name .. ':' .. bucket)
   redis.call('HINCRBYFLOAT', P .. 'counters', name .. ':sum', seconds)
+end
+
+-- A message in Celery's protocol for each ready unit that lacks one. Writing it here makes it part
+-- of the change that needs it, and works when Redis is too full to take a client's LPUSH.
+local function prompt()
+  local lacking = redis.call('ZCARD', P .. 'ready') - redis.call('LLEN', P .. 'prompts')
+  for k = 1, math.min(lacking, 64) do
+    local id = time[1] .. '-' .. time[2] .. '-' .. k
+    redis.call('LPUSH', P .. 'prompts', cjson.encode({
+      ['body'] = '[[], {}, null]',
+      ['content-type'] = 'application/json',
+      ['content-encoding'] = 'utf-8',
+      ['headers'] = {lang = 'py', task = 'pfds.work', id = id, ignore_result = true},
+      ['properties'] = {
+        correlation_id = id,
+        delivery_tag = id,
+        delivery_info = {exchange = '', routing_key = P .. 'prompts'},
+      },
+    }))
+  end
 end
 
 local function set_status(id, status)

@@ -18,4 +18,5 @@ if next == 'done' then
     redis.call('ZADD', P .. 'ready', now + SECOND_TURN, id)
   end
 end
+prompt()
 return 1

@@ -2,7 +2,11 @@
 -- Returns {outcome, job id}.
 local id, owner, key, fingerprint, chunks, most, retention, format, options, small = unpack(ARGV)
 local input = job(id) .. ':input'
-if redis.call('EXISTS', job(id)) == 1 then return {'created', id} end
+if redis.call('EXISTS', job(id)) == 1 then
+  -- A second try, which may have stored the input again.
+  redis.call(redis.call('SISMEMBER', P .. 'active', id) == 1 and 'PERSIST' or 'UNLINK', input)
+  return {'created', id}
+end
 
 local function refuse(outcome, other)
   redis.call('UNLINK', input)
@@ -35,5 +39,6 @@ redis.call('SADD', P .. 'active', id)
 -- The fraction keeps jobs of the same millisecond in order.
 redis.call('ZADD', P .. 'ready', string.format('%d.%03d', now, time[2] % 1000), id)
 count('submitted')
+prompt()
 set_status(id, 'queued')
 return {'created', id}

@@ -1,6 +1,9 @@
 -- Housekeeping, run every second by every API and worker. Returns {recovered, failed} units.
 local lease, worker, failure = unpack(ARGV)
-local MOST_LOSSES, SILENCE, REMEMBERED = 3, 2500, 90 * 86400000
+local SILENCE, REMEMBERED = 2500, 90 * 86400000
+-- Three losses fail a job. One in an outage is rarely its fault, but a job that brings the whole
+-- machine down must end too.
+local LOSS, EXCUSED_LOSS, FATAL = 4, 1, 12
 if worker ~= '' then redis.call('ZADD', P .. 'workers', now + 5000, worker) end
 redis.call('ZREMRANGEBYSCORE', P .. 'workers', 0, now)
 
@@ -17,9 +20,9 @@ local recovered, failed = {}, {}
 for _, unit in ipairs(redis.call('ZRANGEBYSCORE', P .. 'leases', 0, now)) do
   -- An earlier unit of this loop may have failed the whole job.
   if redis.call('HEXISTS', P .. 'holders', unit) == 1 then
-    local counted = 1 - redis.call('SISMEMBER', P .. 'excused', unit)
+    local counted = redis.call('SISMEMBER', P .. 'excused', unit) == 1 and EXCUSED_LOSS or LOSS
     release(unit)
-    if redis.call('HINCRBY', P .. 'losses', unit, counted) >= MOST_LOSSES then
+    if redis.call('HINCRBY', P .. 'losses', unit, counted) >= FATAL then
       redis.call('HSET', job(job_of(unit)), 'error', failure)
       finish(job_of(unit), 'failed')
       table.insert(failed, unit)
@@ -35,4 +38,5 @@ for _, id in ipairs(redis.call('ZRANGEBYSCORE', P .. 'expiry', 0, now, 'LIMIT', 
   expire(id)
 end
 redis.call('ZREMRANGEBYSCORE', P .. 'gone', 0, now - REMEMBERED)
+prompt()
 return {recovered, failed}
