@@ -96,6 +96,10 @@ def quoted(text: object) -> str:
     return repr(text if len(text) <= 60 else f"{text[:28]}…{text[-28:]}")
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def listed(texts: Iterable[object], most: int = 5) -> str:
     items = list(texts)
     more = f" and {len(items) - most} more" if len(items) > most else ""

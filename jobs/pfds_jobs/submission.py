@@ -63,7 +63,7 @@ def prepare(fields: Mapping[str, Any], limits: Limits) -> Submission:
         weights, weights_layout = None, None
         if "weights" in given:
             with about("weights"):
-                hints = replace(hints, layout=options.weights_layout, header=None)
+                hints = replace(hints, layout=options.weights_layout, header=None, objects=n)
                 table = _matrix(given["weights"], hints, square=True)
                 warnings += [f"weights: {warning}" for warning in table.warnings]
                 weights = _weights(table, orders, labels, options, limits, warnings)

@@ -53,7 +53,7 @@ class Bins:
         for tile in self.numbers:
             d = np.sqrt(distances.squared(tile.rows, tile.columns)[0])
             d = d if weights is None else d * weights.twin(tile)
-            found = np.bincount(tile.values.ravel(), d.ravel(), len(sums))  # type: ignore[arg-type]
+            found = np.bincount(tile.values.ravel(), d.ravel(), len(sums))
             sums += found / 2 if tile.diagonal else found
         means = sums[1:] / self.totals
         if self.level is Level.INTERVAL:

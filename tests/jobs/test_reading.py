@@ -118,6 +118,14 @@ LAYOUTS = {
     "mash dist": ((P + "a a 0\nb a 3\n").replace("\n", " 1e-9 3/1000\n").replace(" ", "\t"), ABCD, "pairs"),
     "pairs melted by R": ('"","Var1","Var2","value"\n' + "".join(f"{k},{r}\n" for k, r in enumerate(P.replace(" ", ",").split(), 1)), ABCD, "pairs"),
     "pairs with the distance last": ("x y sites distance\n" + "".join(f"{r[:3]} 99{r[3:]}\n" for r in P.splitlines()), ABCD, "pairs"),
+    "pairs stacked by pandas": (pd.DataFrame(squareform(DELTA), ABCD, ABCD).stack().to_csv(), ABCD, "pairs"),
+    "pairs stacked and numbered": (pd.DataFrame(squareform(DELTA)).stack().reset_index().to_csv(), list("0123"), "pairs"),
+    "pairs with unnamed columns": ("0 1 2\n" + P, ABCD, "pairs"),
+    "pairs with an id": ("id from to km\n" + "".join(f"{k} {r}\n" for k, r in enumerate(P.translate(str.maketrans("abcd", "5678")).splitlines())), list("5678"), "pairs"),
+    "R dist, both triangles, numbered": ("   1 2 3 4\n1   3 4.5 5\n2 3   6 7.25\n3 4.5 6   8\n4 5 7.25 8", NUMBERED, "square"),
+    "R matrix in blocks": ("      [,1] [,2]\n [1,] 0 3\n [2,] 3 0\n [3,] 4.5 6\n[10,] 5 7.25\n      [,3] [,4]\n [1,] 4.5 5\n [2,] 6 7.25\n [3,] 0 8\n[10,] 8 0", ["[1,]", "[2,]", "[3,]", "[10,]"], "square"),
+    "numbers above two label columns": (square(["1,a", "2,b", "3,c", "4,d"], ",", ",,1,2,3,4\n"), ABCD, "square"),
+    "one column from pandas": (pd.Series(DELTA).to_csv(index=False), NUMBERED, "condensed"),
     "MEGA lower": (mega("LowerLeft", "[1]\n[2] 3\n[3] 4.5 6\n[4] 5 7.25 8"), ABCD, "lower"),
     "MEGA upper": (mega("UpperRight", "[1] 3 4.5 5\n[2] 6 7.25\n[3] 8\n[4]"), ABCD, "upper"),
     "TSPLIB full": (tsplib("FULL_MATRIX", " ".join(ROWS).replace("0", "9999")), NUMBERED, "square"),
@@ -194,6 +202,18 @@ def test_a_weights_file_is_matched_by_label():
     assert (found.problem.weights.tolist(), found.weights_layout) == ([1, 2, 3, 4, 5, 6], "pairs")
 
 
+def test_the_number_of_objects_settles_whether_weights_have_a_diagonal():
+    assert read(CSV, weights=b"1\n0 1\n1 1 1").problem.weights.tolist() == [1, 0, 1, 1, 1, 1]
+
+
+def test_a_choice_among_several_columns_of_values_is_admitted():
+    assert "column 3 of 4" in read("x,y,minutes,km\na,b,20,3\na,c,30,4\nb,c,35,5").warnings[0]
+
+
+def test_text_among_features_is_named_and_no_column_is_dropped():
+    assert "cell 3 is 'a'" in refusal("x,y,kind,z\n1,2,a,1\n3,5,b,2\n7,1,c,3", field="features")
+
+
 def test_an_unlabelled_triangle_says_what_was_assumed_and_layout_overrides_it():
     assert "to have no diagonal" in read("3\n4 5\n6 7 8").warnings[0]
     assert "to have a diagonal" in read("0\n4 0\n6 7 0").warnings[0]
@@ -205,6 +225,11 @@ def test_an_unlabelled_triangle_says_what_was_assumed_and_layout_overrides_it():
 def test_thousands_separators_are_read_or_asked_about():
     assert read('"1,234.5",850,"2,000"', dimensions=1).problem.delta.tolist() == [1234.5, 850, 2000]
     assert read("1.234,5;850;2.000", dimensions=1).problem.delta.tolist() == [1234.5, 850, 2000]
+    assert read("a;0;1 200;950\nb;1 200;0;1 430\nc;950;1 430;0").problem.delta.tolist() == [
+        1200,
+        950,
+        1430,
+    ]
     unsure = "a\tb\t1,234\na\tc\t850\nb\tc\t2,000"
     assert "Set decimal" in refusal(unsure)
     assert read(unsure, decimal="point").problem.delta.tolist() == [1234, 850, 2000]
@@ -229,7 +254,7 @@ def test_thousands_separators_are_read_or_asked_about():
         (CSV.replace("\nd,", "\ne,"), "only rows have 'e' and only columns have 'd'"),
         (CSV[: CSV.index("d,5")], "3 rows"),
         ("5\na\nb 3\nc 4.5 6\nd 5 7.25 8", "announces 5 objects, but 4 rows follow"),
-        ("a\nb 3\nc 4.5\nd 5 7.25 8\ne 1 2 3 4", "Line 3 ('c') has 1 values"),
+        ("a\nb 3\nc 4.5\nd 5 7.25 8\ne 1 2 3 4", "Line 3 ('c') has 1 value,"),
         ("a b 3\na c 4\nb c\nc d 5\nb d 6", "Line 3 has 2 cells"),
         ("a b x\na c 4\nb c 2\nc d 5", "line 1 ('a'), cell 3 is 'x'"),
         ("a b 3\na c 4\nb c 2\na b 9", "given twice: as 3 on line 1, and as 9"),
@@ -238,6 +263,7 @@ def test_thousands_separators_are_read_or_asked_about():
         (tsplib("UPPER_ROW", "3 4 5"), "needs 6 for 4 objects"),
         ("NAME: t\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0", "Only EXPLICIT"),
         ("", "empty"),
+        ("\n".join(ROWS[:3]), "3 rows and 4 columns"),
         ("Dear reader,\nthere is no table here.", "no table"),
         (b"\xd0\xcf\x11\xe0 and so on", ".xls"),
         (gzip.compress(CSV.encode())[:-9], "cut short"),
@@ -306,6 +332,11 @@ def test_the_size_limit_applies_to_what_a_file_unpacks_to():
     [
         ("0,0\n3,4\n6,8\n", list("123")),
         ("x,y\n0,0\n3,4\n6,8\n", list("123")),
+        ("1,2\n4,6\n7,10\n", list("123")),
+        ("0,1\n0.0,0.0\n3.0,4.0\n6.0,8.0\n", list("123")),
+        ("country,2019,2020\na,0,0\nb,3,4\nc,6,8\n", list("abc")),
+        ("PatientID,x,y\n7,0,0\n8,3,4\n9,6,8\n", list("789")),
+        ('"7" 0 0\n"8" 3 4\n"9" 6 8\n', list("789")),
         ("name,x,y\na,0,0\nb,3,4\nc,6,8\n", list("abc")),
         ("id,x,y\n7,0,0\n8,3,4\n9,6,8\n", list("789")),
         (",0,1\n0,0,0\n1,3,4\n2,6,8\n", list("012")),

@@ -86,9 +86,8 @@ class Worker:
         return Slot(self.settings, store, Prepared(), self._stopping)
 
     def _ready(self, **_: Any) -> None:
-        Sweeper(
-            self.settings, Connection(self.url), f"{self.name}/{self.settings.concurrency}"
-        ).start()
+        member = f"{self.name}/{self.settings.concurrency}"
+        Sweeper(self.settings, Connection(self.url), member).start()
         log.info("worker ready with %d slots", self.settings.concurrency)
 
     def _stopping(self) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 from urllib.parse import quote, urlencode
 
 from celery import Celery
-from kombu import Queue
+from kombu.entity import Queue
 from redis.connection import parse_url
 
 from pfds_jobs.store.connection import PROMPTS
@@ -23,7 +23,7 @@ def celery_app(redis_url: str) -> Any:
         broker_url=_broker_url(redis_url),
         task_default_queue=PROMPTS,
         # Declaring a queue is a write, which a full Redis would refuse.
-        task_queues=[Queue(PROMPTS, no_declare=True)],
+        task_queues=[Queue(PROMPTS, no_declare=True)],  # type: ignore[no-untyped-call]
         task_ignore_result=True,
         accept_content=["json"],
         # Late acknowledgement redelivers a long task while it still runs, brings a dead worker's

@@ -143,7 +143,10 @@ def _unwrapped(sheet: Sheet) -> Sheet:
 def _unblocked(sheet: Sheet) -> Sheet:
     """Put side by side the blocks of columns, each under its own header, that repeat the rows."""
     lines = [line.removesuffix("\\") for line in sheet.lines]
-    heads = [k for k, line in enumerate(lines) if line[0:1].isspace() and line.strip()]
+    indents = [len(line) - len(line.lstrip()) for line in lines]
+    # Row labels may be aligned on the right, but a header is indented beyond any of them.
+    first = next((k for k, indent in enumerate(indents[:-1]) if indent), 0)
+    heads = [k for k, indent in enumerate(indents) if indent > indents[first + 1]]
     if len(heads) < 2 or (period := heads[1] - heads[0]) < 3:
         return sheet
     top = heads[0]

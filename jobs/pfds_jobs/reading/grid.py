@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pfds_jobs.errors import InputError, quoted
+from pfds_jobs.errors import InputError, counted, quoted
 from pfds_jobs.matrix import Matrix, counts_up
 from pfds_jobs.reading.hints import Hints, MismatchError
 from pfds_jobs.reading.numbers import is_text, is_value
@@ -74,9 +74,10 @@ def _frames(sheet: Sheet, hints: Hints) -> Iterator[Frame]:
                 yield Frame(1, left, header=True)
             if hints.header or worded:
                 return
+    filled = [cell for cell in first if cell]
     for left in _lefts(sheet, 0, likely=_numbered(sheet)):
         yield Frame(0, left)
-    if hints.header is None and len(sheet) > 2 and len(set(first)) == len(first) > 1:
+    if hints.header is None and len(sheet) > 2 and len(set(filled)) == len(filled) > 2:
         # Labels that are all numbers, known only by there being one row too many.
         for left in _lefts(sheet, 1, likely=False):
             yield Frame(1, left, header=True)
@@ -90,7 +91,9 @@ def _lefts(sheet: Sheet, top: int, likely: bool) -> list[int]:
         labels = [tuple(cells[:left]) for *_, cells in sheet.outline[top:]]
         # "Site 1", "Site 2" between spaces, or a group before numeric labels.
         return [left + 1, left] if 2 * len(set(labels)) <= len(labels) else [left]
-    if len(set(firsts)) < len(firsts) or "" in firsts:
+    corner = [cells[k : k + 1] for k, (*_, cells) in enumerate(sheet.outline[top : top + 3])]
+    hollow = not likely and corner == [firsts[:1]] * 3 and not firsts[0].strip("0.,e+")
+    if len(set(firsts)) < len(firsts) or "" in firsts or hollow:
         return [0]
     return [1, 0] if likely or sum(map(is_text, firsts)) > 1 else [0, 1]
 
@@ -147,7 +150,7 @@ def _read(sheet: Sheet, frame: Frame, hints: Hints) -> Matrix:
         line = sheet.line_numbers[frame.top + rows.index("")]
         raise MismatchError(f"Line {line} has no label, but other lines have one.", m)
     hints.limits.check_objects(max(m, width))
-    block = Block(slope, lengths, rows if left else None, columns, frame.count)
+    block = Block(slope, lengths, rows if left else None, columns, frame.count, hints.objects)
     block.check(hints.layout, numeric_labels=bool(left) and not any(map(is_text, rows)))
     top = [cell for cell in sheet.cells(frame.top)[left:] if cell]
     if len(top) > 1 and 2 * sum(map(is_value, top)) < len(top):
@@ -185,8 +188,8 @@ def _lengths(sheet: Sheet, frame: Frame) -> tuple[int, list[int]]:
     start = outline[k][2]
     name = f" ({quoted(start[0])})" if start and frame.left else ""
     raise MismatchError(
-        f"Line {sheet.line_numbers[frame.top + k]}{name} has {full[k]} values, but its place in "
-        f"the table calls for {expected[k]}.",
+        f"Line {sheet.line_numbers[frame.top + k]}{name} has {counted(full[k], 'value')}, but "
+        f"its place in the table calls for {expected[k]}.",
         fitting,
     )
 
@@ -213,6 +216,7 @@ def _header(sheet: Sheet, frame: Frame, rows: list[str], width: int) -> list[str
 
 def _not_square(rows: int, columns: int) -> str:
     return (
-        f"The table has {rows} rows and {columns} columns, but must be square, a triangle or a "
-        "list of pairs. If it has a row of measurements for each object, send it as features."
+        f"The table has {counted(rows, 'row')} and {counted(columns, 'column')}, but must be "
+        "square, a triangle or a list of pairs. If it has a row of measurements for each object, "
+        "send it as features."
     )

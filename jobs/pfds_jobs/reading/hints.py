@@ -15,6 +15,7 @@ class Hints:
     header: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
+    objects: int | None = None
 
 
 class MismatchError(Exception):

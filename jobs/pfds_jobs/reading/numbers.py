@@ -30,7 +30,7 @@ _TO_PYTHON = {
 def is_number(cell: str) -> bool:
     if len(cell) > 400:
         return False
-    return bool(_NUMBER["."].fullmatch(cell) or (" " not in cell and _NUMBER[","].fullmatch(cell)))
+    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
 
 
 def is_value(cell: str) -> bool:

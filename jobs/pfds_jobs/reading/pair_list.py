@@ -12,7 +12,8 @@ from pfds_jobs.reading.hints import Hints, MismatchError
 from pfds_jobs.reading.numbers import is_text, is_value
 from pfds_jobs.reading.sheet import Sheet, trimmed
 
-_VALUE_NAME = re.compile(r"(?i)(mash.?)?dist(ances?)?|dissimilarity|delta")
+_VALUE_NAME = re.compile(r"(?i)((mash.?)?dist(ances?)?|dissimilarity|delta)([ _(].*)?")
+_ROW_NUMBERS = re.compile(r"(?i)|rownames|index|id|unnamed: 0")
 _BATCH = 4096
 MOST_COLUMNS = 100
 
@@ -20,8 +21,22 @@ MOST_COLUMNS = 100
 def _first_label(sheet: Sheet) -> int:
     """1 if R or pandas put row numbers in front, else 0."""
     head, last = sheet.cells(0), sheet.cells(len(sheet) - 1)
-    unnamed = head[0] in ("", "rownames") or len(head) == len(last) - 1
-    return int(len(last) > 3 and last[0].isdigit() and unnamed and is_text(head[-1]))
+    unnamed = bool(_ROW_NUMBERS.fullmatch(head[0])) or len(head) == len(last) - 1
+    if len(last) <= 3 or not last[0].isdigit() or not unnamed:
+        return 0
+    numbers = [sheet.cells(row)[0] for row in range(1, min(len(sheet), 200))]
+    return int(len(set(numbers)) == len(numbers))
+
+
+def _has_header(sheet: Sheet, first: int) -> bool:
+    """A header's first two cells name no object. pandas calls an unnamed column 0, or 2."""
+    head = sheet.cells(0)
+    if first or len(head) < 3:
+        return True
+    if is_value(head[2]) and head[2] not in ("0", "2"):
+        return False
+    later = range(1, len(sheet) if is_value(head[2]) else min(len(sheet), 200))
+    return not any(cell in head[:2] for row in later for cell in sheet.cells(row)[:2])
 
 
 def fits(sheet: Sheet) -> bool:
@@ -33,7 +48,7 @@ def fits(sheet: Sheet) -> bool:
     rows = [cells for cells in rows if len(cells) == width]
     if width < 3 or 3 * len(rows) < 2 * len(sheet.sample()):
         return False
-    header = not all(map(is_value, sheet.cells(0)[first + 2 : first + 3]))
+    header = _has_header(sheet, first)
     rows = rows[header and len(rows) > 1 :]
     a, b = [cells[0] for cells in rows], [cells[1] for cells in rows]
     if 2 * a.count("") > len(a) or not any(is_value(cell) for cells in rows for cell in cells[2:]):
@@ -58,10 +73,7 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
     head = [""] * (first and len(head) < width) + head
     if len(head) < first + 3 or (len(head) != width and not is_value(head[first + 2])):
         raise MismatchError(f"Line {sheet.line_numbers[0]} is not two labels and a value.")
-    header = hints.header
-    if header is None:
-        later = {cell for row in range(1, min(len(sheet), 200)) for cell in sheet.cells(row)[:3]}
-        header = not is_value(head[first + 2]) and not later & set(head[first : first + 2])
+    header = _has_header(sheet, first) if hints.header is None else hints.header
     if header and len(sheet) > 1 and not any(map(is_value, sheet.cells(1)[first + 2 :])):
         raise MismatchError(f"Line {sheet.line_numbers[1]} is not two labels and a value.")
     named = [k for k, name in enumerate(head) if k > first + 1 and _VALUE_NAME.fullmatch(name)]
@@ -99,4 +111,10 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
         )
     # A pair that is 0 on one side only is a real 0, not part of an unused triangle.
     np.copyto(square, square.T, where=np.isnan(square))
-    return Matrix(square, list(index), Layout.PAIRS)
+    warnings = []
+    if len(trimmed(sheet.cells(len(sheet) - 1))) > first + 3 and not (header and named):
+        warnings.append(
+            f"The pairs' values were taken from column {column + 1} of {width}. To use another, "
+            "call it distance in a header."
+        )
+    return Matrix(square, list(index), Layout.PAIRS, warnings)

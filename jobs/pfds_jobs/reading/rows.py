@@ -10,7 +10,10 @@ from pfds_jobs.reading.hints import Hints, MismatchError
 from pfds_jobs.reading.numbers import is_text
 from pfds_jobs.reading.sheet import Sheet
 
-_NAMES_LABELS = re.compile(r"(?i)|#?(row.?names?|index|labels?|names?|(\w+[ _.-])?id|sample|site)")
+_NAMES_LABELS = re.compile(
+    r"(?i)|#?(row.?names?|index|labels?|names?|sample|site|unnamed: 0"
+    r"|(\w+[ _.-])?id|\w+(?-i:I[Dd]))"
+)
 
 
 def read(sheet: Sheet, hints: Hints) -> Matrix:
@@ -19,15 +22,15 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
     width = max(full for _, full, _ in sheet.outline[len(sheet) > 1 :])
     usual = Counter(row[0] for row in sheet.outline).most_common(1)[0][0]
     width = min(width, usual) if len(sheet) > 2 else width
-    left = sheet.text_columns(len(sheet) > 1)
+    left = _label_columns(sheet)
     header = hints.header
     if header is None:
         names = [cell for cell in head[left:] if cell]
         header = not head[0] or 2 * sum(map(is_text, names)) > len(names) or len(head) == width - 1
         header = header or (not left and is_text(head[0]))
-        if not header and len(names) > 2 and len(sheet) > 2 and counts_up(names):
+        if not header and _numbers_name_columns(sheet, names, left):
             header = True
-            warnings.append("The first line counts up, and was taken for a header; see header.")
+            warnings.append("The numbers on the first line were taken for a header; see header.")
     if header and not width - 1 <= sheet.outline[0][1] <= width:
         raise MismatchError(f"Line {sheet.line_numbers[0]} does not have a name for each column.")
     outline = sheet.outline[header:]
@@ -50,3 +53,33 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
     if left and labels is None:
         warnings.append("The labels in the file repeat, so the objects are numbered instead.")
     return Matrix(values, labels, warnings=warnings)
+
+
+def _label_columns(sheet: Sheet) -> int:
+    """Columns of text on the left, perhaps after row numbers. Text after values is a bad cell."""
+    top = int(len(sheet) > 1)
+    starts = [cells for *_, cells in sheet.outline[top:]]
+    left = sheet.text_columns(top)
+    for k in range(left):
+        column = [cells[k] for cells in starts if k < len(cells)]
+        numbered = not k and left == 2 and all(map(str.isdigit, column))
+        if 2 * sum(map(is_text, column)) <= len(starts) and not numbered:
+            return k
+    # R quotes row names, and never numbers.
+    quoted = all(line[0] == '"' and line.count('"') == 2 for line in sheet.lines[top:])
+    return left or int(quoted and sheet.outline[-1][0] > 1)
+
+
+def _numbers_name_columns(sheet: Sheet, names: list[str], left: int) -> bool:
+    """Rising whole numbers that count the columns, or are years or wavelengths among the values."""
+    if len(names) < 2 or len(sheet) < 3 or not all(n.isascii() and n.isdigit() for n in names):
+        return False
+    first = np.array(names, float)
+    rows = [sheet.cells(k)[left:] for k in sheet.sample() if k]
+    if (np.diff(first) <= 0).any() or any(len(cells) != len(names) for cells in rows):
+        return False
+    if counts_up(names):
+        return len(names) > 3 or any(sheet.mark in cell for cells in rows for cell in cells)
+    below = np.stack([sheet.values(k, left, left + len(names)) for k in sheet.sample() if k])
+    gap = np.maximum(first - below.max(axis=0), below.min(axis=0) - first)
+    return bool(np.mean(gap > 3 * np.ptp(below, axis=0)) > 0.5 and first[0] >= 100)

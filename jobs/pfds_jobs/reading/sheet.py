@@ -205,9 +205,14 @@ def _parts(lines: list[str], delimiter: str) -> bool:
     lines = [line for line in lines if not re.match(r"#[\s#]", line)] or lines
     cut = [split(line, delimiter)[:40] for line in lines if re.search(r"\d", line)]
     cut = [cells for cells in cut if len(cells) > 1]
-    good = sum(is_number(cell) for cells in cut for cell in cells)
+
+    def single(cell: str) -> bool:
+        # Only between semicolons is 1 200 one number.
+        return is_number(cell) and (delimiter == ";" or " " not in cell)
+
+    good = sum(single(cell) for cells in cut for cell in cells)
     bad = sum(
-        not is_value(cell) and sum(map(is_number, re.split(r"[\s;,]+", cell)[-2:])) == 2
+        not single(cell) and sum(map(is_number, re.split(r"[\s;,]+", cell)[-2:])) == 2
         for cells in cut
         for cell in (cells[1:] if delimiter != "," and len(cells) > 2 else cells)
     )

@@ -43,6 +43,9 @@ def _column(sheet: Sheet) -> int | None:
 def read(sheet: Sheet, hints: Hints) -> Matrix:
     column, first = _column(sheet), sheet.cells(0)
     header = column == 1 or (column == 0 and not is_value(first[0]))
+    # pandas calls an unnamed column 0.
+    spare = objects_for(len(sheet) - 1)
+    header |= column == 0 and first == ["0"] and spare * (spare - 1) // 2 == len(sheet) - 1 > 1
     start = int(header if hints.header is None else hints.header)
     values = numbers_from(sheet, start, column or 0, one_column=column is not None)
     return arranged(values, hints.layout or Layout.CONDENSED, None, hints)

@@ -26,6 +26,8 @@ class Block:
     columns: list[str] | None
     count: int | None
     """The number of objects, where the file states it."""
+    expected: int | None
+    """The number that another matrix of the same job has."""
 
     def check(self, layout: Layout | None, numeric_labels: bool) -> None:
         """Refuse, before any number is parsed, what cannot be a square or a triangle."""
@@ -39,9 +41,10 @@ class Block:
                 f"The header names {len(self.columns)} objects, but the table below it has {m} "
                 f"rows and {width} columns."
             )
+        named = not numeric_labels or self.columns == self.rows
         # Rectangles that can be right: a header over a padded triangle without its empty row,
         # and labelled rows without their diagonal.
-        explained = self.columns is not None if m < width else self.rows and not numeric_labels
+        explained = self.columns is not None if m < width else self.rows and named
         if not self.slope and m != width and not explained:
             raise self.not_square()
         unframed = numeric_labels and self.columns is None and self.count is None
@@ -85,6 +88,8 @@ def as_matrix(values: Floats, block: Block, layout: Layout | None) -> Matrix:
         short = n > m
     elif layout is not None:
         short = layout in _STRICT and not labels
+    elif block.expected in (m, m + 1) and not labels:
+        short = block.expected != m
     else:
         short = not _constant(edge, square)
         if short and labels and block.slope:
