@@ -24,7 +24,7 @@ def _two_workers(folder: Path) -> None:
     request = {"dissimilarities": noise(100).tolist(), "search_rounds": 4000}
     seconds, results = {1: [], 2: []}, []
     with Redis(folder) as redis, Service(folder, "--redis-url", redis.url, workers=0) as api:
-        for turn, count in enumerate((1, 2) * 3):
+        for turn, count in enumerate((1, 2) * 2):
             with ExitStack() as stack:
                 for k in range(count):
                     stack.enter_context(Worker(redis.url, folder / f"{turn}-{k}.log")).ready()

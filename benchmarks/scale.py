@@ -1,10 +1,11 @@
-"""Time and memory up to 10,000 objects, each in a process of its own."""
+"""Time and memory up to 10,000 objects, each in a process of its own. Linux only."""
 
 import os
 import subprocess
 import sys
-import tracemalloc
+from pathlib import Path
 
+import psutil
 from scipy.spatial.distance import cdist
 
 import pfds
@@ -14,10 +15,12 @@ from benchmarks.measuring import header, mixture, row, timed
 def _one(n: int) -> None:
     points = mixture(n)
     square = cdist(points, points)
+    before = psutil.Process().memory_info().rss
     result, seconds = timed(pfds.solve, square)
-    tracemalloc.start()
-    pfds.solve(square)
-    print(result.stress, seconds, tracemalloc.get_traced_memory()[1] / 1e9)
+    # A child inherits ru_maxrss from its parent, but not this.
+    status = Path("/proc/self/status").read_text()
+    peak = 1024 * int(status.partition("VmHWM:")[2].split()[0])
+    print(result.stress, seconds, (peak - before) / 1e9)
 
 
 def main() -> None:

@@ -113,6 +113,7 @@ LAYOUTS = {
     "one numbered column": (pd.Series(DELTA).to_csv(), NUMBERED, "condensed"),
     "mothur": (P := "a b 3\na c 4.5\na d 5\nb c 6\nd b 7.25\nc d 8\n", ABCD, "pairs"),
     "pairs with a header": ("from,to,km\n" + P.replace(" ", ","), ABCD, "pairs"),
+    "pairs under titles": ("Distances,,\nExported 2024-03-01,,\n,,\nfrom,to,km\n" + P.replace(" ", ","), ABCD, "pairs"),
     "pairs with decimal commas": (P.replace(".", ","), ABCD, "pairs"),
     "numbered pairs": (P.translate(str.maketrans("abcd", "1234")), NUMBERED, "pairs"),
     "mash dist": ((P + "a a 0\nb a 3\n").replace("\n", " 1e-9 3/1000\n").replace(" ", "\t"), ABCD, "pairs"),
@@ -208,6 +209,15 @@ def test_the_number_of_objects_settles_whether_weights_have_a_diagonal():
 
 def test_a_choice_among_several_columns_of_values_is_admitted():
     assert "column 3 of 4" in read("x,y,minutes,km\na,b,20,3\na,c,30,4\nb,c,35,5").warnings[0]
+
+
+def test_a_label_spelled_in_two_ways_is_one_object_or_is_pointed_out():
+    assert read("é,b,3\ne\u0301,c,4\nb,c,5").labels == ["é", "b", "c"]
+    assert "'Oslo' and 'OSLO'" in read("Oslo,b,3\nOSLO,c,4\nb,c,5").warnings[0]
+
+
+def test_one_stray_byte_does_not_turn_utf_8_into_another_encoding():
+    assert "stray byte on line 2" in refusal("é,ü,3\né,".encode() + b"\xe7" + ",4\nü,ö,5".encode())
 
 
 def test_text_among_features_is_named_and_no_column_is_dropped():

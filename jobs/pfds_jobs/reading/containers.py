@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import re
+import unicodedata
 import zlib
 from math import prod
 
@@ -48,7 +49,8 @@ def unpack(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> Floats
     text = _decode(data, hints.encoding, warnings).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError("The file is binary, but not .xlsx, .npy or gzip.")
-    return text
+    # Some systems write é as two characters; it must still match the é of another line.
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
 def limit_for(start: bytes | bytearray) -> str:
@@ -98,6 +100,10 @@ def _decode(data: bytes | bytearray, encoding: str | None, warnings: list[str]) 
     except UnicodeError:
         if encoding is not None:
             raise InputError(f"The file is not valid {encoding} text.") from None
+    mixed = data.decode(errors="replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", mixed[:1_000_000])) > 3 * mixed.count("\ufffd"):
+        line = mixed.count("\n", 0, mixed.index("\ufffd")) + 1
+        raise InputError(f"The file is UTF-8, except for a stray byte on line {line}.")
     guess = _code_page(data)
     warnings.append(
         f"The file is not UTF-8; it was read as {guess}. If labels look wrong, set encoding."
@@ -112,6 +118,11 @@ def _code_page(data: bytes | bytearray) -> str:
     """Western European if the words look it, since a few labels are little to detect from."""
     words = re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000])
     sample = b" ".join(word for word in dict.fromkeys(map(bytes, words)) if not word.isascii())
+    if (
+        re.fullmatch(rb"(?:[\xc0-\xdf][\xe0-\xff]++ ?|[\xe0-\xff]++ ?)++", sample)
+        and len(sample) > 3
+    ):
+        return "cp1251"
     for name in ("cp1252", "cp1250"):
         text = sample.decode(name, "replace")
         odd = re.search(r"[^\w ’–—°€£«»“”]|[¹²³¼½¾ªº]\w|[^\0-\x7f]{4}", text)

@@ -1,6 +1,7 @@
 """A line for each pair: two labels and a value, perhaps among further columns."""
 
 import re
+import unicodedata
 from collections import Counter
 
 import numpy as np
@@ -33,7 +34,7 @@ def _has_header(sheet: Sheet, first: int) -> bool:
     head = sheet.cells(0)
     if first or len(head) < 3:
         return True
-    if is_value(head[2]) and head[2] not in ("0", "2"):
+    if is_value(head[2]) and head[2] not in ("", "0", "2"):
         return False
     later = range(1, len(sheet) if is_value(head[2]) else min(len(sheet), 200))
     return not any(cell in head[:2] for row in later for cell in sheet.cells(row)[:2])
@@ -111,10 +112,20 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
         )
     # A pair that is 0 on one side only is a real 0, not part of an unused triangle.
     np.copyto(square, square.T, where=np.isnan(square))
-    warnings = []
+    warnings = _near_twins(list(index)) if np.isnan(square).sum() > len(square) else []
     if len(trimmed(sheet.cells(len(sheet) - 1))) > first + 3 and not (header and named):
         warnings.append(
             f"The pairs' values were taken from column {column + 1} of {width}. To use another, "
             "call it distance in a header."
         )
     return Matrix(square, list(index), Layout.PAIRS, warnings)
+
+
+def _near_twins(labels: list[str]) -> list[str]:
+    """A label typed in two ways makes two objects, each with pairs missing."""
+    seen: dict[str, str] = {}
+    for label in labels:
+        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        if plain and seen.setdefault(plain, label) != label:
+            return [f"{quoted(seen[plain])} and {quoted(label)} were taken for two objects."]
+    return []
