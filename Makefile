@@ -13,7 +13,7 @@ run: .venv/run.done
 	@exec $(BIN)/pfds serve --demo
 
 test: .venv/test.done
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/lint.done .venv/test.done
 	$(BIN)/ruff check .

@@ -19,6 +19,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The slow files first, so that parallel runs end together."""
+    slow = ("worker", "service", "client")
+    items.sort(key=lambda item: (*slow, item.path.parent.name).index(item.path.parent.name))
+
+
 @pytest.fixture(scope="session")
 def service(tmp_path_factory):
     """One service with one slot, for tests that do it no harm."""

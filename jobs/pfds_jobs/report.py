@@ -83,7 +83,9 @@ def progress(run: Run, space: Space) -> Progress:
     if run.best_stress is not None:
         stress = run.best_stress * space.table_scale
     fields = {"lambda": lam, "stress": stress, "penalty": penalty}
-    return Progress.model_validate({"phase": run.phase, "fraction": run.fraction(space), **fields})
+    return Progress.model_validate(
+        {"phase": run.phase, "fraction": round(run.fraction(space), 9), **fields}
+    )
 
 
 def _warnings(space: Space, run: Run, solution: Solution, labels: list[str]) -> Iterator[str]:

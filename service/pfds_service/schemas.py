@@ -7,7 +7,8 @@ from pydantic import ConfigDict, Field
 from pfds_jobs.options import Options, Strict
 from pfds_jobs.records import Job, Record, Row
 
-Matrix = list[list[float | None]] | list[float | None]
+# One list of either kind of item: generated clients cannot tell two kinds of list apart.
+Matrix = list[list[float | None] | float | None]
 _SQUARE: dict[str, Any] = {
     "dissimilarities": [[0, 3, 4, 5], [3, 0, 5, 4], [4, 5, 0, 3], [5, 4, 3, 0]]
 }

@@ -71,6 +71,14 @@ class Run:
     def has_time(self, space: Space) -> bool:
         return space.plan.time_limit is None or self.seconds < space.plan.time_limit
 
+    def has_time_to_spread(self, space: Space) -> bool:
+        """Whether every open piece should finish: what is cut off mid-batch is wasted."""
+        if space.plan.time_limit is None or self.search is None:
+            return True
+        left = sum(piece.stop - piece.first for piece in self.open_pieces)
+        needed = 2 * self.seconds * left / max(1, self.search.rounds_so_far)
+        return self.seconds + needed < space.plan.time_limit
+
     def share_time(self, space: Space) -> None:
         """Before handing out the open pieces, give each its part of the time limit."""
         if (limit := space.plan.time_limit) is not None:

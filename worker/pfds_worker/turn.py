@@ -81,7 +81,8 @@ class Turn:
         store, lease = self.store, self.lease
 
         def spreadable() -> bool:
-            return run.seconds > SPREAD_AFTER and len(run.open_pieces) > 1 and run.has_time(space)
+            worthwhile = run.seconds > SPREAD_AFTER and len(run.open_pieces) > 1
+            return worthwhile and run.has_time_to_spread(space)
 
         while True:
             advance(run, space, lambda: self._pause(space) or spreadable())

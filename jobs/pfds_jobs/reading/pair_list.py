@@ -75,7 +75,8 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
     if len(head) < first + 3 or (len(head) != width and not is_value(head[first + 2])):
         raise MismatchError(f"Line {sheet.line_numbers[0]} is not two labels and a value.")
     header = _has_header(sheet, first) if hints.header is None else hints.header
-    if header and len(sheet) > 1 and not any(map(is_value, sheet.cells(1)[first + 2 :])):
+    second = trimmed(sheet.cells(min(1, len(sheet) - 1)))[first + 2 :]
+    if header and not any(map(is_value, second)) and (second or not all(head[first:])):
         raise MismatchError(f"Line {sheet.line_numbers[1]} is not two labels and a value.")
     named = [k for k, name in enumerate(head) if k > first + 1 and _VALUE_NAME.fullmatch(name)]
     column = named[0] if header and named else first + 2
