@@ -22,9 +22,9 @@ from pfds_solver.problem import Floats
 from pfds_solver.space import Space
 from pfds_solver.trail import Trail
 
-DEAD = 1e-17
-"""An axis whose sum of squares is below this share of the first's is lost in the
-rounding of Z′Z."""
+DEAD = (1e-17, 1e-14)
+"""An axis is dropped when its share of the first's sum of squares is a ten-thousandth of the
+tolerance and the cutoff, within these bounds. Below them it is lost in the rounding of Z′Z."""
 STEP_CELLS = 100_000
 """A step runs iterations until it has visited about this many cells."""
 
@@ -86,19 +86,18 @@ class Schedule:
     def _end_row(self, space: Space, trail: Trail, lam: float, stress: float) -> None:
         plan, p, penalty = space.plan, space.p, self.extra / 4
         assert plan.lambdas is not None
-        gram = self.z @ self.z.T
-        turn = (dsyev if len(gram) < 26 else dsyevd)(gram)[1].T[::-1].copy()
-        z = turn @ self.z
+        gram = self.z.dot(self.z.T)
+        values, vectors, _ = (dsyev if len(gram) < 26 else dsyevd)(gram)
         if not self.row:
             self.singular_values = np.linalg.svd(self.z, compute_uv=False)
-            self.full = z.copy()
-        alive = len(z)
-        while alive > p and z[alive - 1].dot(z[alive - 1]) < DEAD * z[0].dot(z[0]):
-            alive -= 1
-        self.z, self.guttman = z[:alive], turn[:alive] @ self.guttman
+            self.full = vectors.T[::-1] @ self.z
+        faint = 1e-4 * min(plan.tolerance, plan.cutoff) / space.table_scale
+        dead = values.searchsorted(values[-1] * min(max(faint, DEAD[0]), DEAD[1]))
+        turn = vectors.T[::-1][: max(p, len(gram) - dead)].copy()
+        self.z, self.guttman = turn.dot(self.z), turn.dot(self.guttman)
         y = self.z[p:]
         self.extra = float(np.vdot(y, space.v_times(y)))
-        trail.add(space, lam, stress, penalty, self.iterations, z[:p])
+        trail.add(space, lam, stress, penalty, self.iterations, self.z[:p])
         self.row, self.iterations = self.row + 1, 0
         self.done = penalty * space.table_scale < plan.cutoff or self.row == len(plan.lambdas)
 

@@ -37,7 +37,7 @@ def _has_header(sheet: Sheet, first: int) -> bool:
     if is_value(head[2]) and head[2] not in ("", "0", "2"):
         return False
     later = range(1, len(sheet) if is_value(head[2]) else min(len(sheet), 200))
-    return not any(cell in head[:2] for row in later for cell in sheet.cells(row)[:2])
+    return not any(cell and cell in head[:2] for row in later for cell in sheet.cells(row)[:2])
 
 
 def fits(sheet: Sheet) -> bool:
