@@ -116,9 +116,9 @@ class Search:
     def open_generation(self, space: Space) -> None:
         size = _batch_size(space)
         batches = -(-self.total // size)
-        # A short search builds each batch on the last. A long one has at least about eight
+        # A short search builds each batch on the last. A long one has at least about six
         # generations, as wide as that leaves room for.
-        width = int(np.clip(batches // 16 * 2, 2, WIDEST))
+        width = int(np.clip(batches // 12 * 2, 2, WIDEST))
         if size > 1 and (batches < 16 or space.plan.search_rounds is None):
             width = 1
         length = size * int(np.clip(batches // (8 * WIDEST), 1, 4))
