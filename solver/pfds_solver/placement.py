@@ -91,6 +91,8 @@ def _refine(y: Floats, x: Floats, delta: Floats, w: Floats) -> tuple[Floats, Flo
         better = trial < costs
         y, costs = np.where(better[:, None], y - step, y), np.minimum(trial, costs)
         damping *= np.where(better, 0.1, 10)
-        if np.abs(step).max() < 1e-10:
+        # A start has settled when its step is tiny; one that is behind need not settle finely.
+        moving = np.abs(step).max(axis=1) > np.where(costs > costs.min() * 1.001, 1e-3, 1e-8)
+        if not moving.any():
             break
     return y, costs
