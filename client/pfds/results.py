@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ __all__ = ["Job", "Placements", "Result"]
 
 Array = NDArray[np.float64]
 PlotKind = Literal["map", "trajectory", "stress", "shepard", "spectrum"]
-PLOT_KINDS = ("map", "trajectory", "stress", "shepard", "spectrum")
+PLOT_KINDS = get_args(PlotKind)
 
 
 @dataclass(frozen=True)

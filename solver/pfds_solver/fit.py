@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
-from pfds_solver.problem import Floats, Integers, Level, pairs_at
+from pfds_solver.problem import Floats, Integers, Level, pairs_at, row_start
 from pfds_solver.space import Space
 
 WORST = 10
@@ -58,7 +58,7 @@ def _measure_ratio(space: Space, x: Floats) -> Fit:
     total = float(by_point.sum()) / 2
     pairs = np.array([pair[1:] for pair in worst if pair[0] > 0], np.intp).reshape(-1, 2)
     i, j = pairs.T
-    delta = space.problem.delta[i * (2 * n - i - 1) // 2 + j - i - 1]
+    delta = space.problem.delta[row_start(n, i) + j - i - 1]
     shares = np.array([pair[0] for pair in worst[: len(pairs)]]) / (total or 1.0)
     largest = float(space.problem.delta.max())
     return Fit(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from math import isqrt
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+Rows = TypeVar("Rows", int, Integers)
 
 
 class Level(StrEnum):
@@ -69,14 +70,13 @@ def objects_for(pairs: int) -> int:
     return (1 + isqrt(1 + 8 * pairs)) // 2
 
 
-def row_start(n: int, i: int) -> int:
+def row_start(n: int, i: Rows) -> Rows:
     """Where the pairs (i, i+1), (i, i+2), ... begin in a condensed vector."""
     return i * (2 * n - i - 1) // 2
 
 
 def pairs_at(n: int, positions: Integers) -> tuple[Integers, Integers]:
     """The objects (i, j), i < j, of the pairs at these positions of a condensed vector."""
-    rows = np.arange(n)
-    starts = rows * (2 * n - rows - 1) // 2
+    starts = row_start(n, np.arange(n))
     i = np.searchsorted(starts, positions, side="right") - 1
     return i, positions - starts[i] + i + 1
