@@ -19,6 +19,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Keep file contents out of tests' names. Parallel runs must agree on the names, and packed
+    formats such as gzip and .xlsx hold the time at which they were written."""
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_collection_modifyitems(items):
     """The slow files first, so that parallel runs end together."""
     slow = ("worker", "service", "client")
