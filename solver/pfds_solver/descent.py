@@ -22,6 +22,10 @@ from pfds_solver.problem import Flags, Floats, Integers
 from pfds_solver.space import Space
 
 MEMORY = 6
+HOPE = 300
+"""A descent seldom has more to gain than this many times g′Pg."""
+PLACES = 7
+"""In a race, this many of the stack are let finish, unless the bar is lower."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Goal:
     steps: int
     memory: int = MEMORY
     """0 makes this plain SMACOF."""
+    bar: float | None = None
+    """Makes this a race: stop what has no hope of getting below this stress, or of a place."""
 
 
 @dataclass
@@ -113,7 +119,11 @@ class Descent:
         if self.goal.lam:
             self.penalty[self.active] = (new.loss - new.stress) / self.goal.lam
         floor = 1e-13 if self.goal.rough else 1e-27
-        moving = np.vecdot(new.gradient, new.smacof) > self.goal.tolerance * new.loss + floor
+        slope = np.vecdot(new.gradient, new.smacof)
+        moving = slope > self.goal.tolerance * new.loss + floor
+        if self.goal.bar is not None:
+            bar = min(self.goal.bar, np.sort(self.stress)[:PLACES][-1])
+            moving &= new.stress - HOPE * slope < bar * (1 + 1e-5)
         moving &= (self.failures < 6) & (self.evaluations <= self.goal.steps)
         if not moving.all():
             self._keep(new, moving)

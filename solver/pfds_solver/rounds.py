@@ -32,6 +32,8 @@ class Kind(IntEnum):
 EXPLORING = (0.6, 0.3, 0.05, 0.05, 0.0)
 """How often each kind is drawn in the first batch, and below in the later ones."""
 REFINING = (0.1, 0.35, 0.25, 0.2, 0.1)
+PARENTS = 4
+"""Most rounds start from one of this many best maps, so a map that cannot join them is dropped."""
 LAMBDAS = [0.1, 0.25, 0.5, 1.0, 2.5]
 TURNS = [(2e-5, 30), (3e-8, 200)]
 
@@ -57,7 +59,7 @@ class Batch:
         if len(pool.maps):
             shares = EXPLORING if first == 0 and size > 4 else REFINING
             kinds = np.sort(random.choice(len(Kind), size, p=shares))
-            x = pool.maps[(random.geometric(0.25, size) - 1) % len(pool.maps)]
+            x = pool.maps[(random.geometric(1 / PARENTS, size) - 1) % len(pool.maps)]
             spread = float(pool.maps[0].std())
         for kind, disturb in ((Kind.SCATTER, _scatter), (Kind.HOP, _hop), (Kind.MIRROR, _mirror)):
             if (chosen := kinds == kind).any():
@@ -70,14 +72,23 @@ class Batch:
         squeeze = Squeeze.start(z, LAMBDAS, 5, rough) if raised else None
         return cls(x, fresh, rough, 1 + first, squeeze)
 
-    def step(self, space: Space) -> None:
+    def step(self, space: Space, pool: Pool) -> None:
         if self.squeeze is not None:
             self.squeeze.step(space)
             if (x := self.squeeze.x) is not None:
                 self.x[: len(x)], self.squeeze = x, None
         else:
-            self.settle = self.settle or Settle.start(self.x, self.rough, TURNS, self.seed)
+            if self.settle is None:
+                bar = _bar(space, pool)
+                self.settle = Settle.start(self.x, self.rough, TURNS, self.seed, bar=bar)
             self.settle.step(space)
+
+
+def _bar(space: Space, pool: Pool) -> float | None:
+    """With missing pairs there is no race: the best maps often lie beyond long plateaus."""
+    if not space.complete:
+        return None
+    return float(pool.stress[PARENTS - 1]) if len(pool.maps) >= PARENTS else 1.0
 
 
 def _scatter(space: Space, x: Floats, spread: float, random: np.random.Generator) -> Floats:

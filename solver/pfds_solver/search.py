@@ -78,7 +78,7 @@ class Piece:
             size = min(_batch_size(space), self.stop - self.first)
             self.batch = Batch.start(space, self.pool, size, self.first, self.rough)
             return
-        self.batch.step(space)
+        self.batch.step(space, self.pool)
         settle = self.batch.settle
         if settle is not None and settle.stress is not None:
             found = (np.arange(len(settle.x)) < self.batch.fresh).astype(np.int64)

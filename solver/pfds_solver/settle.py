@@ -26,6 +26,8 @@ class Settle:
     """When only the best map matters: how many go on after each descent."""
     seed: int
     active: Integers
+    bar: float | None = None
+    """When only good maps matter: the stress to beat in the last descent, which is a race."""
     steps: int = 0
     descent: Descent | None = None
     stress: Floats | None = None
@@ -39,8 +41,10 @@ class Settle:
         turns: list[tuple[float, int]],
         seed: int,
         survivors: tuple[int, ...] = (),
+        bar: float | None = None,
     ) -> "Settle":
-        return cls(np.array(x, order="C"), rough, turns[:], [*survivors], seed, np.arange(len(x)))
+        x = np.array(x, order="C")
+        return cls(x, rough, turns[:], [*survivors], seed, np.arange(len(x)), bar)
 
     def step(self, space: Space) -> None:
         self.steps += 1
@@ -56,7 +60,8 @@ class Settle:
 
     def _descend(self, space: Space) -> None:
         if self.descent is None:
-            goal = Goal(0.0, self.rough, *self.turns.pop(0), MEMORY if space.p > 1 else 0)
+            turn, memory = self.turns.pop(0), MEMORY if space.p > 1 else 0
+            goal = Goal(0.0, self.rough, *turn, memory, None if self.turns else self.bar)
             self.descent = Descent.start(self.x, goal)
         self.descent.step(space)
         self.x = self.descent.z
