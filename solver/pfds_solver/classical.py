@@ -1,7 +1,8 @@
 """Classical (Torgerson) scaling, the start of the automatic trajectory.
 
 The axes are the leading eigenvectors of −½ J Δ² J, where J centres. Large problems get them by
-randomised subspace iteration. Missing pairs are filled with shortest paths; in a large problem
+a randomised block Krylov method, which runs until the first p have settled: when the leading
+eigenvalues are close, unsettled axes lead to a worse map. Missing pairs are filled with shortest paths; in a large problem
 only those from some landmarks, whose rectangle of the same matrix has nearly the same axes
 (Brandes and Pich's pivot MDS).
 """
@@ -14,6 +15,9 @@ from pfds_solver.problem import Floats
 from pfds_solver.space import Space
 from pfds_solver.tiles import ONE_TILE
 
+PASSES = 12
+TOLERANCE = 0.01
+"""On the residual of the first p eigenvectors."""
 LANDMARKS = 100
 EDGES = 24
 """Shortest paths in a large problem use this many nearest, and as many random, known pairs."""
@@ -22,7 +26,7 @@ EDGES = 24
 def classical(space: Space, q: int, random: np.random.Generator) -> Floats:
     """A q × n configuration in which no axis is zero and no two points coincide."""
     complete = space.complete
-    if space.n <= ONE_TILE:
+    if space.n <= ONE_TILE or (complete and q > space.n // 8):
         z = _dense(space.delta.dense() if complete else _filled(space), q)
     else:
         z = _randomised(space, q, random) if complete else _from_landmarks(space, q, random)
@@ -60,12 +64,21 @@ def _randomised(space: Space, q: int, random: np.random.Generator) -> Floats:
         )
         return centred(product) / -2
 
-    image = gram_times(random.standard_normal((min(q + 8, space.n), space.n)))
-    for _ in range(2):
-        basis = np.linalg.qr(image.T).Q.T
-        image = gram_times(basis)
-    axes: Floats = _axes(basis @ image.T, q) @ basis
-    return axes
+    size = q + 4
+    image = gram_times(random.standard_normal((size, space.n)))
+    basis = images = np.empty((0, space.n))
+    for _ in range(min(PASSES, space.n // size)):
+        for _ in range(2):  # once is not enough when the image lies almost within the basis
+            image = np.linalg.qr((image - image @ basis.T @ basis).T).Q.T
+        basis = np.concatenate([basis, image])
+        images = np.concatenate([images, image := gram_times(image)])
+        mix = _axes(basis @ images.T, q)
+        z: Floats = mix @ basis
+        values = np.vecdot(z, z)[: space.p, None]
+        residual = mix[: space.p] @ images - values * z[: space.p]
+        if np.linalg.norm(residual) <= TOLERANCE * np.linalg.norm(values * z[: space.p]):
+            break
+    return z
 
 
 def _from_landmarks(space: Space, q: int, random: np.random.Generator) -> Floats:

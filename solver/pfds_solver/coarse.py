@@ -10,7 +10,7 @@ starts, and every object is placed in each of the best of those maps.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial.distance import squareform
+from scipy.spatial.distance import cdist, squareform
 
 from pfds_solver.geometry import centred
 from pfds_solver.pool import Pool
@@ -45,7 +45,7 @@ class Summary:
         return cls(member, space.rough_pull.times(member, space.threads), weights)
 
 
-def coarse_starts(space: Space, z: Floats) -> Floats:
+def coarse_starts(space: Space, z: Floats, rough: bool) -> Floats:
     """A stack of starts, given a configuration `z` that is good enough to group the objects."""
     if space.n < FROM or space.p > 4:
         return np.empty((0, space.p, space.n))
@@ -57,10 +57,10 @@ def coarse_starts(space: Space, z: Floats) -> Floats:
     problem = Problem(pull / np.where(weights > 0, weights, 1), weights)
     small = Space(problem, replace(space.plan, level=Level.RATIO))
     starts = space.random(0, 4).standard_normal((STARTS, space.p + 2, small.n))
-    squeeze = Squeeze.start(starts / np.sqrt(small.degrees.sum()), [0.1, 0.3, 0.8, 2.5], 5, False)
+    squeeze = Squeeze.start(starts / np.sqrt(small.degrees.sum()), [0.1, 0.3, 0.8, 2.5], 5, rough)
     while squeeze.x is None:
         squeeze.step(small)
-    settle = Settle.start(squeeze.x, rough=False, turns=[(1e-5, 30)], seed=0)
+    settle = Settle.start(squeeze.x, rough, turns=[(1e-5, 30)], seed=0)
     while settle.stress is None:
         settle.step(small)
     maps = Pool.of(settle.x, settle.stress, apart=3e-4).maps[:KEPT] * small.unit
@@ -73,8 +73,7 @@ def _place(summary: Summary, centres: Floats, random: np.random.Generator) -> Fl
     x += 0.05 * x.std() * random.standard_normal(x.shape)
     middle, degrees = centres @ summary.weights, np.maximum(summary.weights.sum(axis=0), 1e-300)
     for _ in range(8):
-        squares = ((x[:, None, :] - centres[:, :, None]) ** 2).sum(axis=0)
-        ratios = summary.pull / np.sqrt(squares + 1e-60)
+        ratios = summary.pull / (cdist(centres.T, x.T) + 1e-30)
         x = (middle + x * ratios.sum(axis=0) - centres @ ratios) / degrees
     return centred(x + 1e-3 * x.std() * random.standard_normal(x.shape))
 

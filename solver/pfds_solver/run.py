@@ -28,6 +28,8 @@ from pfds_solver.state import Phase, Run
 
 LARGE = 300
 """Past this many objects the trajectory is shorter and the polish lighter."""
+FLAT = 0.6
+"""Data have little structure if the start's last axis has this share of the p-th's variance."""
 AUTO_LAMBDAS = [0.0, *(round(0.02 * 1.6**k, 4) for k in range(18))]
 QUICK_LAMBDAS = [0.0, *(0.05 * 2**k for k in range(11))]
 TURNS = [(1e-5, 5), (1e-5, 8), (1e-5, 8), (1e-7, 200)]
@@ -123,13 +125,20 @@ def _trajectory(run: Run, space: Space) -> None:
     if run.spectrum is None and at_zero.done:
         run.spectrum = np.linalg.svd(at_zero.z[0], compute_uv=False)
     if (x := run.squeeze.x) is not None:
-        rough = _rough_suffices(space, x[0], float(run.squeeze.descent.stress[0]))
         assert run.high is not None
-        rivals = coarse_starts(space, run.high)[: 4 if space.n <= 3000 else 2]
-        x = np.concatenate([x, rivals])
-        survivors = (3, 2, 1) if space.n <= 1000 else (2, 1)
-        run.settle, run.phase = Settle.start(x, rough, TURNS, 0, survivors), Phase.SETTLE
+        rough = _rough_suffices(space, x[0], float(run.squeeze.descent.stress[0]))
+        run.settle, run.phase = _against_rivals(space, x, run.high, rough), Phase.SETTLE
         run.squeeze = run.high = None
+
+
+def _against_rivals(space: Space, x: Floats, high: Floats, rough: bool) -> Settle:
+    """Settle the trajectory's end beside other starts, dropping the worse ones as it goes."""
+    starts = [x, coarse_starts(space, high, rough)[: 4 if space.n <= 3000 else 2]]
+    survivors = (3, 2, 1) if space.n <= 1000 else (2, 1)
+    if LARGE < space.n <= 1000 and high[-1].var() > FLAT * high[space.p - 1].var():
+        # Without structure, descent from the leading axes often wins, and only near its end.
+        starts, survivors = [*starts, high[None, : space.p]], (3, 2)
+    return Settle.start(np.concatenate(starts), rough, TURNS, 0, survivors)
 
 
 def _initial(space: Space) -> Floats:
