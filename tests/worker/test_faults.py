@@ -135,6 +135,7 @@ def test_a_lost_message_is_sent_again_and_sigterm_to_the_whole_group_checkpoints
         until(lambda: api.rows(job_id))
         signal_all(first.family(), signal.SIGTERM)
         assert first.popen.wait(20) == 0
+    assert len(first.events()) == len(first.text().splitlines()), "every line is JSON"
     assert api.job(job_id)["status"] == "running"
     with Worker(redis.url, tmp_path / "second.log"):
         assert_as_undisturbed(api, job_id)
@@ -156,6 +157,8 @@ def step(state, space):
         signal.pause()
     if space.plan.seed == 4:
         raise ZeroDivisionError
+    while space.plan.seed == 5:
+        pass
     start(state, space)
 
 run._STEPS[run.Phase.START] = step
@@ -173,6 +176,17 @@ def test_jobs_that_crash_or_hang_fail_with_a_reason_and_the_queue_goes_on(apart,
         assert [error["code"] for error in errors] == ["workers_lost"] * 3 + ["internal_error"]
         assert "crashing or hanging" in errors[0]["detail"]
         assert api.finished(good)["status"] == api.solve(QUICK)["status"] == "succeeded"
+
+
+def test_cancel_frees_a_slot_in_the_middle_of_a_step(apart, tmp_path):
+    api, redis = apart
+    with Worker(redis.url, tmp_path / "w.log", 1, [sys.executable, "-c", SABOTEUR]) as worker:
+        endless = api.submit(QUICK | {"seed": 5})
+        until(lambda: said(worker, "job started", endless))
+        family = worker.family()
+        api.http.post(f"/v1/jobs/{endless}/cancel")
+        api.solve(QUICK)
+        assert worker.family() == family
 
 
 def test_while_redis_is_down_the_api_answers_503_and_the_time_counts_against_no_job(

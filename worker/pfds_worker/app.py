@@ -47,6 +47,8 @@ class Worker:
 
     def run(self) -> None:
         logs.configure(self.settings.log_level)
+        # Celery announces its shutdown on standard output, in words that are not JSON.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         # One BLAS thread a slot, so that slots do not fight over cores.
         threadpool_limits(1)
         self.app.task(name=TASK, shared=False, typing=False)(self.work)

@@ -1,14 +1,18 @@
 """A thread that keeps one lease while the solver runs, and learns what the solver must heed."""
 
+import _thread
 import faulthandler
+import signal
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import monotonic
 from types import TracebackType
 
 from pfds_jobs.errors import UnavailableError
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Lease, WorkStore
-from pfds_jobs.store.work import Standing
+from pfds_jobs.store.work import GoneError, Standing
 
 LOOK_SECONDS = 0.2
 
@@ -21,8 +25,10 @@ class Keeper:
         self.standing = Standing(settings.threads, others_wait=False, new_job_waits=False)
         self._ended = threading.Event()
         self._last_beat = 0.0
+        self._computing = False
 
     def __enter__(self) -> "Keeper":
+        signal.signal(signal.SIGUSR2, self._interrupt)
         self.beat()
         threading.Thread(target=self._keep, name="lease", daemon=True).start()
         return self
@@ -42,6 +48,22 @@ class Keeper:
             self._last_beat = monotonic()
             faulthandler.dump_traceback_later(self.settings.hang_seconds * 1.1, exit=True, file=2)
 
+    @contextmanager
+    def computing(self) -> Iterator[None]:
+        """Raise `GoneError` as soon as the lease is lost, even within a step, which can take
+        seconds on a large problem. Only for the main thread, and for work that may be dropped."""
+        self._computing = True
+        try:
+            self._interrupt()
+            yield
+        finally:
+            self._computing = False
+
+    def _interrupt(self, *_: object) -> None:
+        if self._computing and self.lost:
+            self._computing = False
+            raise GoneError
+
     def _keep(self) -> None:
         while not self._ended.wait(LOOK_SECONDS):
             try:
@@ -50,5 +72,6 @@ class Keeper:
                 continue
             if standing is None:
                 self.lost = True
+                _thread.interrupt_main(signal.SIGUSR2)
                 return
             self.standing = standing

@@ -4,8 +4,9 @@ import logging
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from time import monotonic, sleep
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from pfds_jobs.errors import UnavailableError
 from pfds_jobs.records import Failure
@@ -84,22 +85,17 @@ class Turn:
             worthwhile = run.seconds > SPREAD_AFTER and len(run.open_pieces) > 1
             return worthwhile and run.has_time_to_spread(space)
 
-        while True:
-            advance(run, space, lambda: self._pause(space) or spreadable())
-            if self.keeper.lost:
-                return
-            if run.done:
-                break
-            if spreadable():
-                run.share_time(space)
-                self._insist(lambda: store.save(lease, run, progress(run, space), "spread"))
-                return
-            if self._must_leave():
-                self._insist(lambda: store.save(lease, run, progress(run, space), "yield"))
-                return
-            if not self._checkpoint(lambda: store.save(lease, run, progress(run, space), "keep")):
-                return
-        result, details = report(submission, space, run)
+        def save(then: Literal["keep", "yield", "spread"]) -> bool:
+            return store.save(lease, run, progress(run, space), then)
+
+        if not self._advance(run, space, save, until=spreadable):
+            return
+        if not run.done:
+            run.share_time(space)
+            self._insist(lambda: save("spread"))
+            return
+        with self.keeper.computing():
+            result, details = report(submission, space, run)
         self.slot.prepared.forget(lease.job_id)
         now = progress(run, space)
         if self._insist(lambda: store.succeed(lease, result, details, run.trail, now)):
@@ -108,26 +104,36 @@ class Turn:
     def _piece(self, space: Space, piece: Piece | None) -> None:
         store, lease = self.store, self.lease
         first = piece.first if piece else 0
-        while piece is not None:
-            advance(piece, space, lambda: self._pause(space))
-            if self.keeper.lost:
-                return
-            if piece.done:
-                break
-            if self._must_leave():
-                self._insist(lambda: store.save_piece(lease, piece, "yield"))
-                return
-            if not self._checkpoint(lambda: store.save_piece(lease, piece, "keep")):
-                return
+        if piece and not self._advance(piece, space, partial(store.save_piece, lease, piece)):
+            return
         rounds = piece.first - first if piece else 0
         # A little under the truth, so that the exact figure that follows is never a step back.
         share = 0.999 * SEARCH_SHARE * rounds / max(1, planned_rounds(space.problem, space.plan))
         self._insist(lambda: store.save_piece(lease, piece, "done", share))
 
+    def _advance(
+        self,
+        state: Run | Piece,
+        space: Space,
+        save: Callable[[Literal["keep", "yield"]], bool],
+        until: Callable[[], bool] = lambda: False,
+    ) -> bool:
+        """Work, with checkpoints, until done or `until` holds. False if the turn ends first."""
+        while True:
+            with self.keeper.computing():
+                advance(state, space, lambda: self._pause(space) or until())
+            if state.done or until():
+                return True
+            if self._must_leave():
+                self._insist(lambda: save("yield"))
+                return False
+            if not self._checkpoint(lambda: save("keep")):
+                return False
+
     def _pause(self, space: Space) -> bool:
         self.keeper.beat()
         space.threads = max(1, self.slot.settings.threads // max(1, self.keeper.standing.busy))
-        return self.keeper.lost or monotonic() >= self.save_at or self._must_leave()
+        return monotonic() >= self.save_at or self._must_leave()
 
     def _must_leave(self) -> bool:
         """A job that has not started may be a short one, so it is let in well within a slice."""
