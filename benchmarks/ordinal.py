@@ -49,7 +49,8 @@ def main() -> None:
             _shown(peers.vegan(delta), ours),
         )
 
-    header("Old objects", "New objects", "Dimensions", "Largest error in a distance", "Seconds")
+    times = "Seconds", "With 20 % noise"
+    header("Old objects", "New objects", "Dimensions", "Largest error in a distance", *times)
     for old, new, p in ((50, 1, 2), (250, 1000, 2), (2000, 125, 3)):
         points = random.standard_normal((old + new, p))
         result, rows = (
@@ -58,4 +59,5 @@ def main() -> None:
         )
         placed, seconds = timed(result.place, rows)
         error = np.abs(cdist(placed.configuration, result.configuration) - rows).max()
-        row(old, new, p, f"{error:.0e}", f"{seconds:.3f}")
+        noisy = timed(result.place, rows * random.lognormal(0, 0.2, rows.shape))[1]
+        row(old, new, p, f"{error:.0e}", f"{seconds:.3f}", f"{noisy:.3f}")

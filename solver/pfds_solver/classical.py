@@ -2,9 +2,10 @@
 
 The axes are the leading eigenvectors of −½ J Δ² J, where J centres. Large problems get them by
 a randomised block Krylov method, which runs until the first p have settled: when the leading
-eigenvalues are close, unsettled axes lead to a worse map. Missing pairs are filled with shortest paths; in a large problem
-only those from some landmarks, whose rectangle of the same matrix has nearly the same axes
-(Brandes and Pich's pivot MDS).
+eigenvalues are close, unsettled axes lead to a worse map.
+
+Missing pairs are filled with shortest paths; in a large problem only those from some landmarks,
+whose rectangle of the same matrix has nearly the same axes (Brandes and Pich's pivot MDS).
 """
 
 import numpy as np

@@ -13,6 +13,8 @@ from pfds_solver.problem import Floats
 
 CANDIDATES = 256
 STARTS = 10
+CACHED_CELLS = 160_000
+"""Objects are placed together, as many as keep the temporaries about this size."""
 
 
 def transformed(delta: Floats, curve: Floats, straight: bool) -> Floats:
@@ -32,16 +34,26 @@ def transformed(delta: Floats, curve: Floats, straight: bool) -> Floats:
 
 def place(x: Floats, delta: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """The best place for each row of `delta`, and its own normalised stress there."""
-    places, stress = np.empty((len(delta), x.shape[1])), np.empty(len(delta))
-    for k, (row, w) in enumerate(zip(delta, weights, strict=True)):
-        known = w > 0
-        unit = max(float(np.abs(x).max()), float(row[known].max()))
-        old, row, w = x[known] / unit, row[known] / unit, w[known] / w.max()
-        starts = _on_a_line(old[:, 0], row, w) if x.shape[1] == 1 else _starts(old, row, w)
-        refined, costs = _refine(starts, old, row, w)
-        places[k] = refined[costs.argmin()] * unit
-        stress[k] = costs.min() / (w @ row**2 or 1.0)
-    return places, stress
+    unit = float(np.abs(x).max())
+    x, delta = x / unit, np.where(weights > 0, delta / unit, 0)
+    weights = weights / weights.max(axis=1, keepdims=True)
+    size, parts = max(1, CACHED_CELLS // (STARTS * x.size)), []
+    for first in range(0, len(delta), size):
+        rows, w = delta[first : first + size], weights[first : first + size]
+        if x.shape[1] == 1:
+            starts = np.stack([_on_a_line(x[:, 0], *one) for one in zip(rows, w, strict=True)])
+        else:
+            starts = _starts(x, rows, w)
+        parts.append(_refine(starts, x, rows, w))
+    places, total = np.concatenate(parts), np.vecdot(weights, delta**2)
+    return places * unit, _costs(places, x, delta, weights) / np.where(total > 0, total, 1)
+
+
+def _costs(y: Floats, x: Floats, delta: Floats, w: Floats) -> Floats:
+    residuals = cdist(y, x)
+    residuals -= delta
+    costs: Floats = np.vecdot(np.square(residuals, out=residuals), w)
+    return costs
 
 
 def _on_a_line(x: Floats, delta: Floats, w: Floats) -> Floats:
@@ -55,44 +67,66 @@ def _on_a_line(x: Floats, delta: Floats, w: Floats) -> Floats:
 
 
 def _starts(x: Floats, delta: Floats, w: Floats) -> Floats:
-    random, p = np.random.default_rng(0), x.shape[1]
-    # The answer lies near the sphere of radius δ_j about each old point, above all the nearest.
-    anchors = random.choice(len(x), CANDIDATES, p=w / w.sum())
-    anchors[: CANDIDATES // 4] = np.resize(np.argsort(delta)[:4], CANDIDATES // 4)
-    directions = random.standard_normal((CANDIDATES, p))
-    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    candidates = x[anchors] + delta[anchors, None] * directions
-    costs = (cdist(candidates, x) - delta) ** 2 @ w
+    """(objects, STARTS, p): the linearised solution, and the best candidate of each region."""
+    candidates = _candidates(x, delta, w)
+    costs = np.stack([_costs(c, x, *one) for c, *one in zip(candidates, delta, w, strict=True)])
     # Differences of the squared equations are linear, and exact when the data are.
     squares, root = (x * x).sum(axis=1) - delta**2, np.sqrt(w)
-    design = np.column_stack([2 * x, np.ones(len(x))]) * root[:, None]
-    starts = [np.linalg.lstsq(design, squares * root, rcond=1e-9)[0][:p]]
-    apart = 0.5 * np.sqrt(candidates.var(axis=0).sum())
-    while len(starts) < STARTS and np.isfinite(costs).any():
-        starts.append(candidates[costs.argmin()])
-        costs[np.linalg.norm(candidates - starts[-1], axis=1) <= apart] = np.inf
-    return np.array(starts)
+    design = np.column_stack([2 * x, np.ones(len(x))]) * root[:, :, None]
+    starts = [np.matvec(np.linalg.pinv(design, rcond=1e-9), squares * root)[:, :-1]]
+    apart = candidates.var(axis=1).sum(axis=1, keepdims=True) / 4
+    for _ in range(STARTS - 1):
+        starts.append(candidates[np.arange(len(costs)), costs.argmin(axis=1)])
+        offsets = candidates - starts[-1][:, None]
+        costs[np.einsum("kcp,kcp->kc", offsets, offsets) <= apart] = np.inf
+    return np.stack(starts, axis=1)
 
 
-def _refine(y: Floats, x: Floats, delta: Floats, w: Floats) -> tuple[Floats, Floats]:
-    identity, damping = np.eye(x.shape[1]), np.full(len(y), 0.1)
-    costs = (cdist(y, x) - delta) ** 2 @ w
+def _candidates(x: Floats, delta: Floats, w: Floats) -> Floats:
+    """The answer lies near the sphere of radius δ_j about each old point, above all the nearest."""
+    random, near = np.random.default_rng(0), CANDIDATES // 4
+    draws = random.random(CANDIDATES)
+    anchors = np.stack([sums.searchsorted(draws * sums[-1]) for sums in w.cumsum(axis=1)])
+    ranks = np.arange(near) % np.minimum(4, np.count_nonzero(w, axis=1))[:, None]
+    anchors[:, :near] = np.take_along_axis(np.where(w > 0, delta, np.inf).argsort(), ranks, axis=1)
+    directions = random.standard_normal((CANDIDATES, x.shape[1]))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    places: Floats = x[anchors] + np.take_along_axis(delta, anchors, 1)[:, :, None] * directions
+    return places
+
+
+def _refine(starts: Floats, x: Floats, delta: Floats, w: Floats) -> Floats:
+    """Where each object's best start ends."""
+    count, each, p = starts.shape
+    y, owners = starts.reshape(-1, p).copy(), np.repeat(np.arange(count), each)
+    costs, damping = _costs(y, x, delta[owners], w[owners]), np.full(len(y), 0.1)
+    reach, active = np.maximum(delta.max(axis=1), 1), np.arange(len(y))
     for _ in range(100):
-        differences = y[:, :, None] - x.T
-        d = np.maximum(cdist(y, x), 1e-15)
-        ratios = w * delta / d
-        gradient = np.matvec(differences, w - ratios)
-        hessian = (differences * (ratios / d**2)[:, None]) @ differences.swapaxes(1, 2)
-        hessian += (w - ratios).sum(axis=1)[:, None, None] * identity
-        values, vectors = np.linalg.eigh(hessian)
-        curvature = np.abs(values) + w.sum() * damping[:, None]
-        step = np.matvec(vectors, np.vecmat(gradient, vectors) / curvature)
-        trial = (cdist(y - step, x) - delta) ** 2 @ w
-        better = trial < costs
-        y, costs = np.where(better[:, None], y - step, y), np.minimum(trial, costs)
-        damping *= np.where(better, 0.1, 10)
+        own = owners[active]
+        data = x, delta[own], w[own]
+        step = _newton_step(y[active], *data, damping[active])
+        trial = _costs(y[active] - step, *data)
+        better = trial < costs[active]
+        y[active[better]] -= step[better]
+        costs[active[better]] = trial[better]
+        damping[active] *= np.where(better, 0.1, 10)
         # A start has settled when its step is tiny; one that is behind need not settle finely.
-        moving = np.abs(step).max(axis=1) > np.where(costs > costs.min() * 1.001, 1e-3, 1e-8)
-        if not moving.any():
+        behind = costs[active] > costs.reshape(count, each).min(axis=1)[own] * 1.001
+        active = active[np.abs(step).max(axis=1) > np.where(behind, 1e-3, 1e-8) * reach[own]]
+        if not len(active):
             break
-    return y, costs
+    ends: Floats = y.reshape(starts.shape)[np.arange(count), costs.reshape(count, -1).argmin(1)]
+    return ends
+
+
+def _newton_step(y: Floats, x: Floats, delta: Floats, w: Floats, damping: Floats) -> Floats:
+    differences = y[:, :, None] - x.T
+    d = np.maximum(cdist(y, x), 1e-15)
+    ratios = w * delta / d
+    slopes = w - ratios
+    hessian = (differences * (ratios / d**2)[:, None]) @ differences.swapaxes(1, 2)
+    values, vectors = np.linalg.eigh(hessian)
+    curvature = np.abs(values + slopes.sum(axis=1)[:, None]) + (w.sum(axis=1) * damping)[:, None]
+    gradient = np.matvec(differences, slopes)
+    step: Floats = np.matvec(vectors, np.vecmat(gradient, vectors) / curvature)
+    return step

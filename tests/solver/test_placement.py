@@ -53,6 +53,15 @@ def test_the_jobs_conversion_and_curve_apply_to_new_objects(distort, options, er
     np.testing.assert_allclose(found / scale, new, atol=error)
 
 
+@pytest.mark.parametrize("p", [1, 2])
+def test_an_objects_place_owes_nothing_to_those_placed_with_it(p):
+    result, random = pfds.solve(cloud(40), dimensions=p, search_rounds=0), np.random.default_rng(2)
+    new = np.where(random.random((450, 40)) < 0.6, random.uniform(0.5, 6, (450, 40)), np.nan)
+    new[0] *= 1e6
+    alone = [result.place(row).configuration[0] for row in new[1::40]]
+    np.testing.assert_allclose(result.place(new).configuration[1::40], alone, atol=1e-6)
+
+
 def test_a_data_frames_columns_are_matched_by_label():
     old, new = held_out(2, 6)
     labels = list("fbdace")
