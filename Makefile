@@ -46,6 +46,11 @@ lock: .venv/test.done
 	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/|/pip/|/fontTools/' $(SOURCE) .venv/lib || true
 	@touch $@
 
-.venv/%.done: requirements/%.txt .venv/run.done
-	$(PIP) --requirement $<
+# The tests need uv in any case, and it installs the tools several times as fast as pip.
+$(BIN)/uv: .venv/run.done
+	$(PIP) --constraint requirements/test.txt uv
+	@touch $@
+
+.venv/%.done: requirements/%.txt $(BIN)/uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --requirement $<
 	@touch $@
