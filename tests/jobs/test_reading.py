@@ -361,3 +361,25 @@ def test_features_are_read_with_or_without_labels(text, labels):
         labels,
         "features",
     )
+
+
+@pytest.mark.parametrize(
+    ("first", "objects", "warning"),
+    [
+        ("1990,1995,2000,2010,2020", 3, "taken for a header"),
+        ("400.5,401,401.5,402,402.5", 3, "taken for a header"),
+        ("4000,3998,3996,3994,3992", 3, "taken for a header"),
+        ("2,4,8,16,24", 4, "Set header"),
+        ("0.5,1,1.5,2,2.5", 4, "Set header"),
+        ("17000.5,2000.1,900,330.2,120", 4, "Set header"),
+        ("3,9,2,7,5", 4, None),
+    ],
+)
+def test_a_first_line_of_numbers_in_order_is_never_passed_over_in_silence(first, objects, warning):
+    text = f"{first}\n3.5,1,8,2,20\n1,7.5,3,9,4\n6,2,5.5,12,1"
+    found = read(text, "features")
+    assert found.problem.n == objects
+    assert [warning in sentence for sentence in found.warnings] == [True] * bool(warning)
+    for header in (True, False):
+        told = read(text, "features", header=header)
+        assert (told.problem.n, told.warnings) == (4 - header, [])

@@ -7,7 +7,7 @@ import numpy as np
 
 from pfds_jobs.matrix import Matrix, counts_up
 from pfds_jobs.reading.hints import Hints, MismatchError
-from pfds_jobs.reading.numbers import is_text
+from pfds_jobs.reading.numbers import is_text, is_value
 from pfds_jobs.reading.sheet import Sheet
 
 _NAMES_LABELS = re.compile(
@@ -18,7 +18,8 @@ _NAMES_LABELS = re.compile(
 
 def read(sheet: Sheet, hints: Hints) -> Matrix:
     hints.limits.check_objects(len(sheet) - 1)
-    head, warnings = sheet.cells(0), []
+    head = sheet.cells(0)
+    warnings: list[str] = []
     width = max(full for _, full, _ in sheet.outline[len(sheet) > 1 :])
     usual = Counter(row[0] for row in sheet.outline).most_common(1)[0][0]
     width = min(width, usual) if len(sheet) > 2 else width
@@ -28,9 +29,8 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
         names = [cell for cell in head[left:] if cell]
         header = not head[0] or 2 * sum(map(is_text, names)) > len(names) or len(head) == width - 1
         header = header or (not left and is_text(head[0]))
-        if not header and _numbers_name_columns(sheet, names, left):
-            header = True
-            warnings.append("The numbers on the first line were taken for a header; see header.")
+        if not header:
+            header = _numbers_name_columns(sheet, names, left, warnings)
     if header and not width - 1 <= sheet.outline[0][1] <= width:
         raise MismatchError(f"Line {sheet.line_numbers[0]} does not have a name for each column.")
     outline = sheet.outline[header:]
@@ -70,16 +70,33 @@ def _label_columns(sheet: Sheet) -> int:
     return left or int(quoted and sheet.outline[-1][0] > 1)
 
 
-def _numbers_name_columns(sheet: Sheet, names: list[str], left: int) -> bool:
-    """Rising whole numbers that count the columns, or are years or wavelengths among the values."""
-    if len(names) < 2 or len(sheet) < 3 or not all(n.isascii() and n.isdigit() for n in names):
+@np.errstate(all="ignore")
+def _numbers_name_columns(sheet: Sheet, names: list[str], left: int, warnings: list[str]) -> bool:
+    """Numbers in order that count the columns, or lie far from the values as years or wavelengths
+    do. A line that only might be such a header is read as an object, with a warning."""
+    rows = [k for k in sheet.sample() if k]
+    cells = [sheet.cells(k)[left:] for k in rows]
+    if len(names) < 2 or len(sheet) < 3 or any(len(row) != len(names) for row in cells):
         return False
-    first = np.array(names, float)
-    rows = [sheet.cells(k)[left:] for k in sheet.sample() if k]
-    if (np.diff(first) <= 0).any() or any(len(cells) != len(names) for cells in rows):
+    if any(not is_value(cell) for row in (names, *cells) for cell in row):
         return False
+    first, *others = (sheet.values(k, left, left + len(names)) for k in (0, *rows))
+    below, steps = np.stack(others), np.diff(first)
+    if not ((steps > 0).all() or (steps < 0).all()):
+        return False
+    whole, even = not (first % 1).any(), len(names) > 3 and np.allclose(steps, steps[0], 0.01, 0)
     if counts_up(names):
-        return len(names) > 3 or any(sheet.mark in cell for cells in rows for cell in cells)
-    below = np.stack([sheet.values(k, left, left + len(names)) for k in sheet.sample() if k])
-    gap = np.maximum(first - below.max(axis=0), below.min(axis=0) - first)
-    return bool(np.mean(gap > 3 * np.ptp(below, axis=0)) > 0.5 and first[0] >= 100)
+        header = len(names) > 3 or any(sheet.mark in cell for row in cells for cell in row)
+    else:
+        gap = np.maximum(first - below.max(axis=0), below.min(axis=0) - first)
+        far = np.mean(gap > 3 * np.ptp(below, axis=0)) > 0.5 and first.min() >= 100
+        header = bool(far and (even or (whole and steps[0] > 0)))
+    alone = len(names) > 4 and not (np.diff(below) * steps > 0).all(axis=1).any()
+    if header:
+        warnings.append("The numbers on the first line were taken for a header; see header.")
+    elif alone or even or (whole and len(names) > 2 and (below % 1 > 0).any()):
+        warnings.append(
+            "The first line was read as an object, though its numbers are in order, as a "
+            "header's might be. Set header to true or false."
+        )
+    return header
