@@ -5,6 +5,9 @@ differ by per cents. Neither the trajectory nor moving single points finds the b
 reliably, and search rounds at full size are dear. So the objects are put in a few groups, the
 groups (with their mean dissimilarities, weighted by their pairs) are mapped from many random
 starts, and every object is placed in each of the best of those maps.
+
+Outliers make groups of their own, and have far more seatings than clusters. So data with heavy
+tails get more groups, and search rounds on them.
 """
 
 from dataclasses import dataclass, replace
@@ -15,6 +18,7 @@ from scipy.spatial.distance import cdist, squareform
 from pfds_solver.geometry import centred
 from pfds_solver.pool import Pool
 from pfds_solver.problem import Floats, Level, Problem
+from pfds_solver.search import Piece
 from pfds_solver.settle import Settle
 from pfds_solver.space import Space
 from pfds_solver.squeeze import Squeeze
@@ -24,6 +28,8 @@ FROM = 150
 GROUPS = 36
 STARTS = 24
 KEPT = 4
+HEAVY_GROUPS = 64
+HEAVY_ROUNDS = 96
 
 
 @dataclass(frozen=True)
@@ -36,8 +42,7 @@ class Summary:
     """Σ w likewise."""
 
     @classmethod
-    def of(cls, space: Space, z: Floats) -> "Summary":
-        member = _k_means(z, space.random(0, 3))
+    def of(cls, space: Space, member: Floats) -> "Summary":
         if space.weighted:
             weights = space.rough_weights.times(member, space.threads)
         else:
@@ -45,11 +50,18 @@ class Summary:
         return cls(member, space.rough_pull.times(member, space.threads), weights)
 
 
+def _heavy_tailed(z: Floats) -> bool:
+    """Whether mean r⁴ / (mean r²)² of the radii is above 3, its most for Gaussian points."""
+    squares = (z * z).sum(axis=0)
+    return bool(squares @ squares * len(squares) > 3 * squares.sum() ** 2)
+
+
 def coarse_starts(space: Space, z: Floats, rough: bool) -> Floats:
     """A stack of starts, given a configuration `z` that is good enough to group the objects."""
     if space.n < FROM or space.p > 4:
         return np.empty((0, space.p, space.n))
-    summary = Summary.of(space, z)
+    heavy = _heavy_tailed(z)
+    summary = Summary.of(space, _k_means(z, HEAVY_GROUPS if heavy else GROUPS, space.random(0, 3)))
     weights = squareform(summary.weights @ summary.member.T, checks=False)
     pull = squareform(summary.pull @ summary.member.T, checks=False)
     if len(summary.member) < space.p + 2 or not pull.any():
@@ -63,7 +75,10 @@ def coarse_starts(space: Space, z: Floats, rough: bool) -> Floats:
     settle = Settle.start(squeeze.x, rough, turns=[(1e-5, 30)], seed=0)
     while settle.stress is None:
         settle.step(small)
-    maps = Pool.of(settle.x, settle.stress, apart=3e-4).maps[:KEPT] * small.unit
+    search = Piece(1, 1 + HEAVY_ROUNDS * heavy, Pool.of(settle.x, settle.stress), rough)
+    while not search.done:
+        search.step(small)
+    maps = Pool.of(search.pool.maps, search.pool.stress, apart=3e-4).maps[:KEPT] * small.unit
     return np.stack([_place(summary, centres, space.random(0, 5)) for centres in maps])
 
 
@@ -78,11 +93,11 @@ def _place(summary: Summary, centres: Floats, random: np.random.Generator) -> Fl
     return centred(x + 1e-3 * x.std() * random.standard_normal(x.shape))
 
 
-def _k_means(z: Floats, random: np.random.Generator) -> Floats:
-    """Membership of at most GROUPS non-empty groups, from k-means++ and a few Lloyd steps."""
+def _k_means(z: Floats, groups: int, random: np.random.Generator) -> Floats:
+    """Membership of at most so many non-empty groups, from k-means++ and a few Lloyd steps."""
     n = z.shape[1]
     seeds, nearest = [], np.full(n, 4 * (z * z).sum())
-    for _ in range(GROUPS):
+    for _ in range(groups):
         seeds.append(random.choice(n, p=nearest / nearest.sum()))
         nearest = np.minimum(nearest, ((z - z[:, seeds[-1], None]) ** 2).sum(axis=0) + 1e-100)
     centres = z[:, seeds].T

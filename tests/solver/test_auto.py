@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
 import pfds
+from pfds_solver import coarse
 from tests.support.data import cloud, holes, noise, reference, stress_of
 
 METHODS = {"auto": {}, "schedule": {"lambdas": {"stop": 3, "count": 61}}}
@@ -161,6 +162,13 @@ def test_clusters_are_seated_as_well_as_by_a_long_search():
     points = 3 * random.standard_normal((8, 10))[random.integers(8, size=450)]
     delta = pdist(points + random.standard_normal(points.shape))
     assert pfds.solve(delta).stress < pfds.solve(delta, search_rounds=24, seed=1).stress * 1.001
+
+
+def test_the_longer_search_on_groups_seats_outliers_better_on_average(monkeypatch):
+    data = [pdist(np.random.default_rng(seed).standard_t(1.5, (420, 4))) for seed in range(4)]
+    stress = np.array([pfds.solve(delta).stress for delta in data])
+    monkeypatch.setattr(coarse, "_heavy_tailed", lambda z: False)
+    assert np.mean(stress / [pfds.solve(delta).stress for delta in data]) < 0.995
 
 
 @pytest.mark.parametrize("weighted", [False, True])
