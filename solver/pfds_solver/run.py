@@ -258,6 +258,7 @@ def _search(run: Run, space: Space) -> None:
 def _wrap_up(run: Run, space: Space) -> None:
     """Time is up: give the best map so far a last short polish."""
     run.timed_out = True
+    run.cut_short = run.phase in (Phase.FULL_DIMENSIONAL, Phase.TRAJECTORY)
     x = run.x
     if run.search is not None:
         run.search.close_generation(space)

@@ -56,7 +56,7 @@ def conclude(run: Run, space: Space) -> Solution:
         x = x * np.sqrt(2 / np.vdot(z, space.v_times(z)))
     fit = measure(space, x)
     proof, lower_bound = _optimality(run, space, fit.stress)
-    lambda_plus = run.trail.lambda_plus(plan.cutoff)
+    lambda_plus = None if run.cut_short else run.trail.lambda_plus(plan.cutoff)
     stop_reason = StopReason.CONVERGED
     if run.timed_out:
         stop_reason = StopReason.TIME_LIMIT

@@ -39,6 +39,8 @@ class Run:
     seconds: float = 0.0
     """Computing time so far, on all workers together."""
     timed_out: bool = False
+    cut_short: bool = False
+    """Whether time ran out before the trajectory's end."""
     schedule: Schedule | None = None
     squeeze: Squeeze | None = None
     settle: Settle | None = None

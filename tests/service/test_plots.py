@@ -77,3 +77,13 @@ def test_the_oddest_results_can_be_plotted(request_, tmp_path):
     for kind in Kind:
         result.plot(tmp_path / "plot.svg", kind)
         assert texts((tmp_path / "plot.svg").read_bytes())
+
+
+@pytest.mark.parametrize("lambdas", ["auto", [0, 1]])
+@pytest.mark.parametrize("p", [1, 2])
+def test_a_job_whose_time_ran_out_at_once_has_every_plot_and_no_lambda_plus(tmp_path, p, lambdas):
+    result = pfds.solve(cloud(9), dimensions=p, lambdas=lambdas, time_limit=1e-6)
+    assert result.lambda_plus is None
+    for kind in Kind:
+        result.plot(tmp_path / f"{kind}.svg", kind)
+        assert "<svg" in (tmp_path / f"{kind}.svg").read_text()

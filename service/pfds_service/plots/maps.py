@@ -70,6 +70,8 @@ def _evenly(count: int, most: int) -> Integers:
 def _paths(subject: Subject) -> tuple[Floats, str]:
     """Frames chosen evenly along the distance travelled, since most λs hardly move a point."""
     lambdas, frames = frames_of(subject.trail, subject.result)
+    if not len(frames):
+        return np.array([subject.result.configuration]), "Time ran out before the first λ was done"
     if len(frames) > MOST_FRAMES:
         steps = np.abs(np.diff(frames, axis=0)).mean(axis=(1, 2))
         travelled = np.append(0, np.cumsum(steps))
