@@ -4,6 +4,7 @@ import csv
 import gzip
 import io
 import json
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -85,14 +86,17 @@ def files(draw):
     text.write(one("", "", f"# made by a script, version 2{ending}{ending}"))
     csv.writer(text, delimiter=delimiter, lineterminator=ending).writerows(rows)
     data = text.getvalue().encode(one("utf-8", "utf-8-sig", "utf-16"))
-    return text.getvalue(), gzip.compress(data) if one(0, 0, 1) else data, delta, labels
+    # Where every mark could as well part thousands, a reader has to be told.
+    unsure = all(re.fullmatch(r"\d+(\.\d{3})?", cell) for cell in texts) and "." in "".join(texts)
+    options = {"decimal": "comma" if comma else "point"} if unsure else {}
+    return text.getvalue(), gzip.compress(data) if one(0, 0, 1) else data, options, delta, labels
 
 
 @settings(max_examples=1200)
 @given(files())
 def test_a_random_matrix_in_a_random_layout_is_read_back(file):
-    _, data, delta, labels = file
-    found = prepare({"dissimilarities": data}, LIMITS)
+    _, data, options, delta, labels = file
+    found = prepare({"dissimilarities": data, **options}, LIMITS)
     assert found.problem.delta.tolist() == delta.tolist()
     assert labels is None or found.labels == labels
 
