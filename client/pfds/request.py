@@ -9,7 +9,14 @@ import orjson
 
 from pfds.arguments import with_files_read
 from pfds_jobs.errors import InputError, about
-from pfds_jobs.matrix import Matrix, as_labels, check_labels, from_value, positions_in
+from pfds_jobs.matrix import (
+    Matrix,
+    as_labels,
+    check_labels,
+    check_renaming,
+    from_value,
+    positions_in,
+)
 from pfds_jobs.options import DATA, MATRICES, Options, validated
 from pfds_jobs.pairs import triangles
 from pfds_solver.problem import objects_for
@@ -31,7 +38,7 @@ def form_of(fields: Mapping[str, Any]) -> dict[str, bytes]:
         with about("labels"):
             check_labels(labels := as_labels(given["labels"]))
     # A data frame's labels cannot travel in .npy, so matching by them is done here.
-    orders, n = [labels], 0
+    own, n = None, 0
     for name in MATRICES:
         if name not in given or name in form:
             continue
@@ -40,19 +47,21 @@ def form_of(fields: Mapping[str, Any]) -> dict[str, bytes]:
             if name in ("dissimilarities", "features"):
                 if matrix.labels is not None and labels is None:
                     check_labels(matrix.labels)
-                orders.insert(0, matrix.labels)
-                n = len(matrix.values)
+                own, n = matrix.labels, len(matrix.values)
                 n = objects_for(n) if matrix.values.ndim == 1 else n
             elif matrix.labels and any(isinstance(given.get(k), bytes) for k in MATRICES[:2]):
                 raise InputError(
                     "Beside a file, send this as a file too, so that labels can match."
                 )
-            elif len(matrix.values) == n and (positions := positions_in(matrix, orders)):
+            elif len(matrix.values) == n and (positions := positions_in(matrix, own, labels)):
                 rows = matrix.values[positions]
                 square = name == "weights" and rows.shape == (len(rows), len(rows))
                 matrix = Matrix(rows[:, positions] if square else rows)
             form[name] = _npy(matrix.values, halve=name != "features" and not options.conversion)
-    if names := labels or orders[0]:
+    if labels:
+        with about("labels"):
+            check_renaming(own, labels)
+    if names := labels or own:
         form["labels"] = orjson.dumps(names)
     return form
 

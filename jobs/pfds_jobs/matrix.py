@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -23,6 +23,8 @@ class Matrix:
     labels: list[str] | None = None
     layout: Layout = Layout.SQUARE
     warnings: list[str] = field(default_factory=list)
+    default_index: bool = False
+    """From a data frame numbered 0, 1, 2, ...: no names to show, but labels to match by."""
 
 
 def as_array(value: Any) -> Floats:
@@ -82,19 +84,42 @@ def as_row(row: Sequence[Any] | Floats, index: int | None, offset: int = 0) -> F
 
 
 def from_value(value: Any, square: bool) -> Matrix:
-    """A value from JSON or Python. A data frame brings its labels."""
-    values, rows, columns = as_array(value), None, None
-    if hasattr(value, "columns"):
-        rows, columns = _axis(getattr(value, "index", None)), _axis(value.columns)
-    if square and values.ndim == 2 and values.shape[0] == values.shape[1]:
-        return by_label(values, rows, columns)
-    return Matrix(values, rows, Layout.CONDENSED if values.ndim == 1 else Layout.SQUARE)
+    """A value from JSON or Python. A data frame or a series brings its labels."""
+    values = as_array(value)
+    layout = Layout.CONDENSED if values.ndim == 1 else Layout.SQUARE
+    if not hasattr(value, "columns") and not hasattr(value, "iloc"):
+        return Matrix(values, layout=layout)
+    if square and values.ndim == 1:
+        if value.index.nlevels > 1:
+            raise InputError(
+                "A series indexed by pairs is not a condensed vector. Pass a square data frame, "
+                "as its unstack() gives."
+            )
+        return Matrix(values, layout=layout)
+    rows = axis_labels(getattr(value, "index", None))
+    if square and values.shape[0] == values.shape[1]:
+        columns, default = axis_labels(value.columns), _numbers(len(values), 0)
+        # Beside one shuffled axis a default one is labels too, unless the table is right as it is.
+        shuffled = set(rows or columns or ()) == set(default)
+        if shuffled and not np.allclose(values, values.T, 1e-3, 0, equal_nan=True):
+            rows, columns = rows or default, columns or default
+        matrix = by_label(values, rows, columns)
+    else:
+        matrix = Matrix(values, rows, layout)
+    if hasattr(value, "iloc") and axis_labels(value.index) is None and rows == matrix.labels:
+        return replace(matrix, labels=None, default_index=True)
+    return matrix
 
 
-def _axis(names: Any) -> list[str] | None:
+def axis_labels(names: Any) -> list[str] | None:
+    """None for the default index."""
     if names is None or list(names) == list(range(len(names))):
         return None
     return [str(name) for name in names]
+
+
+def _numbers(n: int, first: int) -> list[str]:
+    return [str(k) for k in range(first, first + n)]
 
 
 def by_label(square: Floats, rows: list[str] | None, columns: list[str] | None) -> Matrix:
@@ -150,14 +175,28 @@ def check_labels(labels: list[str]) -> None:
         raise InputError(f"Labels must be unique, but these are duplicates: {listed(repeated)}.")
 
 
-def positions_in(table: Matrix, orders: list[list[str] | None]) -> list[int] | None:
-    """Where each object is in another labelled table; None to go by position."""
-    known = [order for order in orders if order]
+def check_renaming(own: list[str] | None, labels: list[str]) -> None:
+    if own and own != labels and set(own) == set(labels):
+        raise InputError(
+            "These are the table's own labels in another order, so they would give each object "
+            "another's name. Leave them out, or reorder the table."
+        )
+
+
+def positions_in(table: Matrix, own: list[str] | None, given: list[str] | None) -> list[int] | None:
+    """Where each object is in another labelled table; None to go by position.
+
+    The objects are known by their `own` labels and those `given`; without their own, also by
+    their numbers, from 1 as in R or from 0 as in pandas.
+    """
     if table.labels is None:
-        return None
+        numbers = _numbers(len(table.values), 0)
+        matching = table.default_index and own and set(own) == set(numbers)
+        return [int(label) for label in own] if own and matching else None
     check_labels(table.labels)
     position = {label: k for k, label in enumerate(table.labels)}
-    for order in known or [[str(k + 1) for k in range(len(position))]]:
+    known = [order for order in (own, given) if order]
+    for order in known if own else [*known, *(_numbers(len(position), k) for k in (1, 0))]:
         if set(order) == set(position):
             return [position[label] for label in order]
     if not known:

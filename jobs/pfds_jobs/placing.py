@@ -7,7 +7,7 @@ import numpy as np
 from pfds_jobs.conversion import convert, powered_weights, raise_to_power
 from pfds_jobs.errors import InputError, about, quoted
 from pfds_jobs.limits import Limits
-from pfds_jobs.matrix import as_array
+from pfds_jobs.matrix import Matrix, as_array, axis_labels, counts_up, positions_in
 from pfds_jobs.options import Options
 from pfds_jobs.records import Placements, Result
 from pfds_jobs.report import Details
@@ -16,7 +16,7 @@ from pfds_solver.problem import Flags, Floats, Level
 
 
 def new_rows(dissimilarities: Any, labels: list[str]) -> Floats:
-    """A row for each new object; a data frame's columns are matched by label."""
+    """A row for each new object; a data frame or a series is matched by label."""
     values = np.array(as_array(dissimilarities), ndmin=2)
     if not len(values) or values.shape[1] != len(labels):
         raise InputError(
@@ -26,10 +26,12 @@ def new_rows(dissimilarities: Any, labels: list[str]) -> Floats:
     if np.isinf(values).any():
         i, j = np.argwhere(np.isinf(values))[0]
         raise InputError(f"Value {j + 1} of new object {i + 1} is infinite.", f"/{i}/{j}")
-    columns = [str(name) for name in getattr(dissimilarities, "columns", ())]
-    if set(columns) == set(labels):
-        return values[:, np.argsort(columns)[np.argsort(np.argsort(labels))]]
-    return values
+    series = hasattr(dissimilarities, "iloc") and dissimilarities.ndim == 1
+    names = dissimilarities.index if series else getattr(dissimilarities, "columns", None)
+    table = Matrix(values.T, axis_labels(names), default_index=hasattr(dissimilarities, "iloc"))
+    numbered = labels[0] == "1" and counts_up(labels)
+    positions = positions_in(table, None if numbered else labels, None)
+    return values if positions is None else values[:, positions]
 
 
 def placements(

@@ -1,6 +1,6 @@
 """The one entrance: fields from HTTP, the command or Python become a checked submission."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -10,14 +10,24 @@ from scipy.spatial.distance import squareform
 
 from pfds_jobs import pairs
 from pfds_jobs.conversion import convert, from_features, powered_weights, raise_to_power
-from pfds_jobs.errors import InputError, about
+from pfds_jobs.errors import InputError, about, listed
 from pfds_jobs.limits import Limits
-from pfds_jobs.matrix import Matrix, as_labels, check_labels, from_value, positions_in
+from pfds_jobs.matrix import (
+    Matrix,
+    as_labels,
+    check_labels,
+    check_renaming,
+    from_value,
+    positions_in,
+)
 from pfds_jobs.options import DATA, Conversion, Layout, Options, validated
 from pfds_jobs.reading import Hints, read_matrix, read_rows
 from pfds_solver import bound
 from pfds_solver.problem import Floats, Level, Plan, Problem
 from pfds_solver.search import planned_rounds
+
+Positions = Callable[[str, Matrix], list[int] | None]
+"""Where each object is in the table of a field; None to go by position."""
 
 
 @dataclass(frozen=True)
@@ -55,18 +65,26 @@ def prepare(fields: Mapping[str, Any], limits: Limits) -> Submission:
             if matrix.labels is not None and "labels" not in given:
                 check_labels(matrix.labels)
         _check_dimensions(n, options)
-        labels = _labels(given.get("labels"), matrix, n)
-        warnings, orders = (
-            [*matrix.warnings],
-            [matrix.labels, labels if "labels" in given else None],
-        )
+        matrix, labels = _labelled(matrix, given.get("labels"), n)
+        warnings = [*matrix.warnings]
+        if matrix.layout is Layout.PAIRS and matrix.labels != labels:
+            warnings.append(_by_position("labels", matrix))
+
+        def positions(name: str, table: Matrix) -> list[int] | None:
+            found = positions_in(table, matrix.labels, labels if "labels" in given else None)
+            if found is None and matrix.layout is Layout.PAIRS and "labels" not in given:
+                warnings.append(_by_position(name, matrix))
+            return found
+
         weights, weights_layout = None, None
         if "weights" in given:
             with about("weights"):
-                hints = replace(hints, layout=options.weights_layout, header=None, objects=n)
+                hints = replace(
+                    hints, layout=options.weights_layout, header=None, objects=n, weights=True
+                )
                 table = _matrix(given["weights"], hints, square=True)
                 warnings += [f"weights: {warning}" for warning in table.warnings]
-                weights = _weights(table, orders, labels, options, limits, warnings)
+                weights = _weights(table, positions, labels, options, limits, warnings)
                 weights_layout = table.layout
         with about(source):
             values = matrix.values
@@ -79,7 +97,7 @@ def prepare(fields: Mapping[str, Any], limits: Limits) -> Submission:
         if "initial" in given:
             with about("initial"):
                 table = _matrix(given["initial"], replace(hints, header=None), square=False)
-                initial = _initial(table, orders, n, options.dimensions)
+                initial = _initial(table, positions, n, options.dimensions)
     problem = Problem(delta, weights, initial)
     _check_units(problem, options)
     layout = "features" if source == "features" else matrix.layout.value
@@ -146,20 +164,30 @@ def _check_dimensions(n: int, options: Options) -> None:
         )
 
 
-def _labels(given: Any, matrix: Matrix, n: int) -> list[str]:
+def _labelled(matrix: Matrix, given: Any, n: int) -> tuple[Matrix, list[str]]:
+    """Given labels rename the objects; but a pair list's own labels put them in order."""
     if given is None:
-        return matrix.labels or [str(k + 1) for k in range(n)]
+        return matrix, matrix.labels or [str(k + 1) for k in range(n)]
     with about("labels"):
         labels = as_labels(given)
         if len(labels) != n:
             raise InputError(f"There are {len(labels)} labels for {n} objects.")
         check_labels(labels)
-    return labels
+        if matrix.layout is Layout.PAIRS and set(matrix.labels or ()) == set(labels):
+            order = positions_in(matrix, labels, None) or []
+            matrix = replace(matrix, values=matrix.values[np.ix_(order, order)], labels=labels)
+        check_renaming(matrix.labels, labels)
+    return matrix, labels
+
+
+def _by_position(name: str, matrix: Matrix) -> str:
+    order = listed(matrix.labels or ())
+    return f"{name}: These were matched by position to the objects of the pair list: {order}."
 
 
 def _weights(
     table: Matrix,
-    orders: list[list[str] | None],
+    positions_of: Positions,
     labels: list[str],
     options: Options,
     limits: Limits,
@@ -168,7 +196,7 @@ def _weights(
     values = table.values
     if (n := pairs.object_count(values, limits)) != len(labels):
         raise InputError(f"These are for {n} objects, but there are {len(labels)}.")
-    positions = positions_in(table, orders)
+    positions = positions_of("weights", table)
     names = pairs.Names(table.labels or labels, values.ndim == 2)
     weights = pairs.merged(
         pairs.triangles(values),
@@ -247,7 +275,7 @@ def _with_missing(
     return delta, None if weights.min() == 1 == weights.max() else weights, missing
 
 
-def _initial(table: Matrix, orders: list[list[str] | None], n: int, p: int) -> Floats:
+def _initial(table: Matrix, positions_of: Positions, n: int, p: int) -> Floats:
     values = table.values[:, None] if table.values.ndim == 1 else table.values
     if values.shape != (n, p):
         raise InputError(
@@ -259,7 +287,7 @@ def _initial(table: Matrix, orders: list[list[str] | None], n: int, p: int) -> F
         raise InputError(f"Row {i + 1}, column {j + 1} is missing or infinite.", f"/{i}/{j}")
     if not (np.ptp(values, axis=0) > 1e-12 * np.abs(values).max() + 1e-300).any():
         raise InputError("All its points coincide.")
-    positions = positions_in(table, orders)
+    positions = positions_of("initial", table)
     return np.array(values if positions is None else values[positions], order="C")
 
 

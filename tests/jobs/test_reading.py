@@ -240,6 +240,7 @@ def test_thousands_separators_are_read_or_asked_about():
         950,
         1430,
     ]
+    assert "see decimal" in read("1.200;2.050;1.730").warnings[0]
     unsure = "a\tb\t1,234\na\tc\t850\nb\tc\t2,000"
     assert "Set decimal" in refusal(unsure)
     assert read(unsure, decimal="point").problem.delta.tolist() == [1234, 850, 2000]
@@ -383,3 +384,18 @@ def test_a_first_line_of_numbers_in_order_is_never_passed_over_in_silence(first,
     for header in (True, False):
         told = read(text, "features", header=header)
         assert (told.problem.n, told.warnings) == (4 - header, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "words"),
+    [
+        (npy(np.ones(6)), {"layout": "square"}, "6 values"),
+        ("from to km", {"layout": "pairs"}, "no table"),
+        ("from 1 km", {"layout": "pairs"}, "no pairs"),
+        ("b\nc -", {"layout": "lower_diagonal"}, "was given as lower_diagonal"),
+        ('""\na 1 2\nb 3 4', {"header": True}, "header names 0"),
+        ("   NA\t\n\\\n2\n   1 x\ny\n0", {}, "Line"),
+    ],
+)
+def test_a_file_with_too_little_in_it_is_refused_with_the_cause(text, options, words):
+    assert words in refusal(text, **options)

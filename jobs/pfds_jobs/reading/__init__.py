@@ -21,6 +21,7 @@ from pfds_jobs.options import Layout
 from pfds_jobs.reading import containers, dialects, grid, pair_list, rows, stream
 from pfds_jobs.reading.hints import Hints, MismatchError
 from pfds_jobs.reading.sheet import Sheet, sheets
+from pfds_solver.problem import Floats
 
 __all__ = ["Hints", "read_labels", "read_matrix", "read_rows"]
 
@@ -48,20 +49,25 @@ def read_labels(data: bytes | bytearray, hints: Hints) -> list[str]:
 
 def _read(data: bytes | bytearray, hints: Hints, square: bool) -> Matrix:
     warnings: list[str] = []
-    content = containers.unpack(data, hints, warnings)
-    if not isinstance(content, str):
-        matrix = from_value(content, square)
-        if square and content.ndim == 1 and hints.layout is not None:
-            matrix = stream.arranged(content, hints.layout, None, hints)
-    elif not square:
-        matrix = _first_fit(sheets(content, hints), rows.read, hints)
-    else:
-        matrix = dialects.self_describing(content, hints) or _first_fit(
-            (form for sheet in sheets(content, hints) for form in dialects.forms(sheet)),
-            _pairs_of_any_shape,
-            hints,
-        )
+    try:
+        matrix = _matrix(containers.unpack(data, hints, warnings), hints, square)
+    except MismatchError as error:
+        raise InputError(str(error)) from None
     return replace(matrix, warnings=[*warnings, *matrix.warnings])
+
+
+def _matrix(content: Floats | str, hints: Hints, square: bool) -> Matrix:
+    if not isinstance(content, str):
+        if square and content.ndim == 1 and hints.layout is not None:
+            return stream.arranged(content, hints.layout, None, hints)
+        return from_value(content, square)
+    if not square:
+        return _first_fit(sheets(content, hints), rows.read, hints)
+    return dialects.self_describing(content, hints) or _first_fit(
+        (form for sheet in sheets(content, hints) for form in dialects.forms(sheet)),
+        _pairs_of_any_shape,
+        hints,
+    )
 
 
 def _pairs_of_any_shape(sheet: Sheet, hints: Hints) -> Matrix:

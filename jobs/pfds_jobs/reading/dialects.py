@@ -15,7 +15,7 @@ from pfds_jobs.matrix import Matrix
 from pfds_jobs.options import Layout
 from pfds_jobs.reading import stream
 from pfds_jobs.reading.grid import stated_count
-from pfds_jobs.reading.hints import Hints, MismatchError
+from pfds_jobs.reading.hints import Hints
 from pfds_jobs.reading.numbers import is_text, is_value
 from pfds_jobs.reading.sheet import Sheet, split
 
@@ -34,13 +34,10 @@ _TSPLIB = {
 
 def self_describing(text: str, hints: Hints) -> Matrix | None:
     start = text[:5000]
-    try:
-        if re.search(r"EDGE_WEIGHT_(TYPE|FORMAT)[ \t]*:", start):
-            return _tsplib(re.sub(r"\r\n?", "\n", text), hints)
-        if start.lstrip()[:6].lower().rstrip() == "#mega":
-            return _mega(re.sub(r"\r\n?", "\n", text), hints)
-    except MismatchError as error:
-        raise InputError(str(error)) from None
+    if re.search(r"EDGE_WEIGHT_(TYPE|FORMAT)[ \t]*:", start):
+        return _tsplib(re.sub(r"\r\n?", "\n", text), hints)
+    if start.lstrip()[:6].lower().rstrip() == "#mega":
+        return _mega(re.sub(r"\r\n?", "\n", text), hints)
     return None
 
 
@@ -88,7 +85,7 @@ def forms(sheet: Sheet) -> Iterator[Sheet]:
     if sheet.delimiter is not None or len(sheet) < 2:
         yield sheet
         return
-    sheet = _unblocked(_unwrapped(sheet))
+    sheet = _unblocked(_unwrapped(_with_quoted_labels(sheet)))
     yield sheet
     if any(is_text(sheet.cells(row)[0]) for row in sheet.sample() if row):
         yield replace(sheet, cut=_at_last_word)
@@ -105,7 +102,7 @@ def _at_last_word(line: str) -> list[str]:
     """The label runs to the last word that is no number."""
     cells = split(line, None)
     words = max((k + 1 for k, cell in enumerate(cells[:8]) if not is_value(cell)), default=1)
-    if line[0].isspace() and not is_value(cells[-1]) and len(cells) > 2:
+    if len(cells) > 2 and line[0].isspace() and not is_value(cells[-1]):
         return cells
     return [" ".join(cells[:words]), *cells[words:]]
 
@@ -140,18 +137,48 @@ def _unwrapped(sheet: Sheet) -> Sheet:
     return replace(sheet, lines=lines, line_numbers=[sheet.line_numbers[k] for k in starts])
 
 
-def _unblocked(sheet: Sheet) -> Sheet:
-    """Put side by side the blocks of columns, each under its own header, that repeat the rows."""
+def _blocks(sheet: Sheet) -> tuple[list[str], list[int], int]:
+    """For a printed table: its lines, the header of each block of columns, and a block's height."""
     lines = [line.removesuffix("\\") for line in sheet.lines]
     indents = [len(line) - len(line.lstrip()) for line in lines]
     # Row labels may be aligned on the right, but a header is indented beyond any of them.
     first = next((k for k, indent in enumerate(indents[:-1]) if indent), 0)
     heads = [k for k, indent in enumerate(indents) if indent > indents[first + 1]]
-    if len(heads) < 2 or (period := heads[1] - heads[0]) < 3:
+    period = [*heads, len(lines)][1] - heads[0] if heads else 0
+    regular = period > 2 and [*heads, len(lines)] == list(range(heads[0], len(lines) + 1, period))
+    return lines, heads if regular else [], period
+
+
+def _with_quoted_labels(sheet: Sheet) -> Sheet:
+    """In a printed table, only alignment and the header tell `Fiat 128` from `Fiat` and 128."""
+    lines, heads, period = _blocks(sheet)
+    if not heads or any('"' in line or "\t" in line for line in lines):
+        return sheet
+    top, header = heads[0], " ".join(word for k in heads for word in lines[k].split())
+    body, indent = lines[top + 1 : top + period], len(lines[top]) - len(lines[top].lstrip())
+    gaps = (
+        k for k in range(indent - 1, 0, -1) if not any(line[k : k + 1].strip() for line in body)
+    )
+    width = next(gaps, 0)
+    labels = [" ".join(line[:width].split()) for line in body]
+    lower = header.removesuffix(" " + " ".join(labels[:-1]))
+    names = labels if header == " ".join(labels) else [lower, *labels[:-1]]
+    if header != " ".join(names) or not all(labels) or not any(" " in name for name in names):
+        return sheet
+    quoted_lines = [" ".join(f'"{name}"' for name in names)] + [
+        " ".join([f'"{label}"', *(lines[head + row][width:] for head in heads)])
+        for row, label in enumerate(labels, 1)
+    ]
+    kept = sheet.line_numbers[: top + period]
+    return replace(sheet, lines=[*lines[:top], *quoted_lines], line_numbers=kept)
+
+
+def _unblocked(sheet: Sheet) -> Sheet:
+    """Put side by side the blocks of columns, each under its own header, that repeat the rows."""
+    lines, heads, period = _blocks(sheet)
+    if len(heads) < 2:
         return sheet
     top = heads[0]
-    if heads != list(range(top, len(lines), period)) or (len(lines) - top) % period:
-        return sheet
     merged = [*lines[:top], " ".join(lines[k] for k in heads)]
     for row in range(1, period):
         parts = [lines[head + row] for head in heads]

@@ -7,12 +7,14 @@ one. Only then are numbers parsed.
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pfds_jobs.errors import InputError, counted, quoted
 from pfds_jobs.matrix import Matrix, counts_up
+from pfds_jobs.options import Layout
+from pfds_jobs.reading import ids
 from pfds_jobs.reading.hints import Hints, MismatchError
 from pfds_jobs.reading.numbers import is_text, is_value
 from pfds_jobs.reading.sheet import Sheet, trimmed
@@ -75,7 +77,7 @@ def _frames(sheet: Sheet, hints: Hints) -> Iterator[Frame]:
             if hints.header or worded:
                 return
     filled = [cell for cell in first if cell]
-    for left in _lefts(sheet, 0, likely=_numbered(sheet)):
+    for left in _lefts(sheet, 0, likely=ids.likely_in_a_grid(sheet)):
         yield Frame(0, left)
     if hints.header is None and len(sheet) > 2 and len(set(filled)) == len(filled) > 2:
         # Labels that are all numbers, known only by there being one row too many.
@@ -127,13 +129,6 @@ def _corner_is_a_headers(sheet: Sheet, names: list[str]) -> bool:
     return False
 
 
-def _numbered(sheet: Sheet) -> bool:
-    """Whether the first column counts the rows, beside values that are not all whole."""
-    starts = [cells for *_, cells in sheet.outline if cells]
-    fractions = any(sheet.mark in cell for cells in starts for cell in cells[1:])
-    return len(starts) > 3 and fractions and counts_up([cells[0] for cells in starts])
-
-
 def _read(sheet: Sheet, frame: Frame, hints: Hints) -> Matrix:
     outline = sheet.outline[frame.top :]
     m, left = len(outline), frame.left
@@ -160,7 +155,21 @@ def _read(sheet: Sheet, frame: Frame, hints: Hints) -> Matrix:
         row = sheet.values(frame.top + k, left, left + length)
         shift = width - length if slope < 0 else 0
         values[k, shift : shift + len(row)] = row
-    return as_matrix(values, block, hints.layout)
+    matrix = as_matrix(values, block, hints.layout)
+    return matrix if frame.top or hints.layout else _with_doubt(matrix, sheet)
+
+
+def _with_doubt(matrix: Matrix, sheet: Sheet) -> Matrix:
+    """Without a header or a count, a lower triangle's first column may be ids or values."""
+    if matrix.layout is not Layout.LOWER or any(map(is_text, matrix.labels or ())):
+        return matrix
+    if not matrix.labels and not ids.possible_in_a_triangle(sheet, matrix.values):
+        return matrix
+    warning = (
+        f"The numbers in the first column were read as {'labels' if matrix.labels else 'values'}. "
+        "If that is wrong, put the number of objects on a line above the table."
+    )
+    return replace(matrix, warnings=[*matrix.warnings, warning])
 
 
 def _lengths(sheet: Sheet, frame: Frame) -> tuple[int, list[int]]:
@@ -204,8 +213,10 @@ def _header(sheet: Sheet, frame: Frame, rows: list[str], width: int) -> list[str
             return rows
         if len(rows) > 1 and line.endswith(tail := " " + " ".join(rows[:-1])):
             return [line.removesuffix(tail), *rows[:-1]]
+    if not names:
+        return names
     if not frame.left:
-        return names[1:] if names and not names[0] else names
+        return names if names[0] else names[1:]
     corner = frame.left if len(names) > max(width, len(rows)) or not names[0] else 0
     if not corner and len(names) == width + frame.left and names[0] not in rows:
         corner = frame.left
@@ -218,5 +229,5 @@ def _not_square(rows: int, columns: int) -> str:
     return (
         f"The table has {counted(rows, 'row')} and {counted(columns, 'column')}, but must be "
         "square, a triangle or a list of pairs. If it has a row of measurements for each object, "
-        "send it as features."
+        "send it as features; if each row is a pair of objects, set layout to pairs."
     )

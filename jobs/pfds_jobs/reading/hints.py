@@ -16,6 +16,8 @@ class Hints:
     decimal: str | None = None
     encoding: str | None = None
     objects: int | None = None
+    weights: bool = False
+    """Whether the file holds weights, which tells the columns of a pair list apart."""
 
 
 class MismatchError(Exception):

@@ -57,6 +57,8 @@ def decimal_mark(cells: Iterable[str], delimiter: str | None, warnings: list[str
         return "," if votes[","] > votes["."] else "."
     doubted = unsure.get(",") or (unsure.get(".") if delimiter == ";" and plain else None)
     if doubted is None:
+        if delimiter == ";" and unsure:
+            warnings.append(f"The point in {unsure['.']} was read as a decimal mark; see decimal.")
         return "."
     if len(unsure) == 1 and doubted[-4] == "," and (delimiter == ";" or not plain):
         if delimiter != ";":

@@ -7,13 +7,14 @@ from collections import Counter
 import numpy as np
 
 from pfds_jobs.errors import InputError, quoted
-from pfds_jobs.matrix import Matrix
+from pfds_jobs.matrix import Matrix, counts_up
 from pfds_jobs.options import Layout
 from pfds_jobs.reading.hints import Hints, MismatchError
 from pfds_jobs.reading.numbers import is_text, is_value
 from pfds_jobs.reading.sheet import Sheet, trimmed
 
 _VALUE_NAME = re.compile(r"(?i)((mash.?)?dist(ances?)?|dissimilarity|delta)([ _(].*)?")
+_WEIGHT_NAME = re.compile(r"(?i)(weights?|wt|w)([ _(].*)?")
 _ROW_NUMBERS = re.compile(r"(?i)|rownames|index|id|unnamed: 0")
 _BATCH = 4096
 MOST_COLUMNS = 100
@@ -59,6 +60,8 @@ def fits(sheet: Sheet) -> bool:
         # A square with a column of groups before its labels has each label once.
         table = abs(len(sheet) - width) <= 3 and len(set(b)) == len(b) and not set(a) & set(b)
         return not (table and width > 3)
+    if (header or len(sheet) > width + 1) and _has_every_pair(sheet, first, header):
+        return True
     if not all(re.fullmatch(r"\d+(\.0*(e\+00)?)?|\d\.\d+e\+\d\d|NA", cell) for cell in a + b):
         return False
     if len(sheet) - header == 3 and width == 3:
@@ -68,6 +71,17 @@ def fits(sheet: Sheet) -> bool:
     return len(sheet) > width + 1 and (width == 3 or header)
 
 
+def _has_every_pair(sheet: Sheet, first: int, header: bool) -> bool:
+    """Whether two columns hold each pair of some labels, whatever those look like."""
+    rows = range(header, min(len(sheet), _BATCH))
+    pairs = {tuple(sheet.cells(row)[first : first + 2]) for row in rows}
+    count, n = len(sheet) - header, len({label for pair in pairs for label in pair})
+    if len(sheet) > _BATCH:
+        # So long a table is no square, and its start is evidence enough.
+        return len(pairs) == len(rows) and n * (n - 1) <= 2 * count
+    return n > 2 and len(pairs) == count in (n * (n - 1) // 2, n * (n + 1) // 2, n * n - n, n * n)
+
+
 def read(sheet: Sheet, hints: Hints) -> Matrix:
     first, head = _first_label(sheet), sheet.cells(0)
     width = Counter(len(sheet.cells(row)) for row in sheet.sample()).most_common(1)[0][0]
@@ -75,10 +89,13 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
     if len(head) < first + 3 or (len(head) != width and not is_value(head[first + 2])):
         raise MismatchError(f"Line {sheet.line_numbers[0]} is not two labels and a value.")
     header = _has_header(sheet, first) if hints.header is None else hints.header
+    if len(sheet) == header:
+        raise MismatchError("The list has no pairs.")
     second = trimmed(sheet.cells(min(1, len(sheet) - 1)))[first + 2 :]
     if header and not any(map(is_value, second)) and (second or not all(head[first:])):
         raise MismatchError(f"Line {sheet.line_numbers[1]} is not two labels and a value.")
-    named = [k for k, name in enumerate(head) if k > first + 1 and _VALUE_NAME.fullmatch(name)]
+    wanted, word = (_WEIGHT_NAME, "weight") if hints.weights else (_VALUE_NAME, "distance")
+    named = [k for k, name in enumerate(head) if k > first + 1 and wanted.fullmatch(name)]
     column = named[0] if header and named else first + 2
 
     index: dict[str, int] = {}
@@ -99,27 +116,33 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
         hints.limits.check_objects(len(index))
         texts = [cells[column] for cells in rows]
         values.append(sheet.parse(texts, lambda k, start=start: (start + k, column)))  # type: ignore[misc]
-    if not ends:
-        raise MismatchError("The list has no pairs.")
-    i, j = np.concatenate(ends).reshape(-1, 2).T
+    order, seen = _order(list(index)), list(index)
+    names = [seen[k] for k in order]
+    i, j = np.argsort(order)[np.concatenate(ends)].reshape(-1, 2).T
     given, square = np.concatenate(values), np.full((len(index), len(index)), np.nan)
     known = np.flatnonzero(~np.isnan(given))
     square[i[known], j[known]] = given[known]
     if len(clashes := known[square[i[known], j[known]] != given[known]]):
-        k, names = clashes[0], list(index)
+        k = clashes[0]
         raise InputError(
             f"The pair {quoted(names[i[k]])} and {quoted(names[j[k]])} is given twice: as "
             f"{given[k]:g} on line {sheet.line_numbers[k + header]}, and as {square[i[k], j[k]]:g}."
         )
     # A pair that is 0 on one side only is a real 0, not part of an unused triangle.
     np.copyto(square, square.T, where=np.isnan(square))
-    warnings = _near_twins(list(index)) if np.isnan(square).sum() > len(square) else []
+    warnings = _near_twins(names) if np.isnan(square).sum() > len(square) else []
     if len(trimmed(sheet.cells(len(sheet) - 1))) > first + 3 and not (header and named):
         warnings.append(
             f"The pairs' values were taken from column {column + 1} of {width}. To use another, "
-            "call it distance in a header."
+            f"call it {word} in a header."
         )
-    return Matrix(square, list(index), Layout.PAIRS, warnings)
+    return Matrix(square, names, Layout.PAIRS, warnings)
+
+
+def _order(labels: list[str]) -> list[int]:
+    """Objects that are numbered from 0 or 1 go by number, and others as they first appear."""
+    by_number = sorted(range(len(labels)), key=lambda k: (len(labels[k]), labels[k]))
+    return by_number if counts_up([labels[k] for k in by_number]) else sorted(by_number)
 
 
 def _near_twins(labels: list[str]) -> list[str]:

@@ -6,13 +6,14 @@ from collections import Counter
 import numpy as np
 
 from pfds_jobs.matrix import Matrix, counts_up
+from pfds_jobs.reading import ids
 from pfds_jobs.reading.hints import Hints, MismatchError
 from pfds_jobs.reading.numbers import is_text, is_value
 from pfds_jobs.reading.sheet import Sheet
 
 _NAMES_LABELS = re.compile(
-    r"(?i)|#?(row.?names?|index|labels?|names?|sample|site|unnamed: 0"
-    r"|(\w+[ _.-])?id|\w+(?-i:I[Dd]))"
+    r"(?i)|#?(row.?names?|index|labels?|names?|unnamed: 0"
+    r"|sample|site|plot|station|subject|participant|patient|(\w+[ _.-])?id|\w+(?-i:I[Dd]))"
 )
 
 
@@ -41,8 +42,11 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
             )
     if not left and header and width > 1:
         left = int(sheet.outline[0][0] < width or bool(_NAMES_LABELS.fullmatch(head[0])))
-    if not left and width > 1 and len(outline) > 4 and counts_up([row[2][0] for row in outline]):
-        warnings.append("The first column counts up like row numbers, but was read as values.")
+    if not left and width > 1 and ids.possible_among_features(sheet, header):
+        warnings.append(
+            "The first column looks like row numbers or ids, but was read as values. To make it "
+            "the labels, call it id in a header."
+        )
     if not outline or width <= left or not sheet.has_values(header):
         raise MismatchError("The file has no rows of numbers.")
     values = np.stack([sheet.values(k, left, width) for k in range(header, len(sheet))])

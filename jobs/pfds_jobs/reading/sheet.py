@@ -244,6 +244,8 @@ def _is_comment(sheet: Sheet, row: int) -> bool:
     cells = trimmed(sheet.cells(row))
     if not cells or re.match(r"#(\s|#)|//", sheet.lines[row].lstrip(' "')):
         return not (sheet.delimiter and _heads(sheet, row, cells[1:]))
+    if len(cells) > 1 and sheet.delimiter and re.fullmatch(r"(?i)#\w*[ _]?id", cells[0]):
+        return False
     is_row = len(cells) > 1 and is_value(cells[-1]) and all(map(is_value, cells[2:3]))
     next_is_row = row + 1 < len(sheet) and len(trimmed(sheet.cells(row + 1))) == 2
     return not (is_row or (len(cells) == 1 and next_is_row) or _heads(sheet, row, cells[1:]))

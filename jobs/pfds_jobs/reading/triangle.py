@@ -154,9 +154,11 @@ def _constant(edge: Floats, square: Floats) -> bool:
 def _refuse_title(square: Floats, lower: bool, block: Block, layout: Layout | None) -> None:
     """A bare word beside a triangle with its diagonal is a title, not one more object."""
     edge = np.diagonal(square, -1 if lower else 1)
+    if layout in _STRICT or len(edge) < 2:
+        return
     others = np.tril(square, -2) if lower else np.triu(square, 2)
     extreme = edge[0] == 0 or edge[0] > np.fmax.reduce(others, axis=None) >= 0
-    if layout not in _STRICT and len(edge) > 1 and _constant(edge, square) and extreme:
+    if _constant(edge, square) and extreme:
         raise block.mismatch(
             "A line with a label alone stands beside a triangle with its diagonal."
         )

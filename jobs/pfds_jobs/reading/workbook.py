@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import zipfile
+from typing import Any
 
 from pfds_jobs.errors import InputError, LimitError, PfdsError, quoted
 from pfds_jobs.reading.hints import Hints
@@ -19,7 +20,7 @@ def sheet_text(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> st
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = (book.get_sheet_by_name(name) for name in book.sheet_names)
         sheet = next((sheet for sheet in sheets if sheet.start is not None), None)
-        rows = [] if sheet is None else sheet.to_python()
+        rows = [] if sheet is None else _filled_down(sheet)
     except (PfdsError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a panic in the Rust reader is not an Exception
@@ -34,6 +35,20 @@ def sheet_text(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> st
         [_text(cell) for cell in row] for row in rows
     )
     return text.getvalue()
+
+
+def _filled_down(sheet: Any) -> list[list[Any]]:
+    """The rows, with a cell that is merged down its column repeated in each, as it is seen."""
+    rows: list[list[Any]] = sheet.to_python()
+    top, left = sheet.start
+    done: dict[int, int] = {}
+    for (first, column), (last, other) in sorted(sheet.merged_cell_ranges or ()):
+        start, k = max(first - top, done.get(column, 0)), column - left
+        if column == other and first >= top and 0 <= k < len(rows[0]):
+            done[column] = max(start, last - top)
+            for row in rows[start + 1 : last - top + 1]:
+                row[k] = rows[start][k]
+    return rows
 
 
 def _text(cell: object) -> str:
