@@ -190,9 +190,9 @@ def positions_in(table: Matrix, own: list[str] | None, given: list[str] | None) 
     their numbers, from 1 as in R or from 0 as in pandas.
     """
     if table.labels is None:
-        numbers = _numbers(len(table.values), 0)
-        matching = table.default_index and own and set(own) == set(numbers)
-        return [int(label) for label in own] if own and matching else None
+        if table.default_index and own and set(own) == set(_numbers(len(table.values), 0)):
+            return [int(label) for label in own]
+        return None
     check_labels(table.labels)
     position = {label: k for k, label in enumerate(table.labels)}
     known = [order for order in (own, given) if order]
