@@ -21,7 +21,7 @@ def communities(n: int, random: np.random.Generator) -> np.ndarray:
     return pdist(counts, "braycurtis")
 
 
-def _network(n: int, random: np.random.Generator) -> np.ndarray:
+def network(n: int, random: np.random.Generator) -> np.ndarray:
     """Path lengths in a graph grown by preferential attachment."""
     edges = np.zeros((n, n))
     for new in range(1, n):
@@ -34,7 +34,7 @@ def _network(n: int, random: np.random.Generator) -> np.ndarray:
 def _cases() -> Iterator[Case]:
     random = np.random.default_rng(2026)
     for n in (16, 35, 70):
-        points, steps = pdist(random.standard_normal((n, 8))), _network(n, random)
+        points, steps = pdist(random.standard_normal((n, 8))), network(n, random)
         kinds = {
             "uniform": (random.random(len(points)), None),
             "Gaussian": (points, None),

@@ -1,0 +1,53 @@
+"""500 objects in two dimensions, where the default runs no search rounds, on data of many kinds."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+import pfds
+from benchmarks import peers
+from benchmarks.measuring import header, row, stress_at_best_scale, timed
+from benchmarks.unseen import communities, network
+
+N, CASES = 500, 6
+Kind = Callable[[np.random.Generator], np.ndarray]
+
+
+def _clusters(count: int, dimensions: int, apart: float) -> Kind:
+    def draw(random: np.random.Generator) -> np.ndarray:
+        centres = apart * random.standard_normal((count, dimensions))
+        members = centres[random.integers(count, size=N)]
+        return pdist(members + random.standard_normal(members.shape))
+
+    return draw
+
+
+KINDS: dict[str, Kind] = {
+    "Uniform dissimilarities": lambda random: random.random(N * (N - 1) // 2),
+    "Gaussian in 10 dimensions": lambda random: pdist(random.standard_normal((N, 10))),
+    "Heavy tails": lambda random: pdist(random.standard_t(2, (N, 6))),
+    "Bray–Curtis": lambda random: communities(N, random),
+    "Paths in a graph": lambda random: network(N, random),
+    "8 clusters": _clusters(8, 20, 2),
+    "10 faint clusters": _clusters(10, 50, 1),
+    "30 clusters": _clusters(30, 20, 3),
+}
+
+
+def main() -> None:
+    header("Data", "Lowest of the three", "Median", "Worst", "pfds, s", "scikit-learn", "s_gd2")
+    random = np.random.default_rng(500)
+    for name, draw in KINDS.items():
+        excess, seconds = [], []
+        for delta in (draw(random) for _ in range(CASES)):
+            result, ours = timed(pfds.solve, delta)
+            maps, theirs = zip(
+                timed(peers.scikit_learn, delta), timed(peers.sgd, delta), strict=True
+            )
+            excess.append(result.stress / min(stress_at_best_scale(delta, x) for x in maps) - 1)
+            seconds.append([ours, *theirs])
+        ours, *theirs = np.mean(seconds, axis=0)
+        shares = (f"{100 * value:+.2f} %" for value in (np.median(excess), max(excess)))
+        lowest = f"{sum(value < 0 for value in excess)} of {CASES}"
+        row(name, lowest, *shares, f"{ours:.2f}", *(f"{t / ours:.1f} × as long" for t in theirs))
