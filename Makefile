@@ -6,6 +6,8 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-dep
 SOURCE := solver jobs worker service client
 # A service is several Python processes, which should not each compile their imports again.
 unexport PYTHONDONTWRITEBYTECODE
+# Have uv trust the certificates that the machine does, as a company's network may require.
+export UV_SYSTEM_CERTS ?= true
 
 .PHONY: run test lint benchmark openapi lock
 
