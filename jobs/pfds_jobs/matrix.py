@@ -98,7 +98,7 @@ def from_value(value: Any, square: bool) -> Matrix:
         return Matrix(values, layout=layout)
     rows = axis_labels(getattr(value, "index", None))
     if square and values.shape[0] == values.shape[1]:
-        columns, default = axis_labels(value.columns), _numbers(len(values), 0)
+        columns, default = axis_labels(value.columns), numbered(len(values), 0)
         # Beside one shuffled axis a default one is labels too, unless the table is right as it is.
         shuffled = set(rows or columns or ()) == set(default)
         if shuffled and not np.allclose(values, values.T, 1e-3, 0, equal_nan=True):
@@ -118,7 +118,7 @@ def axis_labels(names: Any) -> list[str] | None:
     return [str(name) for name in names]
 
 
-def _numbers(n: int, first: int) -> list[str]:
+def numbered(n: int, first: int) -> list[str]:
     return [str(k) for k in range(first, first + n)]
 
 
@@ -190,13 +190,13 @@ def positions_in(table: Matrix, own: list[str] | None, given: list[str] | None) 
     their numbers, from 1 as in R or from 0 as in pandas.
     """
     if table.labels is None:
-        if table.default_index and own and set(own) == set(_numbers(len(table.values), 0)):
+        if table.default_index and own and set(own) == set(numbered(len(table.values), 0)):
             return [int(label) for label in own]
         return None
     check_labels(table.labels)
     position = {label: k for k, label in enumerate(table.labels)}
     known = [order for order in (own, given) if order]
-    for order in known if own else [*known, *(_numbers(len(position), k) for k in (1, 0))]:
+    for order in known if own else [*known, *(numbered(len(position), k) for k in (1, 0))]:
         if set(order) == set(position):
             return [position[label] for label in order]
     if not known:

@@ -7,7 +7,7 @@ import numpy as np
 from pfds_jobs.conversion import convert, powered_weights, raise_to_power
 from pfds_jobs.errors import InputError, about, quoted
 from pfds_jobs.limits import Limits
-from pfds_jobs.matrix import Matrix, as_array, axis_labels, counts_up, positions_in
+from pfds_jobs.matrix import Matrix, as_array, axis_labels, numbered, positions_in
 from pfds_jobs.options import Options
 from pfds_jobs.records import Placements, Result
 from pfds_jobs.report import Details
@@ -29,8 +29,7 @@ def new_rows(dissimilarities: Any, labels: list[str]) -> Floats:
     series = hasattr(dissimilarities, "iloc") and dissimilarities.ndim == 1
     names = dissimilarities.index if series else getattr(dissimilarities, "columns", None)
     table = Matrix(values.T, axis_labels(names), default_index=hasattr(dissimilarities, "iloc"))
-    numbered = labels[0] == "1" and counts_up(labels)
-    positions = positions_in(table, None if numbered else labels, None)
+    positions = positions_in(table, None if labels == numbered(len(labels), 1) else labels, None)
     return values if positions is None else values[:, positions]
 
 

@@ -18,6 +18,7 @@ from pfds_jobs.matrix import (
     check_labels,
     check_renaming,
     from_value,
+    numbered,
     positions_in,
 )
 from pfds_jobs.options import DATA, Conversion, Layout, Options, validated
@@ -167,7 +168,7 @@ def _check_dimensions(n: int, options: Options) -> None:
 def _labelled(matrix: Matrix, given: Any, n: int) -> tuple[Matrix, list[str]]:
     """Given labels rename the objects; but a pair list's own labels put them in order."""
     if given is None:
-        return matrix, matrix.labels or [str(k + 1) for k in range(n)]
+        return matrix, matrix.labels or numbered(n, 1)
     with about("labels"):
         labels = as_labels(given)
         if len(labels) != n:

@@ -141,8 +141,9 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
 
 def _order(labels: list[str]) -> list[int]:
     """Objects that are numbered from 0 or 1 go by number, and others as they first appear."""
-    by_number = sorted(range(len(labels)), key=lambda k: (len(labels[k]), labels[k]))
-    return by_number if counts_up([labels[k] for k in by_number]) else sorted(by_number)
+    as_seen = list(range(len(labels)))
+    by_number = sorted(as_seen, key=lambda k: (len(labels[k]), labels[k]))
+    return by_number if counts_up([labels[k] for k in by_number]) else as_seen
 
 
 def _near_twins(labels: list[str]) -> list[str]:
