@@ -4,8 +4,8 @@ import sys
 from importlib import import_module
 
 NAMES = (
-    *("schedule", "quality", "unseen", "speed", "middle", "kernel", "scale", "large", "ordinal"),
-    *("reading", "plots", "analyses", "latency", "load", "chance"),
+    *("schedule", "quality", "unseen", "speed", "middle", "kernel", "scale", "large"),
+    *("few", "graphs", "ordinal", "reading", "plots", "analyses", "latency", "load", "chance"),
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -30,7 +30,7 @@ def analyses(
 ) -> dict[str, Any]:
     x, labels, options = solution.configuration, submission.labels, submission.options
     attributes = list(_attributes(submission, found, x))
-    is_large = model.problem.features is not None
+    is_large = model.problem.large is not None
     if (is_large or not model.pairs.complete) and any(
         a["kind"] == "categorical" for a in attributes
     ):

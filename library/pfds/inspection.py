@@ -6,10 +6,12 @@ from typing import Any, Unpack
 import numpy as np
 
 from pfds.arguments import Arguments, with_files_read
-from pfds.inputs.submission import Submission, prepare_with_source
+from pfds.inputs.submission import prepare_with_source
 from pfds.limits import Limits
 from pfds.records import Inspection, Preview
+from pfds_solver.arrays import Floats
 from pfds_solver.pairs.condensed import row_start
+from pfds_solver.problem import Problem
 
 PREVIEW = 6
 """Rows and columns."""
@@ -31,7 +33,7 @@ def inspected(fields: Mapping[str, Any], limits: Limits) -> Inspection:
     labels = submission.labels
     columns: dict[str, list[Any]] = {}
     if source.features is None:
-        columns = {label: _column(submission, j) for j, label in enumerate(labels[:PREVIEW])}
+        columns = dict(zip(labels, _corner(submission.problem).tolist(), strict=False))
     else:
         corner = source.features.values[:PREVIEW, :PREVIEW].T.tolist()
         columns = dict(zip(source.features.names, corner, strict=False))
@@ -51,10 +53,17 @@ def inspected(fields: Mapping[str, Any], limits: Limits) -> Inspection:
     )
 
 
-def _column(submission: Submission, j: int) -> list[float]:
-    problem, n = submission.problem, len(submission.labels)
-    places = [row_start(n, min(i, j)) + abs(i - j) - 1 for i in range(min(n, PREVIEW))]
-    known = np.ones(len(places)) if problem.weights is None else problem.weights[places]
-    column: list[float] = np.where(known > 0, problem.delta[places], np.nan).tolist()
-    column[j] = 0.0
-    return column
+def _corner(problem: Problem) -> Floats:
+    """Of a large graph, only the edges."""
+    size, graph = min(problem.objects, PREVIEW), problem.graph
+    ends, delta = (problem.ends, problem.delta) if graph is None else (graph.ends, graph.edge_delta)
+    if ends is None:
+        i, j = np.triu_indices(size, 1)
+        places = row_start(problem.n, i) + j - i - 1
+    else:
+        places = np.flatnonzero(ends[1] < size)
+        i, j = ends[:, places]
+    known = True if graph or problem.weights is None else problem.weights[places] > 0
+    corner = np.where(np.eye(size), 0, np.nan)
+    corner[i, j] = corner[j, i] = np.where(known, delta[places], np.nan)
+    return corner

@@ -33,7 +33,7 @@ def stated(result: Findings, digits: int) -> str:
 
 def interpretation(model: Model, stress_1: float) -> str:
     n, p, ordinal = model.problem.objects, model.p, model.options.level is Level.ORDINAL
-    is_large = model.problem.features is not None
+    is_large = model.problem.large is not None
     figure = f"{'estimated at ' * is_large}{stress_1:.3f}"
     start = f"Stress-1 is {figure} for {counted(n, 'object')} in {counted(p, 'dimension')}."
     if n < SIZES[0] or n <= 2 * p + 1:

@@ -8,7 +8,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from pfds.errors import InputError, LimitError, TooLargeError
 
 MIB = 1 << 20
-MATRIX_OBJECTS, FEATURE_OBJECTS = 10_000, 1_000_000
+MATRIX_OBJECTS, LISTED_OBJECTS, FEATURE_OBJECTS = 10_000, 100_000, 1_000_000
 
 
 class Limits(BaseSettings):
@@ -19,6 +19,8 @@ class Limits(BaseSettings):
     max_objects: int = Field(MATRIX_OBJECTS, ge=2)
     max_feature_objects: int | None = Field(None, ge=2)
     """Rows of features. By default a million, or `max_objects` if that has been lowered."""
+    max_listed_objects: int | None = Field(None, ge=2)
+    """In a list of pairs or a sparse matrix. By default 100,000, or a lowered `max_objects`."""
     max_schedule_objects: int = Field(1_000, ge=2)
     """With a given schedule, which costs n³ an iteration."""
     max_fitted_objects: int = Field(5_000, ge=2)
@@ -60,11 +62,19 @@ class Limits(BaseSettings):
 
     def for_features(self) -> Self:
         """The same, with objects counted against the limit on rows of features."""
-        if self.max_feature_objects is None and self.max_objects < MATRIX_OBJECTS:
+        return self._raised("max_feature_objects", FEATURE_OBJECTS)
+
+    def for_lists(self) -> Self:
+        """Likewise, against the limit on a list of pairs."""
+        return self._raised("max_listed_objects", LISTED_OBJECTS)
+
+    def _raised(self, name: str, default: int) -> Self:
+        if getattr(self, name) is None and self.max_objects < MATRIX_OBJECTS:
             return self
-        most = self.max_feature_objects or max(FEATURE_OBJECTS, self.max_objects)
-        limits = self.model_copy(update={"max_feature_objects": most})
-        limits._objects = "max_feature_objects"
+        limits = self.model_copy(
+            update={name: getattr(self, name) or max(default, self.max_objects)}
+        )
+        limits._objects = name
         return limits
 
     @property

@@ -255,6 +255,11 @@ class Options(Strict):
         """What the stress in the table and the progress is called, to tell it from Stress-1."""
         return "normalized stress" if self.normalize else "raw stress"
 
+    @property
+    def needs_a_matrix(self) -> bool:
+        """Whether something is asked that cannot be done on a list of few pairs."""
+        return self.lambdas != "auto" or bool(self.certify) or self.stability is not None
+
     def lambda_count(self) -> int:
         given = self.lambdas
         return 0 if given == "auto" else len(given) if isinstance(given, list) else given.count

@@ -77,7 +77,8 @@ def placements(dissimilarities: Any, outcome: Outcome, limits: Limits | None) ->
     if details.everyone is not None:
         # The map itself was made against a sample, which places a new object as well.
         core = details.everyone.core
-        if (weights[:, core] > 0).sum(axis=1).min() > len(core) / 2:
+        # Weights by δ would make the few objects nearby matter most, and a sample misses those.
+        if not options.weight_power and (weights[:, core] > 0).sum(axis=1).min() > len(core) / 2:
             configuration, delta, weights = configuration[core], delta[:, core], weights[:, core]
         elif len(known := np.flatnonzero(weights.any(axis=0))) <= 20 * len(core):
             configuration, delta, weights = configuration[known], delta[:, known], weights[:, known]

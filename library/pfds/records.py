@@ -245,8 +245,8 @@ PER_OBJECT = {"labels", "configuration", "point_stress", "order"}
 class Result(Findings):
     """The map, how well it fits, and how sure it is.
 
-    Where the stress is estimated, a job leaves out `labels`, `configuration`, `point_stress` and
-    `order`; its links lead to them.
+    Past 10,000 objects, or where the stress is estimated, a job leaves out `labels`,
+    `configuration`, `point_stress` and `order`; its links lead to them.
     """
 
     configuration: list[list[float]] = []

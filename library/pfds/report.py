@@ -30,7 +30,13 @@ class Everyone:
     configuration: Floats
     point_stress: Floats
     core: Integers
-    """The objects of the sample that was mapped first, which the trajectory is of."""
+    """The objects of the sample that was mapped first, which the trajectory is of. With
+    listed pairs that is all of them."""
+
+    @property
+    def sampled(self) -> str:
+        """For a title."""
+        return f", for a sample of {len(self.core):,}" * (len(self.core) < len(self.labels))
 
 
 @dataclass(frozen=True)
@@ -56,7 +62,7 @@ class Details:
 def report(submission: Submission, model: Model, found: Findings) -> tuple[Result, Details]:
     solution, labels = conclude(found, model), submission.labels
     fit, x, notes = solution.fit, solution.configuration, submission.notes
-    raw_stress, features = solution.raw_stress, submission.problem.features
+    raw_stress, sample = solution.raw_stress, submission.problem.large
     names = ("dissimilarity", "distance", "disparity", "share")
     full = found.full_stress is not None and {
         "stress": found.full_stress,
@@ -94,10 +100,11 @@ def report(submission: Submission, model: Model, found: Findings) -> tuple[Resul
     rivals = np.array([r.configuration for r in solution.rivals]) if solution.rivals else None
     shift, attributes = notes.shift if notes else 0.0, submission.problem.attributes
     everyone = None
-    if features is None:
+    if sample is None and (model.problem.ends is None or model.n <= policy.WHOLE_MATRIX_AT_MOST):
         result |= per_object(labels, x.tolist(), fit.point_stress)
     else:
-        everyone = Everyone(labels, x, fit.point_stress, features.anchors[: model.n])
+        core = np.arange(model.n) if sample is None else sample.anchors[: model.n]
+        everyone = Everyone(labels, x, fit.point_stress, core)
     details = Details(fit.sample, fit.curve, solution.spectrum, shift, attributes, rivals, everyone)
     return Result.model_validate(result), details
 
@@ -173,13 +180,11 @@ def _warnings(
             f"{model.pairs.known} pairs are too few to test a map of {n} objects in {p} "
             "dimensions, so a perfect fit says little. Add pairs or use fewer dimensions."
         )
-    elif not model.pairs.complete:
-        counts = model.pairs.weights.sweep(np.ones((1, n)), lambda tile: np.sign(tile.values))[0]
-        if len(loose := np.flatnonzero(counts <= p)):
-            yield (
-                f"Too few pairs pin down {listed(labels[k] for k in loose)}, so other places fit "
-                f"as well and a perfect fit says little. Give each at least {p + 1} pairs."
-            )
+    elif not model.pairs.complete and len(loose := np.flatnonzero(model.pairs.weight_sums(0) <= p)):
+        yield (
+            f"Too few pairs pin down {listed(labels[k] for k in loose)}, so other places fit "
+            f"as well and a perfect fit says little. Give each at least {p + 1} pairs."
+        )
     if solution.fit.collapsed > 0.05:
         yield _collapse(solution.configuration, submission)
 

@@ -90,6 +90,7 @@ class Intake:
         self.settings, self.store = settings, store
         small = {
             "max_objects": min(settings.max_objects, SMALL_OBJECTS),
+            "max_listed_objects": min(settings.for_lists().most_objects, SMALL_OBJECTS),
             "max_feature_objects": min(settings.for_features().most_objects, SMALL_OBJECTS),
             "max_text_bytes": min(settings.max_text_bytes, SMALL_BYTES),
             "max_binary_bytes": min(settings.max_binary_bytes, SMALL_BYTES),

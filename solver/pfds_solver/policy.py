@@ -12,6 +12,7 @@ an effort. The values come from the cases in `benchmarks/`.
               past 1,000    none at any level; fewer starts compete, and fewer still past 3,000
               past 2,500    V is never inverted
               past 10,000   features never become a matrix: a sample's map is extended to the rest
+    pairs     up to 5 %     past 400 objects, are kept as a list; patches of the map get a search
 
 Sizes that only fit work to the cache, to threads or to a LAPACK routine stand beside their loops:
 they change a result by rounding at most.
@@ -22,7 +23,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pfds_solver.arrays import Floats
-from pfds_solver.pairs.tiled import TiledPairs
+from pfds_solver.pairs.base import Pairs
 from pfds_solver.problem import Level, Problem, SolverOptions
 
 Descents = tuple[tuple[float, int], ...]
@@ -85,6 +86,18 @@ ENOUGH_FINDS_AT_RESTART = 3
 """...or this often, when a population has been restarted without beating it."""
 WIDEST_GENERATION = 32
 
+LISTED_LAMBDAS = (0.003, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3, 1.0, 4.0)
+"""Near pairs alone let a map bend for almost nothing, so its creases come out at a small λ."""
+PIVOTS = 50
+PATCH_PAIRS = (900, 3000)
+"""Each counted at both its objects. A spot that a small patch did not mend gets a large one."""
+PATCH_MIRRORS, PATCH_LIFTS = 14, 3
+PATCH_DESCENT = (1e-4, 25)
+PATCH_LAMBDAS = (0.01, 0.05, 0.2, 1.0)
+PATCH_GAIN = 0.5
+"""A patch was worth its time if it saved this much of an average object's misfit."""
+PATCH_PATIENCE = 20
+
 RIVALS = 5
 RIVAL_CANDIDATES = 8
 """Some of the population turn out to be one minimum, once their descents are finished."""
@@ -120,6 +133,11 @@ SAMPLED_PAIRS = 300_000
 INNER_PRODUCT_AXES = 128
 """Wider rows are projected on this many axes. What the rest add to an inner product is noise."""
 ROWS_IN_A_STEP = 512
+
+GRAPH_PIVOTS = 512
+GRAPH_JUDGES = 256
+"""Other nodes, whose paths estimate the stress."""
+GRAPH_STEPS, HURRIED_GRAPH_STEPS = 120, 8
 
 
 @dataclass(frozen=True)
@@ -170,9 +188,48 @@ class Plan:
     """Precondition with V⁺ itself, not with V's diagonal."""
     binned: bool
     """Fit single-precision disparities to bins of δ, where the transformation allows."""
+    patches: int = 0
+    """The most that are searched one by one, among listed pairs."""
 
 
-def plan_for(pairs: TiledPairs, options: SolverOptions) -> Plan:
+def few_pairs(n: int, known: float) -> bool:
+    """Whether a list serves better than a matrix. A listed pair costs several times as much, and
+    the starts that suit clusters need a matrix."""
+    return n > 400 and 40 * known <= n * n
+
+
+def plan_for(pairs: Pairs, options: SolverOptions) -> Plan:
+    plan = _for_a_matrix(pairs, options)
+    return plan if pairs.problem.ends is None else _for_a_list(plan, pairs, options)
+
+
+def _for_a_list(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
+    n, p = pairs.n, options.dimensions
+    batch_size = int(np.clip(40_000 // pairs.known, 1, 8))
+    return replace(
+        plan,
+        lower_bound=False,
+        start_rank=min(n - 1, p + 3),
+        exact_start=False,
+        lambdas=LISTED_LAMBDAS,
+        steps_per_lambda=15,
+        multilevel_starts=0,
+        classical_competes=False,
+        order_search=False,
+        exact_order=False,
+        polish_tolerance=CONVERGED,
+        polish_steps=int(np.clip(200_000_000 // pairs.known, 100, 3000)),
+        extra_polish_steps=int(min(200_000_000 // pairs.known, 30_000)),
+        hurried_polish_steps=int(np.clip(3_000_000 // pairs.known, 2, 300)),
+        batch_size=batch_size,
+        task_rounds=batch_size,
+        invert_v=True,
+        binned=False,
+        patches=40 + n // 200,
+    )
+
+
+def _for_a_matrix(pairs: Pairs, options: SolverOptions) -> Plan:
     n, p = pairs.n, options.dimensions
     ratio, scheduled, small = options.level is Level.RATIO, options.lambdas is not None, n <= SMALL
 
@@ -246,6 +303,8 @@ def search_rounds(problem: Problem, options: SolverOptions) -> int:
     n, weights = problem.n, problem.weights
     if options.search_rounds is not None:
         return options.search_rounds
+    if problem.ends is not None:
+        return int(min(150_000 // len(problem.delta), 48))
     if options.lambdas is not None or n > SEARCH_AT_MOST:
         return 0
     rounds = 480 * min(1, 100 / n) ** 3
@@ -265,7 +324,7 @@ def permutations(problem: Problem, options: SolverOptions) -> int:
     if options.permutations is not None or problem.group_counts is None:
         return options.permutations or 0
     # A numeric attribute costs some tens of passes over the objects, and none over the pairs.
-    n, pairs = problem.objects, problem.n * (problem.features is None)
+    n, pairs = problem.objects, problem.n * (problem.large is None and problem.ends is None)
     cells = n * (pairs * int(problem.group_counts.sum()) + 200 * len(problem.group_counts))
     fewest = PERMUTATIONS[-1] * (PERMUTATIONS[-1] * cells <= 20 * PERMUTATION_CELLS)
     return next((count for count in PERMUTATIONS if count * cells <= PERMUTATION_CELLS), fewest)
@@ -324,3 +383,8 @@ def heavy_tailed(z: Floats) -> bool:
 def ties_allow_bins(largest_group: int, pairs: int) -> bool:
     """Bins treat ties as secondary, which is close to primary only while tied groups are small."""
     return 200 * largest_group < pairs
+
+
+def lies_flat(z: Floats, p: int) -> bool:
+    """Whether a start from shortest paths has next to nothing beyond its first p axes."""
+    return len(z) > p and bool(z[p].var() < 0.15 * z[p - 1].var())

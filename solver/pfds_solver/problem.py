@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 from typing import Protocol
 
 from pfds_solver.arrays import Floats, Integers, tagged
@@ -39,23 +40,40 @@ class Rows(Protocol):
     def __getitem__(self, rows: slice, /) -> Floats: ...
 
 
-@tagged("features")
 @dataclass(frozen=True)
-class Features:
-    """All the objects of a large problem, and the samples that stand for them."""
+class Sample:
+    """What stands for the objects of a large problem, and for their pairs."""
 
-    metric: Metric
     anchors: Integers
     """Objects against which all are placed. The first ones are the core."""
-    anchor_rows: Floats
-    anchor_weights: Floats
-    """How many objects each stands for."""
     pairs: Integers
     """Objects (i, j), sampled to estimate the fit."""
     pair_delta: Floats
     pair_weights: Floats
-    """How many pairs each stands for."""
+    """How many pairs each stands for, times its own weight."""
     rows: Rows = field(metadata={"lazy": True})
+    """One for each object."""
+
+
+@tagged("features")
+@dataclass(frozen=True)
+class Features(Sample):
+    metric: Metric
+    anchor_rows: Floats
+    anchor_weights: Floats
+    """How many objects each stands for."""
+
+
+@tagged("graph")
+@dataclass(frozen=True)
+class Graph(Sample):
+    """δ comes from shortest paths. A row holds δ to each anchor, as a share of `unit`."""
+
+    unit: float
+    ends: Integers
+    """The edges' objects, as two rows."""
+    edge_delta: Floats
+    weight_power: float
 
 
 @tagged("Problem")
@@ -75,15 +93,26 @@ class Problem:
     """For each attribute; 0 for one that is numeric."""
     features: Features | None = None
     """In a large problem, where `delta` is that of the core alone."""
+    graph: Graph | None = None
+    """Likewise."""
+    ends: Integers | None = None
+    """Where few pairs are known: their objects i and j > i, as two rows, in the condensed order.
+    `delta` and `weights` then hold those pairs alone."""
+    fixed: Floats | None = None
+    """n × p: the places of the objects that must stay, and NaN for the others."""
+
+    @property
+    def large(self) -> Sample | None:
+        return self.features or self.graph
 
     @property
     def objects(self) -> int:
         """All of them, of which `n` are in the matrix."""
-        return self.n if self.features is None else len(self.features.rows)
+        return self.n if self.large is None else len(self.large.rows)
 
-    @property
+    @cached_property
     def n(self) -> int:
-        return objects_for(len(self.delta))
+        return objects_for(len(self.delta)) if self.ends is None else int(self.ends[1].max()) + 1
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from pfds_solver.optimize.smacof import PenalizedSmacof
 from pfds_solver.proofs.bound import FullDimensional
 from pfds_solver.proofs.exact_order import ExactOrder
 from pfds_solver.search.generations import Search
+from pfds_solver.search.patches import MendPatches
 from pfds_solver.stage import Stage
 from pfds_solver.starts.classical import ClassicalStart
 from pfds_solver.starts.multilevel import MultilevelStarts
@@ -27,6 +28,7 @@ FINDING_THE_MAP: tuple[type[Stage], ...] = (
     Polish,
     TryInitial,
     Polish,
+    *(MendPatches, Polish) * 2,
     ExactOrder,
     Search,
     Polish,

@@ -52,6 +52,8 @@ class Findings:
     """False if the polish of that map ran out of steps."""
     evaluations: int = 0
     """Of the last polish."""
+    mended: bool = False
+    """Whether a pass over its patches has found nothing to gain."""
     timed_out: bool = False
     unconverged_rows: int = 0
     full_stress: float | None = None

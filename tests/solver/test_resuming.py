@@ -8,6 +8,7 @@ from pfds_jobs import codec
 from pfds_solver.analysis.whole_run import new_run
 from pfds_solver.engine import advance
 from tests.support.data import cloud, holes, noise
+from tests.support.networks import as_sparse, near_pairs
 
 PROBLEMS = {
     "auto": {"dissimilarities": noise(15), "search_rounds": 60, "initial": cloud(6)[:, None] * [1, 0]},
@@ -18,6 +19,7 @@ PROBLEMS = {
     "scree and attributes": {"dissimilarities": noise(8), "scree": 3, "search_rounds": 5, "attributes": {"g": list("aabb" * 2), "x": list(range(8))}},
     "jackknife": {"dissimilarities": noise(6), "stability": "jackknife", "search_rounds": 0},
     "bootstrap": {"features": np.random.default_rng(0).random((7, 5)), "stability": "bootstrap", "replicates": 3, "search_rounds": 0},
+    "listed": {"dissimilarities": as_sparse(*near_pairs(420, 1, 9)[1:]), "search_rounds": 2},
     "tiled": {"dissimilarities": cloud(310), "weights": holes(310), "search_rounds": 4},
 }  # fmt: skip
 

@@ -23,6 +23,7 @@ from pfds.files import (
     array,
     containers,
     dialects,
+    entries,
     grid,
     pair_columns,
     pair_list,
@@ -48,6 +49,11 @@ def read_matrix(given: Any, hints: Hints) -> Matrix:
     if isinstance(found, str):
         forms = (form for sheet in sheets(found, hints) for form in dialects.forms(sheet))
         found = _first_fit(forms, _pairs_of_any_shape, hints)
+    elif isinstance(found, Table) and found.size:
+        found = entries.of_pairs((found.size,) * 2, found.values[:, :2], found.values[:, 2], hints)
+        if hints.layout not in (None, Layout.SQUARE):
+            hints.limits.check_objects(found.sparse.n if found.sparse else 0)
+            found = array.read(Table(found.dense().values), hints)
     elif isinstance(found, Table):
         warnings += found.warnings
         with _final():
@@ -65,6 +71,7 @@ def read_rows(given: Any, hints: Hints) -> Table:
     if isinstance(found, str):
         found = _first_fit(sheets(found, hints), rows.read, hints)
     elif isinstance(found, Matrix):
+        found = found.dense()
         found = Table(found.values, found.labels, found.labels, warnings=tuple(found.warnings))
     return _warned(found, warnings)
 

@@ -5,8 +5,10 @@ import numpy as np
 from pfds.errors import InputError
 from pfds.files.hints import Hints
 from pfds.tables.matrix import Matrix
+from pfds.tables.sparse import Sparse
 from pfds.tables.table import Table
-from pfds_solver.arrays import Floats
+from pfds_solver import policy
+from pfds_solver.arrays import Floats, Integers
 
 
 def check_shape(shape: tuple[int, int], hints: Hints) -> None:
@@ -26,14 +28,37 @@ def require_lengths(hints: Hints) -> None:
         )
 
 
+def check_sparse_shape(shape: tuple[int, int], hints: Hints) -> None:
+    """The same where only some entries are given."""
+    if hints.features or shape[0] != shape[1] or not shape[0]:
+        check_shape(shape, hints)
+    else:
+        hints.limits.for_lists().check_objects(shape[0])
+
+
 def spread(shape: tuple[int, int], places: Floats, values: Floats, hints: Hints) -> Matrix | Table:
     """`places` has the row and the column of each value, from 1."""
-    if not hints.features and shape[0] != shape[1]:
+    if not hints.features:
+        return of_pairs(shape, places, values, hints)
+    i, j, kept = _checked(shape, places, values, hints)
+    full = np.zeros(shape)
+    full[i, j] = kept
+    return Table(full)
+
+
+def of_pairs(shape: tuple[int, int], places: Floats, values: Floats, hints: Hints) -> Matrix:
+    if shape[0] != shape[1]:
         raise InputError(
             f"The matrix has {shape[0]:,} rows and {shape[1]:,} columns, so it does not hold a "
             "value for each pair. Send it as features."
         )
-    check_shape(shape, hints)
+    return as_matrix(shape[0], *_checked(shape, places, values, hints), hints)
+
+
+def _checked(
+    shape: tuple[int, int], places: Floats, values: Floats, hints: Hints
+) -> tuple[Integers, Integers, Floats]:
+    check_sparse_shape(shape, hints)
     inside = ((places >= 1) & (places <= shape) & (places == np.floor(places))).all(axis=1)
     if not inside.all():
         row, column = places[inside.argmin()]
@@ -42,17 +67,31 @@ def spread(shape: tuple[int, int], places: Floats, values: Floats, hints: Hints)
             f"{shape[0]:,} rows and {shape[1]:,} columns, numbered from 1."
         )
     i, j = places.astype(np.intp).T - 1
-    full = np.zeros(shape) if hints.features else np.full(shape, np.nan)
-    full[i, j] = values
-    same = (full[i, j] == values) | (np.isnan(full[i, j]) & np.isnan(values))
-    if not same.all():
-        k = same.argmin()
+    kept, clash = once_each(i * shape[1] + j, values)
+    if clash is not None:
+        k, other = clash
         raise InputError(
             f"Row {i[k] + 1}, column {j[k] + 1} is given twice: as {values[k]:g} and as "
-            f"{full[i[k], j[k]]:g}."
+            f"{values[other]:g}."
         )
-    if hints.features:
-        return Table(full)
-    # A pair that is 0 on one side only is a real 0, not part of an unused triangle.
-    full[j, i] = np.where(np.isnan(full[j, i]), values, full[j, i])
-    return Matrix(full)
+    return i[kept], j[kept], values[kept]
+
+
+def once_each(cells: Integers, values: Floats) -> tuple[Integers, tuple[int, int] | None]:
+    """The entries without their repeats; and the first two that give one cell different values."""
+    order = np.argsort(cells, kind="stable")
+    again, a, b = np.diff(cells[order]) == 0, values[order[:-1]], values[order[1:]]
+    clashes = np.flatnonzero(again & (a != b) & ~(np.isnan(a) & np.isnan(b)))
+    if len(clashes):
+        k = clashes[order[clashes].argmin()]
+        return order, (int(order[k]), int(order[k + 1]))
+    return np.delete(order, np.flatnonzero(again)), None
+
+
+def as_matrix(n: int, i: Integers, j: Integers, values: Floats, hints: Hints) -> Matrix:
+    """Each cell is given at most once. They stay a list if they may be few pairs."""
+    known = ~np.isnan(values)
+    sparse = Sparse(n, i[known], j[known], values[known])
+    if n > hints.limits.max_objects or policy.few_pairs(n, (len(sparse.values) - n) / 2):
+        return Matrix(np.empty((0, 0)), sparse=sparse)
+    return Matrix(sparse.dense())

@@ -171,7 +171,7 @@ def _values(variable: _Variable, order: str, hints: Hints) -> Matrix | Table:
         entries.check_shape((1, height) if vector else (height, width), hints)
         values = _numbers(variable.contents[0], order).reshape(variable.shape, order="F")
         return Table(values.astype(np.float64, order="C"))
-    entries.check_shape((height, width), hints)
+    entries.check_sparse_shape((height, width), hints)
     rows, starts = (_numbers(part, order) for part in variable.contents[:2])
     counts, count = np.diff(starts.astype(np.int64)), int(starts[-1])
     if (

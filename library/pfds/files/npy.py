@@ -36,6 +36,7 @@ class _Appendix(BaseModel):
     categorical: list[int] = []
     corner: str = ""
     diagonal: list[float] | None = None
+    size: int = 0
 
 
 def write(array: Table) -> bytes:
@@ -86,6 +87,8 @@ def read(data: bytes | bytearray, limits: Limits) -> Table:
             raise ValueError
         if any(len(cells) != len(values) for cells in found.texts.values()):
             raise ValueError
+        if found.size and width != 3:
+            raise ValueError
     except (ValueError, RecursionError):
         raise InputError("The labels at the end of the .npy file are damaged.") from None
     return Table(
@@ -96,4 +99,5 @@ def read(data: bytes | bytearray, limits: Limits) -> Table:
         found.texts,
         tuple(found.categorical),
         found.corner,
+        size=found.size,
     )

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pfds.errors import InputError, quoted
+from pfds.files import entries
 from pfds.files.hints import Hints, MismatchError
 from pfds.files.pair_columns import columns_of, doubts_about
 from pfds.files.sheet import Sheet, trimmed
@@ -27,7 +28,7 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
         width = needed = max(needed, width)
 
     index: dict[str, int] = {}
-    ends, values = [], []
+    ends, values, limits = [], [], hints.limits.for_lists()
     for start in range(header, len(sheet), _BATCH):
         rows = [sheet.cells(row) for row in range(start, min(start + _BATCH, len(sheet)))]
         for k, cells in enumerate(rows, start):
@@ -43,7 +44,7 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
             raise MismatchError("A list of pairs needs two labels and a value on each line.")
         labels = (cells[k] for cells in rows for k in columns.ends)
         ends.append(np.array([index.setdefault(label, len(index)) for label in labels]))
-        hints.limits.check_objects(len(index))
+        limits.check_objects(len(index))
         texts = ["" if column is None else cells[column] for cells in rows]
         if hints.paths:
             texts = [text or "1" for text in texts]
@@ -51,21 +52,22 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
     order, seen = _order(list(index)), list(index)
     names = [seen[k] for k in order]
     i, j = np.argsort(order)[np.concatenate(ends)].reshape(-1, 2).T
-    given, square = np.concatenate(values), np.full((len(index), len(index)), np.nan)
+    given, n = np.concatenate(values), len(index)
     known = np.flatnonzero(~np.isnan(given))
-    square[i[known], j[known]] = given[known]
-    if len(clashes := known[square[i[known], j[known]] != given[known]]):
-        k = clashes[0]
+    kept, clash = entries.once_each(i[known] * n + j[known], given[known])
+    if clash is not None:
+        k, other = known[list(clash)]
         raise InputError(
             f"The pair {quoted(names[i[k]])} and {quoted(names[j[k]])} is given twice: as "
-            f"{given[k]:g} on line {sheet.line_numbers[k + header]}, and as {square[i[k], j[k]]:g}."
+            f"{given[k]:g} on line {sheet.line_numbers[k + header]}, and as {given[other]:g}."
         )
-    # A pair that is 0 on one side only is a real 0, not part of an unused triangle.
-    np.copyto(square, square.T, where=np.isnan(square))
+    kept = known[kept]
     if hints.paths:
-        np.fill_diagonal(square, np.nan)  # a loop is no path
-    warnings = _near_twins(names) if np.isnan(square).sum() > len(square) else []
-    matrix = Matrix(square, names, Layout.PAIRS, [*warnings, *doubts_about(columns, hints)])
+        kept = kept[i[kept] != j[kept]]  # a loop is no path
+    matrix = entries.as_matrix(n, i[kept], j[kept], given[kept], hints)
+    gaps = matrix.sparse is not None or np.isnan(matrix.values).sum() > n
+    warnings = [*(_near_twins(names) if gaps else []), *doubts_about(columns, hints)]
+    matrix = replace(matrix, labels=names, layout=Layout.PAIRS, warnings=warnings)
     if not header:
         return matrix
     used = columns.ends if column is None else [*columns.ends, column]

@@ -4,8 +4,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import squareform
 
 from pfds.errors import InputError, counted, remedy
@@ -13,9 +11,10 @@ from pfds.inputs import pairs
 from pfds.inputs.conversion import convert, powered_weights, raise_to_power
 from pfds.inputs.notes import Notes
 from pfds.options import Conversion, Negative, Options
-from pfds.tables.matrix import triangles
+from pfds.tables.matrix import Matrix
 from pfds_solver.arrays import Floats
-from pfds_solver.pairs.condensed import pairs_at
+from pfds_solver.pairs.condensed import row_start
+from pfds_solver.pairs.paths import paths_from, undirected
 
 _CONVERTED = {
     Conversion.SUBTRACT: "Subtracted each similarity from {ceiling:g}.",
@@ -25,12 +24,17 @@ _CONVERTED = {
 }
 
 
-def with_ceiling(options: Options, values: Floats, weights: Floats | None) -> Options:
+def with_ceiling(options: Options, matrix: Matrix, weights: Floats | None) -> Options:
     if options.conversion is not Conversion.SUBTRACT or options.ceiling is not None:
         return options
+    values, unweighted = matrix.values, None if weights is None else weights == 0
+    if matrix.sparse is not None:
+        sides = matrix.sparse.triangles()[1]
+        kept = sides if unweighted is None else [side[~unweighted] for side in sides]
+        values, unweighted = np.concatenate([matrix.sparse.diagonal(), *kept]), None
     counts = np.isfinite(values)
-    if weights is not None:
-        counts &= ~(squareform(weights == 0) if values.ndim == 2 else weights == 0)
+    if unweighted is not None:
+        counts &= ~(squareform(unweighted) if values.ndim == 2 else unweighted)
     ceiling = float(values.max(where=counts, initial=-np.inf)) if counts.any() else 0.0
     # Unlike model_copy, this does not count the ceiling among the fields that were given.
     filled: dict[str, Any] = dict(options) | {"ceiling": ceiling}
@@ -38,20 +42,17 @@ def with_ceiling(options: Options, values: Floats, weights: Floats | None) -> Op
 
 
 def dissimilarities(
-    values: Floats,
+    sides: list[Floats],
+    names: pairs.Names,
     weights: Floats | None,
-    labels: list[str],
     options: Options,
     notes: Notes,
     warnings: list[str],
 ) -> Floats:
-    """One value a pair, converted; NaN where it is missing."""
-    names, sides = pairs.Names(labels, values.ndim == 2), triangles(values)
-    if values.ndim == 2 and options.conversion is None and not options.paths:
-        pairs.check_diagonal(values, labels, warnings)
+    """One value a pair, converted; NaN where it is missing. Listed edges stay their lengths."""
     for side in sides if weights is not None else ():
         side[weights == 0] = np.nan
-    if options.paths and not any(np.isnan(side).any() for side in sides):
+    if options.paths and names.ends is None and not any(np.isnan(side).any() for side in sides):
         _drop_absent_edges(sides, warnings)
 
     def check(side: Floats, below: bool) -> None:
@@ -74,9 +75,10 @@ def dissimilarities(
         else:
             notes.steps.append(f"Set {counted(int(count), 'negative value')} to 0.")
         np.maximum(delta + notes.shift, 0, out=delta)
-    if options.paths:
-        _fill_with_paths(delta, labels, notes)
-    raise_to_power(delta, options, names.refuse)
+    if options.paths and names.ends is None:
+        _fill_with_paths(delta, names, notes)
+    if not options.paths or names.ends is None:
+        raise_to_power(delta, options, names.refuse)
     if options.power != 1:
         notes.steps.append(f"Raised the dissimilarities to the power {options.power:g}.")
     return delta
@@ -90,23 +92,27 @@ def _drop_absent_edges(sides: list[Floats], warnings: list[str]) -> None:
         side[side == 0] = np.nan
 
 
-def _fill_with_paths(delta: Floats, labels: list[str], notes: Notes) -> None:
+def _fill_with_paths(delta: Floats, names: pairs.Names, notes: Notes) -> None:
     if not (absent := np.isnan(delta)).any() or absent.all():
         return
-    pairs.check_connected(~absent, labels)
-    n, edges = len(labels), np.flatnonzero(~absent)
-    # To scipy, a length of 0 is no edge.
-    graph = csr_array((np.maximum(delta[edges], 5e-324), pairs_at(n, edges)), (n, n))
-    delta[absent] = squareform(shortest_path(graph, directed=False), checks=False)[absent]
+    pairs.check_connected(~absent, names)
+    n, edges = len(names.labels), np.flatnonzero(~absent)
+    links = undirected(n, names.at(edges), delta[edges])
+    for first in range(0, n - 1, 256):
+        sources = np.arange(first, min(first + 256, n - 1))
+        for i, lengths in zip(sources.tolist(), paths_from(links, sources), strict=True):
+            row = slice(row_start(n, i), row_start(n, i + 1))
+            np.copyto(delta[row], lengths[i + 1 :], where=absent[row])
     notes.steps.append(f"Filled {counted(int(absent.sum()), 'missing pair')} with shortest paths.")
 
 
 def with_missing(
-    delta: Floats, weights: Floats | None, labels: list[str], ndim: int, options: Options
+    delta: Floats, weights: Floats | None, names: pairs.Names, options: Options
 ) -> tuple[Floats, Floats | None, int]:
-    absent = np.isnan(delta)
-    if (missing := int(np.count_nonzero(absent))) == len(delta):
+    absent, n = np.isnan(delta), len(names.labels)
+    if absent.all():
         raise InputError("Every pair is missing.")
+    missing = int(np.count_nonzero(absent)) + n * (n - 1) // 2 - len(delta)
     if missing or options.weight_power:
         weights = np.ones_like(delta) if weights is None else weights
         delta[absent] = weights[absent] = 0
@@ -115,15 +121,14 @@ def with_missing(
     if weights is None:
         return delta, None, 0
     if options.weight_power:
-        refuse = pairs.Names(labels, ndim == 2).refuse
-        weights = powered_weights(delta, weights, options.weight_power, refuse)
+        weights = powered_weights(delta, weights, options.weight_power, names.refuse)
     if weights.max() < 1e-300:
         raise InputError("The weights of all known pairs are too small to compute with.")
     # Past this ratio a weight is lost in rounding beside the largest, wherever it is used.
     faint = weights < 1e-30 * weights.max()
-    if faint.any():
+    if missing or faint.any():
         delta[faint] = weights[faint] = 0
-        pairs.check_connected(~faint, labels)
+        pairs.check_connected(~faint, names)
         if not delta.any():
             raise InputError("All dissimilarities that have weight are zero.")
     return delta, None if weights.min() == 1 == weights.max() else weights, missing

@@ -9,6 +9,7 @@ from pfds.inputs.dissimilarities import with_missing
 from pfds.inputs.features import metrics
 from pfds.inputs.features.choosing import Features
 from pfds.inputs.features.standardizing import standardized, steps_for
+from pfds.inputs.pairs import Names
 from pfds.options import Options
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.problem import Problem, Stability
@@ -82,6 +83,6 @@ class FeatureTable:
                 delta[weights == 0] = np.nan
             if (options.weight_power or 0) < 0:
                 delta[delta <= 1e-12 * np.nanmax(delta)] = np.nan
-            return Problem(*with_missing(delta, weights, labels, 1, options)[:2])
+            return Problem(*with_missing(delta, weights, Names(labels, False), options)[:2])
         except InputError:
             return None

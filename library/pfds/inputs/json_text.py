@@ -154,8 +154,12 @@ def _scan(text: Text, limits: Limits) -> list[_Array]:
                 # Rows may be pairs, or features to transpose; but that many cannot be a square.
                 if len(inside.rows) > 20 * limits.max_objects and inside.name in MATRICES:
                     with about(inside.name):
-                        by_row = inside.name in ("features", "attributes")
-                        (long if by_row else limits).check_objects(len(inside.rows))
+                        if inside.name not in ("features", "attributes"):
+                            raise LimitError(
+                                f"There are over {len(inside.rows) - 1:,} rows, which JSON may "
+                                "not have (20 times PFDS_MAX_OBJECTS). Send pairs as a file."
+                            )
+                        long.check_objects(len(inside.rows))
             elif inside is not None:
                 inside.stop, inside = position, None
             depth -= 1

@@ -1,16 +1,21 @@
-"""Features of more objects than a matrix can hold."""
+"""Features, or a graph, of more objects than a matrix can hold."""
 
 from collections.abc import Container
 
 import numpy as np
 
-from pfds.errors import InputError, remedy
+from pfds.errors import InputError, about, remedy
+from pfds.inputs import pairs
+from pfds.inputs.conversion import raise_to_power
+from pfds.inputs.dissimilarities import with_missing
 from pfds.inputs.features.choosing import Features
 from pfds.inputs.features.standardizing import by_range
+from pfds.inputs.notes import Notes
 from pfds.limits import Limits
 from pfds.options import Options
 from pfds_solver import policy
 from pfds_solver.arrays import Floats
+from pfds_solver.large import graph
 from pfds_solver.large.sampling import sampled
 from pfds_solver.pairs.features import Metric
 from pfds_solver.problem import Level, Problem
@@ -26,8 +31,11 @@ def most_in_a_matrix(options: Options, limits: Limits) -> int:
     return max(policy.WHOLE_FITTED_MATRIX_AT_MOST, limits.max_fitted_objects)
 
 
-def check_options(n: int, given: Container[str], options: Options, limits: Limits) -> None:
+def check_options(
+    n: int, given: Container[str], options: Options, limits: Limits, allowed: str = ""
+) -> None:
     asked = [name for name in _NEED_A_MATRIX if name in given or getattr(options, name, None)]
+    asked = [name for name in asked if name != allowed]
     asked += ["lambdas"] * (options.lambdas != "auto") + ["dimensions"] * (options.dimensions > 100)
     for name in asked:
         what = {"lambdas": "A schedule of lambdas", "dimensions": "Over 100 dimensions"}.get(
@@ -38,6 +46,32 @@ def check_options(n: int, given: Container[str], options: Options, limits: Limit
             f"{most_in_a_matrix(options, limits):,} objects at most, but there are {n:,}.",
             f"/{name}",
         )
+
+
+def check_graph_options(n: int, given: Container[str], options: Options, limits: Limits) -> None:
+    if options.level is not Level.RATIO:
+        with about("level"):
+            limits.check("max_fitted_objects", n, f"nodes of a graph at the {options.level} level")
+        raise InputError(f"A graph of {n:,} nodes is mapped at the ratio level only.", "/level")
+    check_options(n, given, options, limits, allowed="weight_power")
+
+
+def graph_problem(lengths: Floats, names: pairs.Names, options: Options, notes: Notes) -> Problem:
+    """`lengths` are those of the listed edges."""
+    assert names.ends is not None
+    n, delta = len(names.labels), lengths.copy()
+    raise_to_power(delta, options, names.refuse)
+    with_missing(delta, None, names, options)
+    if not 1e-30 < delta.max() < 1e30 or (lengths.max() * n) ** options.power > 1e30:
+        raise InputError("The paths are too long or too short to compute with. Rescale the edges.")
+    problem = graph.sampled(
+        names.ends, lengths, options.power, options.weight_power or 0.0, options.seed
+    )
+    assert problem.graph is not None
+    if not np.isfinite(problem.graph.pair_weights).all() or not problem.delta.any():
+        raise InputError("The edges' lengths differ too much to compute with.")
+    notes.steps.append(f"Mapped the shortest paths from {problem.n:,} of the nodes to all.")
+    return problem
 
 
 def problem_of(features: Features, options: Options) -> Problem:

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from pfds.errors import InputError, about, listed
 from pfds.files import Hints, read_labels
 from pfds.inputs.notes import Notes
@@ -47,7 +45,7 @@ class Objects:
             check_labels(labels)
             if matrix.layout is Layout.PAIRS and set(matrix.labels or ()) == set(labels):
                 order = positions_in(matrix, labels, None) or []
-                matrix = replace(matrix, values=matrix.values[np.ix_(order, order)], labels=labels)
+                matrix = replace(matrix.among(order), labels=labels)
             check_renaming(matrix.labels, labels)
         objects = cls(matrix, labels, True, range(n), warnings)
         if matrix.layout is Layout.PAIRS and matrix.labels != labels:

@@ -1,6 +1,6 @@
 """From a square or a condensed vector to one checked value for each pair."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,8 @@ from scipy.sparse.csgraph import connected_components
 
 from pfds.errors import InputError, listed, quoted
 from pfds.limits import Limits
-from pfds_solver.arrays import Flags, Floats
+from pfds.tables.matrix import Matrix, triangles
+from pfds_solver.arrays import Flags, Floats, Integers
 from pfds_solver.pairs.condensed import objects_for, pairs_at, row_start
 
 ROUNDING = 1e-3
@@ -21,7 +22,10 @@ SINGLE = 2e-6
 _CHUNK = 1 << 18
 
 
-def object_count(values: Floats, limits: Limits) -> int:
+def object_count(matrix: Matrix, limits: Limits) -> int:
+    if matrix.sparse is not None:
+        return matrix.sparse.n
+    values = matrix.values
     if values.ndim == 2:
         n = len(values)
         if values.shape[1] != n:
@@ -46,10 +50,17 @@ class Names:
 
     labels: list[str]
     square: bool
+    ends: Integers | None = None
+    """The objects of each pair, where only some pairs are listed."""
+
+    def at(self, positions: Integers) -> Integers:
+        if self.ends is not None:
+            return self.ends[:, positions]
+        return np.array(pairs_at(len(self.labels), positions))
 
     def fault(self, position: int, message: str, below: bool = False) -> InputError:
         """`message` has {pair} where the pair belongs."""
-        i, j = map(int, pairs_at(len(self.labels), np.array(position)))
+        i, j = map(int, self.at(np.array(position)))
         i, j = (j, i) if below else (i, j)
         pair = f"{quoted(self.labels[i])} and {quoted(self.labels[j])}"
         pointer = f"/{i}/{j}" if self.square else f"/{position}"
@@ -59,6 +70,14 @@ class Names:
         if bad.any():
             k = int(bad.argmax())
             raise self.fault(k, f"The value for {{pair}} is {values[k]:g}, {reason}.", below)
+
+
+def sides_of(matrix: Matrix, labels: list[str]) -> tuple[list[Floats], Names]:
+    """A copy of the upper triangle's values, and of the lower one's if they differ."""
+    if matrix.sparse is None:
+        return triangles(matrix.values), Names(labels, matrix.values.ndim == 2)
+    ends, sides = matrix.sparse.triangles()
+    return sides, Names(labels, True, ends)
 
 
 def merged(
@@ -105,11 +124,13 @@ def check_not_negative(values: Floats, names: Names, below: bool = False, advice
         values[negative] = 0
 
 
-def check_diagonal(square: Floats, labels: list[str], warnings: list[str]) -> None:
-    diagonal = np.nan_to_num(np.diagonal(square), posinf=-1, neginf=-1)
+def check_diagonal(matrix: Matrix, labels: list[str], warnings: list[str]) -> None:
+    sparse = matrix.sparse
+    given = matrix.values.diagonal() if sparse is None else sparse.diagonal()
+    diagonal = np.nan_to_num(given, posinf=-1, neginf=-1)
     if not diagonal.any():
         return
-    tops = np.fmax.reduce(square, axis=1)
+    tops = np.fmax.reduce(matrix.values, axis=1) if sparse is None else sparse.row_maxima()
     ones = np.allclose(diagonal, 1)
     if ones or np.mean((diagonal >= tops) & (diagonal > 0)) >= 0.8:
         raise InputError(
@@ -120,13 +141,16 @@ def check_diagonal(square: Floats, labels: list[str], warnings: list[str]) -> No
     k = int(np.abs(diagonal).argmax())
     if abs(diagonal[k]) > 1e-5 * tops[np.isfinite(tops)].max(initial=0):
         warnings.append(
-            f"The diagonal is not 0 ({square[k, k]:g} for {quoted(labels[k])}) and was ignored. "
+            f"The diagonal is not 0 ({given[k]:g} for {quoted(labels[k])}) and was ignored. "
             "Check that these are dissimilarities."
         )
 
 
-def check_connected(known: Flags, labels: list[str]) -> None:
-    n = len(labels)
+def _links(known: Flags, names: Names) -> Iterator[csr_array]:
+    n = len(names.labels)
+    if names.ends is not None:
+        yield csr_array((known[known], names.ends[:, known]), (n, n))
+        return
     # A few pairs of each object nearly always show it, and are far less to hold.
     for most in (16, n):
         ends = [
@@ -134,7 +158,12 @@ def check_connected(known: Flags, labels: list[str]) -> None:
             for i in range(n)
         ]
         starts = np.cumsum([0, *map(len, ends)])
-        graph = csr_array((np.ones(starts[-1], bool), np.concatenate(ends), starts), (n, n))
+        yield csr_array((np.ones(starts[-1], bool), np.concatenate(ends), starts), (n, n))
+
+
+def check_connected(known: Flags, names: Names) -> None:
+    labels = names.labels
+    for graph in _links(known, names):
         count, group_of = connected_components(graph, directed=False)
         if count == 1:
             return

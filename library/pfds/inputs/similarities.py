@@ -34,7 +34,7 @@ def row_agreement(delta: Floats) -> float:
     return float(np.corrcoef(own, apart)[0, 1]) if min(own.std(), apart.std()) > 1e-6 else 0.0
 
 
-def doubt(delta: Floats, matrix: Matrix, options: Options) -> str | None:
+def doubt(delta: Floats, matrix: Matrix, listed: bool, options: Options) -> str | None:
     n, way = objects_for(len(delta)), remedy("conversion", "subtract")
     if options.paths:
         if options.conversion or len(matrix.columns) < 3 or not names_a_strength(matrix.columns[2]):
@@ -56,6 +56,8 @@ def doubt(delta: Floats, matrix: Matrix, options: Options) -> str | None:
             f"Column {quoted(matrix.columns[-1])} seems to hold similarities, but was read as "
             f"dissimilarities. {way} if larger means more alike."
         )
+    if listed:
+        return None  # too few pairs to compare rows by
     # Among few objects chance gives low values too, and a 0 diagonal or a name outweighs them.
     hollow = matrix.values.ndim == 2 and (matrix.values.diagonal() == 0).all()
     hollow = hollow or any(map(names_a_distance, matrix.columns[-1:]))

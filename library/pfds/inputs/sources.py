@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import squareform
 
 from pfds.errors import InputError, about, counted, quoted, remedy
 from pfds.files import Hints, read_matrix, read_rows
@@ -27,14 +26,14 @@ from pfds_solver.problem import Level, Problem, Stability
 @dataclass(frozen=True)
 class Source:
     objects: Objects
-    values: Floats
-    """A square or a condensed vector, not yet checked or converted."""
+    matrix: Matrix
+    """Of the objects that are kept, not yet checked or converted."""
     features: Features | None = None
     """As they were compared."""
     raw: Features | None = None
     """Before standardizing."""
     large: Problem | None = None
-    """Instead of `values`, where the objects are too many for a matrix."""
+    """Instead of `matrix`, where the objects are too many for a matrix."""
 
 
 def matrix(
@@ -42,19 +41,23 @@ def matrix(
 ) -> Source:
     with about("dissimilarities"):
         found = read_matrix(given["dissimilarities"], _hints(options, limits))
-        n = pairs.object_count(found.values, limits)
+        n = pairs.object_count(found, limits)
     warnings += found.warnings
     notes.columns, notes.columns_left_out = list(found.columns), list(found.columns_left_out)
     objects = _objects(
         "dissimilarities", found, n, given.get("labels"), options, limits, notes, warnings
     )
-    values, kept = objects.matrix.values, np.ix_(objects.kept, objects.kept)
-    if len(objects.kept) < n:
-        values = (
-            values[kept] if values.ndim == 2 else squareform(squareform(values)[kept], checks=False)
-        )
-    _check_count("dissimilarities", len(objects.kept), options, limits)
-    return Source(objects, values)
+    kept = objects.matrix.among(objects.kept) if len(objects.kept) < n else objects.matrix
+    n = len(objects.kept)
+    if kept.sparse is not None and n <= limits.max_objects:
+        needs_all = options.paths or options.needs_a_matrix
+        if needs_all or not policy.few_pairs(n, kept.sparse.triangles()[0].shape[1]):
+            _check_count("dissimilarities", n, options, limits)
+            kept = kept.dense()
+    if kept.sparse is not None and options.paths:
+        large.check_graph_options(n, given, options, limits)
+    _check_count("dissimilarities", n, options, limits, listed=kept.sparse is not None)
+    return Source(objects, kept)
 
 
 def features(
@@ -95,7 +98,7 @@ def features(
     notes.steps.append(f"Compared the objects on {columns} by the {options.metric} metric.")
     if problem is not None:
         notes.steps.append(f"Mapped a sample of {problem.n:,} objects, and extended that to all.")
-    return Source(objects, values, chosen, raw, problem)
+    return Source(objects, Matrix(values), chosen, raw, problem)
 
 
 @contextmanager
@@ -174,16 +177,18 @@ def _without_gaps(
     return chosen.of_objects(np.flatnonzero(~lost).tolist())
 
 
-def _check_count(field: str, n: int, options: Options, limits: Limits) -> None:
+def _check_count(
+    field: str, n: int, options: Options, limits: Limits, listed: bool = False
+) -> None:
     with about(field):
-        _check_size(n, options, limits)
+        _check_size(n, options, limits, listed)
     _check_dimensions(n, options)
 
 
-def _check_size(n: int, options: Options, limits: Limits) -> None:
+def _check_size(n: int, options: Options, limits: Limits, listed: bool) -> None:
     if options.lambdas != "auto":
         limits.check("max_schedule_objects", n, 'objects with a schedule other than "auto"')
-    if options.level is not Level.RATIO:
+    if options.level is not Level.RATIO and not listed:
         limits.check("max_fitted_objects", n, f"objects at the {options.level} level")
 
 

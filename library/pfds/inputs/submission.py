@@ -6,11 +6,10 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import squareform
 
 from pfds.errors import InputError, about, listed, remedy
-from pfds.files import Hints, read_matrix, read_rows
-from pfds.inputs import attributes, pairs, similarities, sources
+from pfds.files import Hints, read_rows
+from pfds.inputs import attributes, large, pairs, similarities, sources
 from pfds.inputs.attributes import AttributeNames
 from pfds.inputs.dissimilarities import dissimilarities, with_ceiling, with_missing
 from pfds.inputs.feature_table import FeatureTable
@@ -18,9 +17,9 @@ from pfds.inputs.features.labelling import coordinates
 from pfds.inputs.notes import Notes
 from pfds.inputs.objects import Objects
 from pfds.inputs.sources import Source
+from pfds.inputs.weights import weights_for
 from pfds.limits import Limits
 from pfds.options import DATA, Conversion, Layout, Options, validated
-from pfds.tables.matrix import triangles
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.models.one_map import Model
@@ -92,57 +91,63 @@ def prepare_with_source(fields: Mapping[str, Any], limits: Limits) -> tuple[Subm
     field, notes, warnings = _main_field(given, options), Notes(), list[str]()
     read = sources.features if field == "features" else sources.matrix
     source = read(given, options, limits, notes, warnings)
-    objects, values = source.objects, source.values
-    labels = objects.labels
+    objects, matrix, labels = source.objects, source.matrix, source.objects.labels
     hints = Hints(limits, decimal=options.decimal, encoding=options.encoding)
-    if source.large is not None:
-        return _large(source, given.get("attributes"), options, hints, notes, warnings), source
-    weights, weights_layout, initial = None, None, None
-    if "weights" in given:
-        with about("weights"):
-            weights, weights_layout = _weights(given["weights"], objects, options, hints, warnings)
-    table = None
-    if source.features is not None and source.raw is not None:
-        table = FeatureTable.of(source.raw, source.features, weights, options)
-    with about(field):
-        options = with_ceiling(options, values, weights)
-        delta = dissimilarities(values, weights, labels, options, notes, warnings)
-        if field != "features" and (doubt := similarities.doubt(delta, objects.matrix, options)):
-            warnings.append(doubt)
-        delta, weights, missing = with_missing(delta, weights, labels, values.ndim, options)
+    problem, missing, table, weights, weights_layout = source.large, 0, None, None, None
+    if problem is not None and source.features is not None:
+        table = FeatureTable.of_sample(source.features, options.seed)
+    if problem is None:
+        sides, names = pairs.sides_of(matrix, labels)
+        if "weights" in given:
+            with about("weights"):
+                weights, weights_layout = weights_for(
+                    given["weights"], objects, names, options, hints, warnings
+                )
+        if source.features is not None and source.raw is not None:
+            table = FeatureTable.of(source.raw, source.features, weights, options)
+        with about(field):
+            options = with_ceiling(options, matrix, weights)
+            if names.square and options.conversion is None and not options.paths:
+                pairs.check_diagonal(matrix, labels, warnings)
+            delta = dissimilarities(sides, names, weights, options, notes, warnings)
+            del sides
+            listed = names.ends is not None
+            if field != "features" and (
+                doubt := similarities.doubt(delta, objects.matrix, listed, options)
+            ):
+                warnings.append(doubt)
+            if listed and options.paths:
+                problem = large.graph_problem(delta, names, options, notes)
+            else:
+                delta, weights, missing = with_missing(delta, weights, names, options)
+                problem = _problem(delta, weights, names, options)
     if "initial" in given:
         with about("initial"):
             initial = _initial(given["initial"], objects, options.dimensions, hints)
+        problem = replace(problem, initial=initial)
     coded = _attributes(given.get("attributes"), source, options, hints, warnings)
-    names, rows, group_counts = coded or (None, None, None)
-    problem = Problem(delta, weights, initial, rows, group_counts)
+    named, rows, group_counts = coded or (None, None, None)
+    problem = replace(problem, attributes=rows, group_counts=group_counts)
     _check_units(problem, options)
     layout = "features" if field == "features" else objects.matrix.layout.value
     return Submission(
-        problem, options, labels, missing, layout, weights_layout, warnings, notes, names, table
+        problem, options, labels, missing, layout, weights_layout, warnings, notes, named, table
     ), source
 
 
-def _large(
-    source: Source,
-    attributes: Any,
-    options: Options,
-    hints: Hints,
-    notes: Notes,
-    warnings: list[str],
-) -> Submission:
-    problem, features = source.large, source.features
-    assert problem is not None and problem.features is not None and features is not None
-    names, rows, group_counts = _attributes(attributes, source, options, hints, warnings) or (
-        None,
-        None,
-        None,
-    )
-    problem = replace(problem, attributes=rows, group_counts=group_counts)
-    table = FeatureTable.of_sample(features, options.seed)
-    return Submission(
-        problem, options, source.objects.labels, 0, "features", None, warnings, notes, names, table
-    )
+def _problem(
+    delta: Floats, weights: Floats | None, names: pairs.Names, options: Options
+) -> Problem:
+    """Few known pairs become a list, in whatever form they came."""
+    if names.ends is None and (
+        weights is None
+        or options.needs_a_matrix
+        or not policy.few_pairs(len(names.labels), int(np.count_nonzero(weights)))
+    ):
+        return Problem(delta, weights)
+    known = np.arange(len(delta)) if weights is None else np.flatnonzero(weights)
+    weights = None if weights is None or (weights[known] == 1).all() else weights[known]
+    return Problem(delta[known], weights, ends=names.at(known).astype(np.int32))
 
 
 def checked_options(fields: Mapping[str, Any], limits: Limits) -> Options:
@@ -181,33 +186,6 @@ def _main_field(given: Mapping[str, Any], options: Options) -> str:
         )
         raise InputError(f"{why}. {remedy('stability', 'jackknife')}.", "/stability")
     return "features" if features else "dissimilarities"
-
-
-def _weights(
-    given: Any, objects: Objects, options: Options, hints: Hints, warnings: list[str]
-) -> tuple[Floats, Layout]:
-    count = len(objects.all_labels)
-    hints = replace(hints, layout=options.weights_layout, objects=count, weights=True)
-    table = read_matrix(given, hints)
-    warnings += [f"weights: {warning}" for warning in table.warnings]
-    n = pairs.object_count(table.values, hints.limits)
-    if (rows := objects.rows_in("weights", table, n)) is None:
-        raise InputError(f"These are for {n} objects, but there are {count}.")
-    labels = table.labels or (objects.all_labels if n == count else objects.labels)
-    names = pairs.Names(labels, table.values.ndim == 2)
-    weights = pairs.merged(
-        triangles(table.values),
-        names,
-        options.symmetrize,
-        warnings,
-        lambda side, below: pairs.check_not_negative(side, names, below),
-    )
-    np.nan_to_num(weights, copy=False)
-    if rows != list(range(n)):
-        weights = squareform(squareform(weights)[np.ix_(rows, rows)], checks=False)
-    if not weights.any():
-        raise InputError("All weights are zero.")
-    return weights, table.layout
 
 
 def _attributes(

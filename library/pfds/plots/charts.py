@@ -37,7 +37,7 @@ def stress(outcome: Outcome, asked: Parameters) -> Sheet:
 
 def _of_core(outcome: Outcome) -> str:
     everyone = outcome.details.everyone
-    return f", for a sample of {len(everyone.core):,}" if everyone else ""
+    return everyone.sampled if everyone else ""
 
 
 def shepard(outcome: Outcome, asked: Parameters) -> Sheet:

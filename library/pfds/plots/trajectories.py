@@ -35,7 +35,9 @@ def _paths(outcome: Outcome) -> tuple[Floats, str]:
         chosen = travelled.searchsorted(np.linspace(0, travelled[-1], MOST_FRAMES))
         frames = frames[np.unique(np.minimum([0, *chosen, len(frames)], len(frames) - 1))]
     end = "the result" if outcome.automatic else f"λ = {lambdas[-1]:g}"
-    sample = f", for a sample of {frames.shape[1]:,}" if outcome.details.everyone else ""
+    sample = f", for a sample of {frames.shape[1]:,}" * (
+        outcome.result.stress_standard_error is not None
+    )
     return frames, f"From λ = {lambdas[0]:g} (orange) to {end} (blue, labelled)" + sample
 
 

@@ -8,9 +8,11 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import squareform
 
 from pfds.errors import InputError, listed
 from pfds.options import Layout
+from pfds.tables.sparse import Sparse
 from pfds.tables.table import Table
 from pfds_solver.arrays import Floats
 from pfds_solver.pairs.condensed import row_start
@@ -30,6 +32,22 @@ class Matrix:
     columns: tuple[str, ...] = ()
     """Of a pair list with a header: those that were read."""
     columns_left_out: tuple[str, ...] = ()
+    sparse: Sparse | None = None
+    """Instead of `values`, where few pairs are known."""
+
+    def dense(self) -> "Matrix":
+        return (
+            self if self.sparse is None else replace(self, values=self.sparse.dense(), sparse=None)
+        )
+
+    def among(self, objects: Sequence[int]) -> "Matrix":
+        """The pairs of these objects, in this order. The labels are the caller's to set."""
+        if self.sparse is not None:
+            return replace(self, sparse=self.sparse.among(objects))
+        cells = np.ix_(objects, objects)
+        if self.values.ndim == 2:
+            return replace(self, values=self.values[cells])
+        return replace(self, values=squareform(squareform(self.values)[cells], checks=False))
 
 
 def from_array(array: Table, square: bool) -> Matrix:

@@ -37,6 +37,8 @@ class Table:
     lines: list[int] | None = None
     """In a text file, the line of each row."""
     warnings: Sequence[str] = ()
+    size: int = 0
+    """Of a sparse square, of whose entries `values` then has the row, column (from 1) and value."""
 
     @classmethod
     def of(cls, value: Any, pairs: bool = False) -> "Table":
@@ -44,7 +46,7 @@ class Table:
         if isinstance(value, Table):
             return value
         if issparse(value):
-            return cls(densified(value, absent=np.nan if pairs else 0.0))
+            return _from_sparse(value, pairs)
         if isinstance(value, Mapping) and value:
             return _from_columns([str(name) for name in value], list(value.values()))
         if hasattr(value, "iloc"):
@@ -83,15 +85,18 @@ def as_text(number: float) -> str:
     return "" if number != number else repr(number).removesuffix(".0")
 
 
-def densified(matrix: Any, absent: float) -> Floats:
-    limits = Limits.load()
-    (limits if absent else limits.for_features()).check_objects(matrix.shape[0])
-    limits.check("max_binary_bytes", 8 * prod(matrix.shape), "bytes with its absent entries")
-    entries = coo_array(matrix, copy=True)
+def _from_sparse(matrix: Any, pairs: bool) -> Table:
+    """An absent entry is a missing pair, but a feature of 0."""
+    entries, limits = coo_array(matrix, copy=True), Limits.load()
     entries.sum_duplicates()
-    values = np.full(matrix.shape, absent)
+    if pairs and entries.nnz and entries.shape == entries.shape[:1] * 2:
+        rows = np.column_stack([entries.row + 1, entries.col + 1, as_array(entries.data)])
+        return Table(rows.astype(np.float64, copy=False), size=entries.shape[0])
+    (limits if pairs else limits.for_features()).check_objects(matrix.shape[0])
+    limits.check("max_binary_bytes", 8 * prod(matrix.shape), "bytes with its absent entries")
+    values = np.full(matrix.shape, np.nan if pairs else 0.0)
     values[entries.coords] = as_array(entries.data)
-    return values
+    return Table(values)
 
 
 def _from_pandas(value: Any, pairs: bool) -> Table:

@@ -63,7 +63,7 @@ class AttributeTests(Stage):
         known = np.flatnonzero(~np.isnan(values))
         x = found.x.T if found.everyone is None else found.everyone[:, :-1]
         x, values = x[known].astype(np.float64), values[known]
-        has_matrix = model.pairs.complete and problem.features is None
+        has_matrix = model.pairs.complete and problem.large is None
         # Once time is up, the figures are still worth having without their p-values.
         left = (0 if found.timed_out else model.plan.permutations) + 1 - self.permutation
         if left < 1:
@@ -97,7 +97,7 @@ def _members(rows: Floats, groups: int) -> Floats:
 def _within(model: Model, known: Integers, rows: Floats, groups: int) -> Floats:
     members = np.zeros((len(rows) * groups, model.n))
     members[:, known] = _members(rows, groups).reshape(len(members), -1)
-    sums = model.pairs.delta.sweep(members, lambda tile: tile.values**2, model.pairs.threads)
+    sums = model.matrix.delta.sweep(members, lambda tile: tile.values**2, model.pairs.threads)
     each = np.vecdot(sums, members) / (2 * members.sum(axis=1))
     within: Floats = each.reshape(len(rows), groups).sum(axis=1)
     return within

@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist, pdist
 
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.models.one_map import Model
-from pfds_solver.pairs.condensed import pairs_at, row_start
+from pfds_solver.pairs.condensed import row_start
 from pfds_solver.transforms.base import Transformation
 
 WORST = 10
@@ -41,10 +41,11 @@ class Fit:
 
 def measure(model: Model, x: Floats) -> Fit:
     """`x` is n × p, in the solver's units."""
-    return _measure_fitted(model, x) if model.fitted else _measure_ratio(model, x)
+    whole = not model.fitted and model.problem.ends is None
+    return _measure_tiles(model, x) if whole else _measure_pairs(model, x)
 
 
-def _measure_ratio(model: Model, x: Floats) -> Fit:
+def _measure_tiles(model: Model, x: Floats) -> Fit:
     n, by_point, spread = model.n, np.zeros(model.n), 0.0
     worst: list[tuple[float, int, int]] = []
     for rows, columns, squares, d_squares in _tile_residuals(model, x):
@@ -65,7 +66,6 @@ def _measure_ratio(model: Model, x: Floats) -> Fit:
     i, j = pairs.T
     delta = model.problem.delta[row_start(n, i) + j - i - 1]
     shares = np.array([pair[0] for pair in worst[: len(pairs)]]) / (total or 1.0)
-    largest = float(model.problem.delta.max())
     return Fit(
         stress=total / 2,
         stress_1=float(np.sqrt(total / spread)),
@@ -73,16 +73,16 @@ def _measure_ratio(model: Model, x: Floats) -> Fit:
         worst=pairs,
         worst_values=np.column_stack([delta, _lengths(model, x, i, j), delta, shares]),
         sample=_sample(model, x),
-        curve=np.array([[0.0, 0.0], [largest, largest]]),
+        curve=_identity(model),
         collapsed=0.0,
     )
 
 
 def _tile_residuals(model: Model, x: Floats) -> Iterator[tuple[slice, slice, Floats, float]]:
     """w (δ − d)² with each pair once, and Σ w d², a tile at a time."""
-    for tile in model.pairs.delta:
+    for tile in model.matrix.delta:
         d = cdist(x[tile.rows], x[tile.columns])
-        w = model.pairs.weights.at(tile) if model.pairs.weighted else None
+        w = model.matrix.weights.at(tile) if model.pairs.weighted else None
         spread = float(np.vdot(d, d if w is None else w * d))
         d -= tile.values
         d *= d if w is None else w * d
@@ -91,26 +91,35 @@ def _tile_residuals(model: Model, x: Floats) -> Iterator[tuple[slice, slice, Flo
         yield tile.rows, tile.columns, d, spread
 
 
-def _measure_fitted(model: Model, x: Floats) -> Fit:
-    ranked, n = model.transformation.pairs, model.n
-    d = pdist(x)[ranked.positions]
-    fitted = model.transformation.fit(d[None])[0]
+def _identity(model: Model) -> Floats:
+    return np.array([[0.0, 0.0], [model.pairs.largest] * 2])
+
+
+def _measure_pairs(model: Model, x: Floats) -> Fit:
+    ranked, n, unit = model.ranked, model.n, model.pairs.unit
+    if model.problem.ends is None:
+        d, (i, j) = pdist(x)[ranked.positions], np.divmod(ranked.cells, n)
+    else:
+        i, j = model.pairs.ends(ranked.positions)
+        d = np.linalg.norm(x[i] - x[j], axis=1)
+    fitted = model.transformation.fit(d[None])[0] if model.fitted else ranked.delta / unit
     squares = ranked.weighted((fitted - d) ** 2)
     total, spread = float(squares.sum()), float(ranked.weighted(d) @ d)
-    i, j = np.divmod(ranked.cells, n)
     top = np.argpartition(-squares, min(WORST, len(d) - 1))[:WORST]
     top = top[np.argsort(-squares[top], kind="stable")]
     top = top[squares[top] > 0]
-    values = [ranked.delta[top], d[top] * model.pairs.unit, fitted[top] * model.pairs.unit]
+    values = [ranked.delta[top], d[top] * unit, fitted[top] * unit]
     return Fit(
-        stress=total / spread,
+        stress=total / (spread if model.fitted else 2),
         stress_1=float(np.sqrt(total / spread)),
         point_stress=(np.bincount(i, squares, n) + np.bincount(j, squares, n)) / (2 * total or 1.0),
         worst=np.column_stack([i[top], j[top]]),
         worst_values=np.column_stack([*values, squares[top] / (total or 1.0)]),
         sample=_sample(model, x),
-        curve=knots_of(model.transformation, fitted) * [1, model.pairs.unit],
-        collapsed=collapsed(d, ranked.delta / model.pairs.unit),
+        curve=knots_of(model.transformation, fitted) * [1, unit]
+        if model.fitted
+        else _identity(model),
+        collapsed=collapsed(d, ranked.delta / unit) if model.fitted else 0.0,
     )
 
 
@@ -139,5 +148,5 @@ def _sample(model: Model, x: Floats) -> Floats:
     )
     if weights is not None and count < len(weights):
         chosen = np.flatnonzero(weights)[chosen]
-    lengths = _lengths(model, x, *pairs_at(model.n, chosen))
+    lengths = _lengths(model, x, *model.pairs.ends(chosen))
     return np.column_stack([model.problem.delta[chosen], lengths])

@@ -6,6 +6,7 @@ from pfds_solver.analysis.scree import Scree
 from pfds_solver.analysis.stability import Resampling
 from pfds_solver.engine import Run
 from pfds_solver.large.extension import Extend, RefineAnchors
+from pfds_solver.large.graph import ExtendGraph
 from pfds_solver.optimize.continuation import EndTable
 from pfds_solver.optimize.polish import Polish
 from pfds_solver.sequence import FINDING_THE_MAP
@@ -13,5 +14,5 @@ from pfds_solver.sequence import FINDING_THE_MAP
 
 def new_run() -> Run:
     # A rival that is taken all the way down can, rarely, become the best map.
-    finishing = Rivals, Polish, EndTable, RefineAnchors, Extend
+    finishing = Rivals, Polish, EndTable, RefineAnchors, Extend, ExtendGraph
     return Run.of((*FINDING_THE_MAP, *finishing, AttributeTests, Scree, Resampling))

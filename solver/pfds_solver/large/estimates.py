@@ -15,14 +15,14 @@ from pfds_solver.transforms import TRANSFORMATIONS
 
 
 def estimated(model: Model, everyone: Floats) -> tuple[Floats, Fit, float, float]:
-    """The map in the input's units; its fit; the stress's standard error; and ½ Σ δ²."""
-    features, unit = model.problem.features, model.pairs.unit
-    assert features is not None
+    """The map in the input's units; its fit; the stress's standard error; and ½ Σ w δ²."""
+    sample, unit = model.problem.large, model.pairs.unit
+    assert sample is not None
     x = oriented(everyone[:, :-1].astype(np.float64))
-    ranked = RankedPairs(features.pair_delta / unit, features.pair_weights)
+    ranked = RankedPairs(sample.pair_delta / unit, sample.pair_weights)
     delta, ends, w = (
         ranked.delta,
-        features.pairs[ranked.positions],
+        sample.pairs[ranked.positions],
         ranked.weighted(np.ones(len(ranked.delta))),
     )
     d = np.linalg.norm(x[ends[:, 0]] - x[ends[:, 1]], axis=1)
@@ -35,12 +35,17 @@ def estimated(model: Model, everyone: Floats) -> tuple[Floats, Fit, float, float
         curve = knots_of(transformation, targets)
     squares, sizes = w * (targets - d) ** 2, w * (d if model.fitted else delta) ** 2
     stress, misfit = float(squares.sum() / sizes.sum()), everyone[:, -1].astype(np.float64)
-    worst = np.argsort(-np.abs(targets - d), kind="stable")[: 20 * WORST]
+    graph = model.problem.graph
+    own = 1.0 if graph is None else (delta * unit) ** graph.weight_power
+    misses = own * (targets - d) ** 2
+    worst = np.argsort(-misses, kind="stable")[: 20 * WORST]
     worst = worst[np.sort(np.unique(np.sort(ends[worst]), axis=0, return_index=True)[1])][:WORST]
     lengths = np.column_stack([delta, d, targets]) * unit
-    shares = (targets - d)[worst] ** 2 / (squares.sum() or 1.0)
+    shares = misses[worst] / (squares.sum() or 1.0)
     # Drawing by weight undoes the favour that outliers had in the sample.
-    shown = np.argsort(model.random(0, 6).exponential(size=len(w)) / w, kind="stable")[:SAMPLE]
+    shown = np.argsort(model.random(0, 6).exponential(size=len(w)) * own / w, kind="stable")[
+        :SAMPLE
+    ]
     fit = Fit(
         stress=stress,
         stress_1=float(np.sqrt(squares.sum() / (w @ d**2))),
@@ -51,6 +56,9 @@ def estimated(model: Model, everyone: Floats) -> tuple[Floats, Fit, float, float
         curve=curve * unit,
         collapsed=collapsed(d, delta) if model.fitted else 0.0,
     )
-    error = float(np.linalg.norm(squares - stress * sizes) / sizes.sum())
+    deviations = squares - stress * sizes
+    if graph is not None:
+        deviations = np.bincount(ends[:, 0], deviations)  # paths from one node stray together
+    error = float(np.linalg.norm(deviations) / sizes.sum())
     x *= unit
     return x, fit, error, float(w @ delta**2) / 2 * unit * unit

@@ -6,7 +6,6 @@ that of landmark MDS, de Silva and Tenenbaum (2004), with stress in place of inn
 
 from dataclasses import dataclass, field
 from itertools import cycle, islice
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -23,14 +22,6 @@ from pfds_solver.large.anchors import (
 from pfds_solver.models.one_map import Model
 from pfds_solver.stage import Findings, Phase, SpreadStage, Stage, Task
 
-_SOURCES: WeakKeyDictionary[Model, Dissimilarities] = WeakKeyDictionary()
-
-
-def _source(model: Model) -> Dissimilarities:
-    if model not in _SOURCES:
-        _SOURCES[model] = Dissimilarities(model)
-    return _SOURCES[model]
-
 
 def _epochs(model: Model) -> tuple[int, int, int]:
     features = model.problem.features
@@ -43,7 +34,11 @@ class _Placer:
     """Places rows against some anchors that stay where they are."""
 
     def __init__(self, model: Model, x: Floats, weights: Floats, curve: Floats | None) -> None:
-        self.source, self.curve, random = _source(model), curve, model.random(6, len(x))
+        self.source, self.curve, random = (
+            model.derived(Dissimilarities),
+            curve,
+            model.random(6, len(x)),
+        )
         self.batches = [
             AnchorBatch.of(self.source, *batch, x) for batch in dealt(x, weights, random)
         ]
@@ -99,7 +94,7 @@ class RefineAnchors(Stage):
         return max(self.epoch, 0) / self.epochs
 
     def step(self, model: Model, found: Findings) -> None:
-        source = _source(model)
+        source = model.derived(Dissimilarities)
         if found.anchors is None:
             found.anchors, found.curve = _first_places(model, found)
             self.epoch = 0
@@ -123,7 +118,7 @@ class RefineAnchors(Stage):
 
 def _first_places(model: Model, found: Findings) -> tuple[Floats, Floats | None]:
     assert found.x is not None
-    core, source = found.x.T, _source(model)
+    core, source = found.x.T, model.derived(Dissimilarities)
     curve = tabulated(model, core)
     placer = _Placer(model, core, model.pairs.degrees, curve)
     stretches = range(len(core), len(source.anchors), policy.ROWS_IN_A_STEP)
@@ -153,7 +148,7 @@ class PlaceRows(Task):
         return self.stop - self.first
 
     def step(self, model: Model) -> None:
-        source = _source(model)
+        source = model.derived(Dissimilarities)
         self._placer = self._placer or _Placer(
             model, self.anchors, source.features.anchor_weights, self.curve
         )

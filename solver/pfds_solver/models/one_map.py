@@ -7,14 +7,17 @@ de Leeuw (1977), "Applications of convex analysis to multidimensional scaling".
 from collections.abc import Callable
 from functools import cached_property, partial
 from math import sqrt
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
 from pfds_solver import policy
-from pfds_solver.arrays import Floats
-from pfds_solver.geometry import Distances, centred, in_parts, inner
+from pfds_solver.arrays import Flags, Floats
+from pfds_solver.geometry import Distances, centred, in_parts, inner, principal_axes
 from pfds_solver.models import kernels
+from pfds_solver.pairs.base import Pairs
+from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.pairs.ranked import RankedPairs
 from pfds_solver.pairs.tiled import TiledPairs
 from pfds_solver.pairs.tiles import Tiles
@@ -24,6 +27,11 @@ from pfds_solver.transforms.base import Transformation
 from pfds_solver.transforms.bins import Bins
 
 CACHED_CELLS = 80_000
+Part = TypeVar("Part")
+
+
+def _pairs_of(problem: Problem) -> Pairs:
+    return TiledPairs(problem) if problem.ends is None else ListedPairs(problem)
 
 
 class Model:
@@ -34,14 +42,15 @@ class Model:
         problem: Problem,
         options: SolverOptions,
         resample: Callable[[np.random.Generator], Problem | None] | None = None,
-        pairs: TiledPairs | None = None,
+        pairs: Pairs | None = None,
     ) -> None:
         """`resample` draws a bootstrap problem from the data behind this one, which the solver
         never sees. `pairs` are those of another model of the same problem."""
         self.resample = resample
+        self._derived: dict[object, Any] = {}
         self.problem, self.options = problem, options
         self.n, self.p = problem.n, options.dimensions
-        self.pairs = pairs = pairs or TiledPairs(problem)
+        self.pairs = pairs = pairs or _pairs_of(problem)
         self.plan = policy.plan_for(pairs, options)
         self.fitted = options.level in TRANSFORMATIONS
         """Whether disparities are fitted, and take δ's place."""
@@ -49,14 +58,30 @@ class Model:
         """From σ to the stress that the table shows."""
         self.table_unit = sqrt(pairs.weight_scale) if options.normalize else pairs.unit
 
+    @property
+    def matrix(self) -> TiledPairs:
+        """The pairs, for work that the plan only asks for when they are a whole matrix."""
+        assert isinstance(self.pairs, TiledPairs)
+        return self.pairs
+
+    def derived(self, make: Callable[["Model"], Part]) -> Part:
+        """What a stage makes from the model alone, kept for as long as the model is."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        part: Part = self._derived[make]
+        return part
+
     def random(self, *purpose: int) -> np.random.Generator:
         """A stream that depends on the seed and the purpose alone, never on earlier draws."""
         return np.random.default_rng([self.options.seed, *purpose])
 
     @cached_property
+    def ranked(self) -> RankedPairs:
+        return RankedPairs(self.problem.delta, self.problem.weights, self.pairs.weight_scale)
+
+    @cached_property
     def transformation(self) -> Transformation:
-        ranked = RankedPairs(self.problem.delta, self.problem.weights, self.pairs.weight_scale)
-        return TRANSFORMATIONS[self.options.level](ranked, self.options)
+        return TRANSFORMATIONS[self.options.level](self.ranked, self.options)
 
     @cached_property
     def bins(self) -> Bins | None:
@@ -65,25 +90,28 @@ class Model:
 
     def evaluate(self, z: Floats, single_precision: bool = False) -> tuple[Floats, Floats]:
         """σ and (V − B(Z)) Z for each centred configuration of a stack."""
+        if isinstance(pairs := self.pairs, ListedPairs):
+            work = partial(kernels.listed, pairs, self.transformation if self.fitted else None)
+            return in_parts(work, z, CACHED_CELLS * self.n**2 // (4 * pairs.known))
         if single_precision:
             # Bins hold the disparities of one configuration at a time.
             return in_parts(self._evaluate_single, z, 1 if self.fitted else 2 * CACHED_CELLS)
         if self.fitted:
             return in_parts(partial(kernels.fitted, self.transformation), z, CACHED_CELLS)
-        return in_parts(partial(kernels.double_precision, self.pairs), z, CACHED_CELLS)
+        return in_parts(partial(kernels.double_precision, self.matrix), z, CACHED_CELLS)
 
     def _evaluate_single(self, z: Floats) -> tuple[Floats, Floats]:
-        return kernels.single_precision(self.pairs, self.single_targets(z), z)
+        return kernels.single_precision(self.matrix, self.single_targets(z), z)
 
     def single_precision_suffices(self, z: Floats, stress: float) -> bool:
-        if self.fitted and self.bins is None:
+        if isinstance(self.pairs, ListedPairs) or (self.fitted and self.bins is None):
             return False
         return policy.single_precision_suffices(z, stress, self.pairs.degrees, self.fitted)
 
     def targets(self, z: Floats) -> Floats:
         """w δ as a square; or w d̂, as a square for each configuration."""
         if not self.fitted:
-            return self.pairs.weighted_delta
+            return self.matrix.weighted_delta
         ranked = self.transformation.pairs
         disparities = kernels.disparities(self.transformation, Distances(z))[1]
         upper = ranked.upper_triangles(ranked.weighted(disparities))
@@ -92,12 +120,32 @@ class Model:
     def single_targets(self, z: Floats) -> Tiles:
         """The same in single precision. With bins, the first configuration's d̂ serves for all."""
         if not self.fitted:
-            return self.pairs.single_weighted_delta
+            return self.matrix.single_weighted_delta
         if self.bins is None:
             return Tiles.whole(self.targets(z).astype(np.float32))
-        weights = self.pairs.single_weights if self.pairs.weighted else None
+        weights = self.matrix.single_weights if self.pairs.weighted else None
         distances = Distances(z[:1], np.float32, kernels.SOFTENING)
         return self.bins.weighted_disparities(distances, weights)
+
+    def listed_lengths(self, x: Floats) -> tuple[Floats, Floats]:
+        """d, and δ or d̂, of the listed pairs in one configuration."""
+        assert isinstance(self.pairs, ListedPairs)
+        d = np.linalg.norm(self.pairs.differences(x), axis=0)
+        transformation = self.transformation if self.fitted else None
+        return d, kernels.listed_targets(self.pairs, transformation, d[None]).reshape(-1)
+
+    @cached_property
+    def movable(self) -> Flags:
+        fixed = self.problem.fixed
+        return np.ones(self.n, bool) if fixed is None else np.isnan(fixed[:, 0])
+
+    def admissible(self, z: Floats) -> Floats:
+        """The stack, brought within the model's constraints."""
+        return centred(z)
+
+    def turned(self, z: Floats) -> Floats:
+        """On principal axes, as far as the model lets it turn."""
+        return principal_axes(z)
 
     def precondition(self, gradient: Floats) -> Floats:
         """V⁺ G; where inverting V would cost more than it saves, G over V's diagonal."""

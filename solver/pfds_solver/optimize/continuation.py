@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pfds_solver.arrays import Floats, tagged
-from pfds_solver.geometry import principal_axes
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions
 from pfds_solver.stage import Findings, Phase, Stage
@@ -45,7 +44,7 @@ class Continuation:
         descent.step(model)
         if not descent.done:
             return
-        z = principal_axes(descent.z)
+        z = model.turned(descent.z)
         if trajectory is not None:
             lam, y = descent.options.lam, z[0, p:]
             tau = descent.penalty[0] if lam else np.vdot(y, model.pairs.v_times(y)) / 2
@@ -95,7 +94,7 @@ class AutomaticTrajectory(Stage):
             found.single_precision = model.single_precision_suffices(x[0], float(descent.stress[0]))
 
     def best_map(self, model: Model, found: Findings) -> Floats:
-        return principal_axes(self.continuation.descent.z)[0, : model.p]
+        return model.turned(self.continuation.descent.z)[0, : model.p]
 
     def progress(self, model: Model, found: Findings) -> float:
         return found.trajectory.progress()

@@ -93,7 +93,7 @@ class Lbfgs:
         dtype = np.float32 if options.single_precision else np.float64
         return cls(
             options=options,
-            z=np.ascontiguousarray(centred(z)),
+            z=np.array(z, order="C"),
             stress=np.ones(count),
             penalty=np.zeros(count),
             evaluations=0,
@@ -113,7 +113,10 @@ class Lbfgs:
 
     def step(self, model: Model) -> None:
         old = self.iterate
-        start = self.z.reshape(len(self.z), -1).copy() if old is None else old.z + self.move
+        if old is None:
+            start = model.admissible(self.z).reshape(len(self.z), -1)
+        else:
+            start = old.z + self.move
         new = self._evaluate(model, start)
         self.evaluations += 1
         if old is not None:

@@ -86,7 +86,7 @@ def _equal_moves(model: Model, a: Floats, orders: Integers) -> tuple[Floats, Int
 
 def _weighted_moves(model: Model, a: Floats, orders: Integers) -> tuple[Floats, Integers, Floats]:
     """As `_equal_moves`; the cross terms of Δ′V⁺Δ cost a matrix product."""
-    side, g = _sides(model.n), _arranged(model.pairs.v_inverse, orders)
+    side, g = _sides(model.n), _arranged(model.matrix.v_inverse, orders)
     signed = a * side
     u = -signed.sum(axis=2)
     x, own = np.matvec(g, u), np.einsum("kii->ki", g)

@@ -56,7 +56,7 @@ class Polish(Stage):
         found.evaluations, bound = descent.evaluations, found.lower_bound or 0.0
         if model.plan.lower_bound and not found.timed_out and not meets(found.stress, bound):
             # If the map is the full-dimensional solution, it gives the tighter bound.
-            found.lower_bound = max(bound, lower_bound(model.pairs, found.x))
+            found.lower_bound = max(bound, lower_bound(model.matrix, found.x))
 
     def best_map(self, model: Model, found: Findings) -> Floats:
         x: Floats = self.descent.z[0]

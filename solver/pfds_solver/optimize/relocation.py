@@ -13,6 +13,8 @@ import numpy as np
 
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.models.one_map import Model
+from pfds_solver.optimize.partners import among_partners
+from pfds_solver.pairs.listed import ListedPairs
 
 FAR = 0.45
 """A place is distant when it is this many root-mean-square radii away."""
@@ -25,6 +27,10 @@ def alternatives(
 
     The shapes are (count, m), (count, p, m) and (count, m).
     """
+    if isinstance(model.pairs, ListedPairs):
+        each_map = (among_partners(model, model.pairs, one, random) for one in x)
+        points, places, gains = map(np.array, zip(*each_map, strict=True))
+        return points, places, gains
     count, _, n = x.shape
     targets, each = model.single_targets(x), np.arange(count)[:, None]
     radius = np.sqrt((x * x).sum(axis=(1, 2)) / n).astype(np.float32)[:, None, None]
@@ -36,7 +42,7 @@ def alternatives(
     squares = _squared(places, single)
     cost = -2 * targets.times(np.sqrt(squares), model.pairs.threads)
     if model.pairs.weighted:
-        cost += model.pairs.single_weights.times(squares, model.pairs.threads)
+        cost += model.matrix.single_weights.times(squares, model.pairs.threads)
     else:
         cost += squares.sum(axis=2, keepdims=True) - squares
     distant = np.where(squares > (FAR * radius) ** 2, cost, np.inf)
@@ -48,7 +54,7 @@ def alternatives(
 
     own_targets = targets.rows(points)
     if model.pairs.weighted:
-        weights = model.pairs.single_weights.rows(points)
+        weights = model.matrix.single_weights.rows(points)
     else:
         weights = np.ones_like(own_targets)
         weights[each, np.arange(points.shape[1]), points] = 0

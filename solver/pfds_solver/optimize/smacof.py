@@ -56,7 +56,7 @@ class PenalizedSmacof(Stage):
         z = centred(np.eye(model.n))
         if model.fitted:
             # All distances of the identity are equal, which any level fits with a constant.
-            ratios = model.pairs.weighted_delta / sqrt(2)
+            ratios = model.matrix.weighted_delta / sqrt(2)
             z = model.precondition(z * ratios.sum(axis=0) - z @ ratios)
         return cls(z, *_Guttman(model)(z))
 
@@ -107,7 +107,7 @@ class PenalizedSmacof(Stage):
         if not self.row:
             found.spectrum = np.linalg.svd(self.z, compute_uv=False)
             if model.plan.lower_bound:
-                found.lower_bound = lower_bound(model.pairs, vectors.T[::-1] @ self.z)
+                found.lower_bound = lower_bound(model.matrix, vectors.T[::-1] @ self.z)
         faint = 1e-4 * min(options.tolerance, options.cutoff) / model.table_scale
         dead = values.searchsorted(values[-1] * min(max(faint, NEGLIGIBLE[0]), NEGLIGIBLE[1]))
         rotation = vectors.T[::-1][: max(p, len(gram) - dead)].copy()
@@ -138,9 +138,9 @@ class _Guttman:
             bz = self._b_times(z)
         rho = float(np.vdot(z, bz))
         if model.pairs.weighted:
-            vz = z @ model.pairs.v
+            vz = z @ model.matrix.v
             return (
-                bz @ model.pairs.v_inverse,
+                bz @ model.matrix.v_inverse,
                 rho,
                 float(np.vdot(z, vz)),
                 float(np.vdot(z[p:], vz[p:])),
@@ -160,14 +160,14 @@ class _Guttman:
         self.diagonal.fill(1)
         # Σ|z|² is at least the squared radius, and quicker to get.
         if d.flat[d.argmin()] > CLOSE * right[q].dot(left[q]):
-            np.divide(self.model.pairs.weighted_delta, np.sqrt(d, out=d), out=d)
+            np.divide(self.model.matrix.weighted_delta, np.sqrt(d, out=d), out=d)
         else:
             everything = slice(0, self.model.n)
             distances = Distances(z[None])
             near = distances.accurate(everything, everything)[0]
             d.fill(0)
             apart = near > 1e-13 * sqrt(distances.squared_radius[0])
-            np.divide(self.model.pairs.weighted_delta, near, out=d, where=apart)
+            np.divide(self.model.matrix.weighted_delta, near, out=d, where=apart)
         product = left[: q + 1].dot(d)
         bz: Floats = product[q] * z
         bz -= product[:q]

@@ -1,42 +1,18 @@
-"""The pairs of a whole matrix, scaled so that ½ Σ w δ² = 1, and their Laplacian V.
-
-Each part is made on first use. All of it follows from the problem, so none is ever saved.
-"""
+"""The pairs of a whole matrix, as tiles."""
 
 from functools import cached_property
-from math import sqrt
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from pfds_solver.arrays import Floats
+from pfds_solver.arrays import Floats, Integers
 from pfds_solver.geometry import centred
-from pfds_solver.pairs.tiles import Tiles
-from pfds_solver.problem import Problem
+from pfds_solver.pairs.base import Pairs
+from pfds_solver.pairs.condensed import pairs_at
+from pfds_solver.pairs.tiles import Tile, Tiles
 
-_CHUNK = 1 << 16
 
-
-class TiledPairs:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.n = problem, problem.n
-        self.threads = 1
-        """How many cores a pass over the tiles may use. It never changes a result."""
-        delta, weights = problem.delta, problem.weights
-        self.weighted = weights is not None and bool(weights.min() < weights.max())
-        self.known = len(delta) if weights is None else int(np.count_nonzero(weights))
-        self.complete = self.known == len(delta)
-        self.weight_scale = 1.0 if weights is None else 1 / float(weights.max())
-        largest, total = float(delta.max()), 0.0
-        for start in range(0, len(delta), _CHUNK):
-            part = delta[start : start + _CHUNK] / largest
-            w = 1.0 if weights is None else weights[start : start + _CHUNK] * self.weight_scale
-            total += float(part @ (w * part))
-        self.unit = largest * sqrt(total / 2)
-        """One length of the solver's, in the input's units."""
-        self.raw_scale = self.unit * self.unit / self.weight_scale
-        """½ Σ w δ² in the input's units."""
-
+class TiledPairs(Pairs):
     @cached_property
     def delta(self) -> Tiles:
         return Tiles.of(self.problem.delta, 1 / self.unit, np.float64)
@@ -62,12 +38,17 @@ class TiledPairs:
         """w δ as a square."""
         return self.delta.dense() * self.weights.dense() if self.weighted else self.delta.dense()
 
-    @cached_property
-    def degrees(self) -> Floats:
-        """The diagonal of V."""
+    def ends(self, positions: Integers) -> tuple[Integers, Integers]:
+        return pairs_at(self.n, positions)
+
+    def weight_sums(self, power: float) -> Floats:
         if not self.weighted:
             return np.full(self.n, self.n - 1.0)
-        sums: Floats = self.weights.times(np.ones((1, self.n)))[0]
+
+        def powers(tile: Tile) -> Floats:
+            return tile.values**power if power else np.sign(tile.values)
+
+        sums: Floats = self.weights.sweep(np.ones((1, self.n)), powers)[0]
         return sums
 
     @cached_property
@@ -88,23 +69,13 @@ class TiledPairs:
             inverse = np.linalg.pinv(regular, hermitian=True)
         return centred(centred(inverse / np.outer(root, root)).T)
 
-    @cached_property
-    def neighbours(self) -> float:
-        """The median over the objects of (Σ w)² / Σ w²: how many pairs hold a typical one."""
-        if not self.weighted:
-            return self.n - 1.0
-        squares = self.weights.sweep(np.ones((1, self.n)), lambda tile: tile.values**2)[0]
-        return float(np.median(self.degrees**2 / np.maximum(squares, 1e-300)))
-
     def v_times(self, z: Floats, single_precision: bool = False) -> Floats:
-        """V Z for centred Z."""
         if not self.weighted:
             return z * self.n
         weights = self.single_weights if single_precision else self.weights
         return self.degrees * z - weights.times(z, self.threads)
 
     def v_inverse_times(self, z: Floats) -> Floats:
-        """V⁺ Z for centred Z."""
         if not self.weighted:
             return z / self.n
         return (z.reshape(-1, self.n) @ self.v_inverse).reshape(z.shape)

@@ -50,7 +50,7 @@ class FullDimensional(Stage):
         self.descent.step(model)
         if self.descent.done:
             z = principal_axes(self.descent.z)[0]
-            found.lower_bound = lower_bound(model.pairs, z)
+            found.lower_bound = lower_bound(model.matrix, z)
             if len(z) == model.n - 1:
                 found.full_stress = float(self.descent.stress[0])
                 found.spectrum = np.append(np.linalg.svd(z, compute_uv=False), 0.0)

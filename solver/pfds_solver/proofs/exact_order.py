@@ -44,7 +44,7 @@ class ExactOrder(Stage):
         return self.order is not None
 
     def step(self, model: Model, found: Findings) -> None:
-        self.value_next_sets(delta := model.pairs.weighted_delta)
+        self.value_next_sets(delta := model.matrix.weighted_delta)
         if self.order is not None:
             x = orders.coordinates(model, delta, self.order[None])[0]
             found.best_order_stress = float(model.evaluate(x)[0][0])

@@ -4,8 +4,9 @@ The axes are the leading eigenvectors of −½ J Δ² J, where J centres. Large 
 a randomised block Krylov method, which runs until the first p have settled: when the leading
 eigenvalues are close, unsettled axes lead to a worse map.
 
-Missing pairs are filled with shortest paths; in a large problem only those from some landmarks,
-whose rectangle of the same matrix has nearly the same axes (Brandes and Pich's pivot MDS).
+Missing pairs are filled with shortest paths. A large or a listed problem gets only those from some
+landmarks, whose rectangle of the same matrix has nearly the same axes (Brandes and Pich's pivot
+MDS).
 
 Torgerson (1952), "Multidimensional scaling: I. Theory and method"; Musco and Musco (2015),
 "Randomized block Krylov methods"; Brandes and Pich (2006), "Eigensolver methods for progressive
@@ -21,6 +22,7 @@ from pfds_solver import policy
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.geometry import centred, principal_axes
 from pfds_solver.models.one_map import Model
+from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.stage import Findings, Phase, Stage
 
 
@@ -48,8 +50,10 @@ class ClassicalStart(Stage):
 def classical(model: Model, q: int, random: np.random.Generator) -> Floats:
     """A q × n configuration in which no axis is zero and no two points coincide."""
     complete = model.pairs.complete
+    if isinstance(model.pairs, ListedPairs):
+        return _from_pivots(model, model.pairs, q, random)
     if model.plan.exact_start:
-        z = _dense(model.pairs.delta.dense() if complete else _filled(model), q)
+        z = _dense(model.matrix.delta.dense() if complete else _filled(model), q)
     else:
         z = _randomised(model, q, random) if complete else _from_landmarks(model, q, random)
     # An axis at zero, or two points at one place, is a saddle that descent cannot leave.
@@ -67,7 +71,7 @@ def _dense(delta: Floats, q: int) -> Floats:
 
 
 def _filled(model: Model) -> Floats:
-    delta, known = model.pairs.delta.dense(), model.pairs.weights.dense() > 0
+    delta, known = model.matrix.delta.dense(), model.matrix.weights.dense() > 0
     paths = csgraph.shortest_path(csr_array(_lengths(delta, known)), directed=False)
     return np.where(known, delta, paths)
 
@@ -79,7 +83,7 @@ def _lengths(delta: Floats, known: np.ndarray) -> Floats:
 
 def _randomised(model: Model, q: int, random: np.random.Generator) -> Floats:
     def gram_times(rows: Floats) -> Floats:
-        product = model.pairs.delta.sweep(
+        product = model.matrix.delta.sweep(
             centred(rows).astype(np.float32),
             lambda tile: np.square(tile.values, dtype=np.float32),
             model.pairs.threads,
@@ -109,8 +113,8 @@ def _from_landmarks(model: Model, q: int, random: np.random.Generator) -> Floats
     n = model.n
     sources, targets, lengths = [], [], []
     for block in np.array_split(np.arange(n), -(-n // 256)):
-        known = model.pairs.weights.rows(block[None])[0] > 0
-        delta = _lengths(model.pairs.delta.rows(block[None])[0], known)
+        known = model.matrix.weights.rows(block[None])[0] > 0
+        delta = _lengths(model.matrix.delta.rows(block[None])[0], known)
         chosen = np.zeros_like(known)
         for rank in (delta, random.random(delta.shape, np.float32)):
             first = np.argpartition(np.where(known, rank, np.inf), policy.LANDMARK_EDGES, axis=1)[
@@ -125,8 +129,32 @@ def _from_landmarks(model: Model, q: int, random: np.random.Generator) -> Floats
     landmarks = random.permutation(n)[: max(policy.LANDMARKS, 2 * q)]
     paths = csgraph.dijkstra(csr_array(edges, shape=(n, n)), directed=False, indices=landmarks)
     paths = np.minimum(paths, paths[np.isfinite(paths)].max())
-    known = model.pairs.weights.rows(landmarks[None])[0] > 0
-    filled = np.where(known, model.pairs.delta.rows(landmarks[None])[0], paths)
-    z = principal_axes(centred(centred(filled.T**2).T))[:q]
+    known = model.matrix.weights.rows(landmarks[None])[0] > 0
+    filled = np.where(known, model.matrix.delta.rows(landmarks[None])[0], paths)
+    return _of_rectangle(filled, q)
+
+
+def _from_pivots(model: Model, pairs: ListedPairs, q: int, random: np.random.Generator) -> Floats:
+    """Each pivot is the object farthest from those before it."""
+    paths: list[Floats] = []
+    nearest = np.full(model.n, np.inf)
+    for _ in range(max(policy.PIVOTS, 2 * q)):
+        pivot = nearest.argmax() if paths else random.integers(model.n)
+        paths.append(csgraph.dijkstra(pairs.graph, indices=pivot))
+        nearest = np.minimum(nearest, paths[-1])
+    z = _of_rectangle(np.array(paths), q)
+    if policy.lies_flat(z, model.p):
+        z[model.p :] = 0  # those axes hold only the error of paths, which would curl the map
+    z *= pairs.delta.mean() / np.linalg.norm(pairs.differences(z), axis=0).mean()
+    # Noise in the extra axes gives points room to pass each other.
+    noise = np.where(np.arange(q) < model.p, 1e-3, 0.3)[:, None] * pairs.delta.mean()
+    start: Floats = model.at_best_scale(centred(z + noise * random.standard_normal(z.shape))[None])[
+        0
+    ]
+    return start
+
+
+def _of_rectangle(lengths: Floats, q: int) -> Floats:
+    z = principal_axes(centred(centred(lengths.T**2).T))[:q]
     scaled: Floats = z / np.sqrt(np.linalg.norm(z, axis=1, keepdims=True) + 1e-100)
     return scaled

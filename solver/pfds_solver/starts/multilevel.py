@@ -74,7 +74,7 @@ class MultilevelStarts(Stage):
             return None
         thorough = model.plan.search_on_groups or policy.heavy_tailed(found.start)
         count = policy.SEARCHED_GROUPS if thorough else policy.GROUPS
-        groups = Groups.of(model.pairs, _k_means(found.start, count, model.random(0, 3)))
+        groups = Groups.of(model.matrix, _k_means(found.start, count, model.random(0, 3)))
         if len(groups.member) < model.p + 2 or not groups.problem.delta.any():
             return None
         return cls(groups, policy.GROUP_ROUNDS * thorough)

@@ -210,7 +210,7 @@ def _ties(text: str, header: _Header, chosen: int, hints: Hints) -> Matrix | Tab
         )
     # Without a list of labels, embedded ones come in the order in which they first appear.
     layout = Layout.PAIRS if rows.labels and "row" not in header.labels else Layout.SQUARE
-    return Matrix(found.values, rows.labels or None, layout, warnings)
+    return replace(found, labels=rows.labels or None, layout=layout, warnings=warnings)
 
 
 def _listed(text: str, form: str, rows: _Axis, columns: _Axis) -> list[tuple[int, int, str | None]]:

@@ -1,0 +1,88 @@
+"""Few known pairs, as a list. Memory and time grow with the list, not with n².
+
+With the incidence matrix A, which has a row of +1 and −1 for each pair, A Z holds the pairs'
+differences, and V is A′ W A.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from pfds_solver.arrays import Floats, Integers
+from pfds_solver.pairs.base import Pairs
+from pfds_solver.pairs.laplacians import Solver, solver_for
+from pfds_solver.problem import Problem
+
+
+class ListedPairs(Pairs):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        assert problem.ends is not None
+        self.i, self.j = problem.ends.astype(np.intp)
+        given = problem.weights
+        self.weights = np.ones(self.known) if given is None else given * self.weight_scale
+
+    @cached_property
+    def delta(self) -> Floats:
+        return self.problem.delta / self.unit
+
+    @cached_property
+    def incidence(self) -> csr_array:
+        """A′, which adds up what the pairs give to each of their objects."""
+        count = len(self.i)
+        entries = np.tile([1.0, -1.0], count), np.column_stack([self.i, self.j]).ravel()
+        return csr_array((*entries, np.arange(0, 2 * count + 1, 2)), (count, self.n)).T.tocsr()
+
+    @cached_property
+    def graph(self) -> csr_array:
+        """A row for each object: its partners, and δ."""
+        pairs, partners, starts = self.of_objects(np.arange(self.n))
+        return csr_array((self.delta[pairs], partners, starts), (self.n, self.n))
+
+    @cached_property
+    def v(self) -> csr_array:
+        laplacian: csr_array = (self.incidence * self.weights).tocsr() @ self.incidence.T
+        laplacian.sort_indices()  # scipy would, at some later time, and so change how sums round
+        return laplacian
+
+    @cached_property
+    def _solver(self) -> Solver:
+        return solver_for(self.v)
+
+    def ends(self, positions: Integers) -> tuple[Integers, Integers]:
+        return self.i[positions], self.j[positions]
+
+    def weight_sums(self, power: float) -> Floats:
+        powers = self.weights**power
+        return self.by_object(powers)
+
+    def by_object(self, values: Floats) -> Floats:
+        """The sum of a value for each pair over each object's pairs."""
+        sums = np.bincount(self.i, values, self.n) + np.bincount(self.j, values, self.n)
+        return sums.astype(np.float64, copy=False)
+
+    def of_objects(self, objects: Integers) -> tuple[Integers, Integers, Integers]:
+        """Their pairs and their partners in those, one after another, and where each begins."""
+        rows = self.incidence[objects]
+        pairs = rows.indices
+        return pairs, np.where(rows.data > 0, self.j[pairs], self.i[pairs]), rows.indptr
+
+    def differences(self, z: Floats) -> Floats:
+        differences: Floats = z.take(self.i, axis=-1)
+        differences -= z.take(self.j, axis=-1)
+        return differences
+
+    def gathered(self, values: Floats) -> Floats:
+        """A′ times a value for each pair, along the last axis."""
+        rows = [self.incidence @ row for row in values.reshape(-1, len(self.i))]
+        return np.reshape(rows, (*values.shape[:-1], self.n))
+
+    def v_times(self, z: Floats, single_precision: bool = False) -> Floats:
+        product: Floats = (self.v @ z.reshape(-1, self.n).T).T.reshape(z.shape)
+        return product
+
+    def v_inverse_times(self, z: Floats) -> Floats:
+        solved = np.ascontiguousarray(self._solver(z.reshape(-1, self.n).T).T).reshape(z.shape)
+        solved -= solved.mean(axis=-1, keepdims=True)
+        return solved

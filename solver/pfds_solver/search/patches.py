@@ -1,0 +1,185 @@
+"""Where few pairs are known, a false minimum is local: a flap folded over, or a few points crossed.
+
+A round over the whole map would mend one such fault and make another. So the objects around the
+worst-fitted spot are searched as a small problem of their own, with their outer partners fixed.
+What that gains, the whole map gains. This is large neighbourhood search: Shaw (1998).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from pfds_solver import policy
+from pfds_solver.arrays import Flags, Floats, Integers, tagged
+from pfds_solver.geometry import centred
+from pfds_solver.models.fixed import FixedModel
+from pfds_solver.models.one_map import Model
+from pfds_solver.optimize.continuation import Continuation
+from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions
+from pfds_solver.pairs.listed import ListedPairs
+from pfds_solver.problem import Problem, SolverOptions
+from pfds_solver.stage import Findings, Phase, Stage
+
+
+@tagged("mend_patches")
+@dataclass
+class MendPatches(Stage):
+    """A step is one patch."""
+
+    phase = Phase.SETTLE
+    x: Floats
+    targets: Floats
+    """δ, or the disparities that the map had at first."""
+    misfit: Floats
+    """Each object's Σ w (δ − d)²."""
+    tried: Integers
+    """How often in vain, for each object, since it last moved."""
+    patches: int = 0
+    failures: int = 0
+    """In a row."""
+    gained: bool = False
+    ended: bool = False
+
+    @classmethod
+    def start(cls, model: Model, found: Findings) -> Stage | None:
+        pairs = model.pairs
+        if not model.plan.patches or found.x is None or found.mended or found.stress < 1e-14:
+            return None
+        assert isinstance(pairs, ListedPairs)
+        d, targets = model.listed_lengths(found.x)
+        misfit = pairs.by_object(pairs.weights * (d - targets) ** 2)
+        return cls(found.x.copy(), targets, misfit, np.zeros(model.n, np.int8))
+
+    @classmethod
+    def effort(cls, model: Model) -> float:
+        return 0.4 if model.plan.patches else 0.0
+
+    @property
+    def done(self) -> bool:
+        return self.ended
+
+    def step(self, model: Model, found: Findings) -> None:
+        pairs, random = model.pairs, model.random(8, self.patches, int(found.stress * 2**50))
+        assert isinstance(pairs, ListedPairs)
+        spot = int(np.argmax(self.misfit * model.movable / pairs.degrees**0.5 / 1.3**self.tried))
+        size = policy.PATCH_PAIRS[self.tried[spot] % len(policy.PATCH_PAIRS)]
+        inner = _around(pairs.graph, spot, size, model.movable, random)
+        worthwhile = self._mend(pairs, inner, random) > policy.PATCH_GAIN * self.misfit.mean()
+        core = inner[: 1 + len(inner) * policy.PATCH_PAIRS[0] // (3 * size)]
+        self.tried[core] = 0 if worthwhile else np.minimum(self.tried[core] + 1, 100)
+        self.patches += 1
+        self.failures, self.gained = (
+            (self.failures + 1) * (not worthwhile),
+            self.gained | worthwhile,
+        )
+        self.ended = self.patches >= model.plan.patches or self.failures >= policy.PATCH_PATIENCE
+        if self.ended and self.gained:
+            found.candidates = centred(self.x)[None]
+        found.mended = self.ended and not self.gained
+
+    def best_map(self, model: Model, found: Findings) -> Floats | None:
+        return centred(self.x) if self.gained else None
+
+    def progress(self, model: Model, found: Findings) -> float:
+        return self.patches / model.plan.patches
+
+    def _mend(self, pairs: ListedPairs, inner: Integers, random: np.random.Generator) -> float:
+        """Search the patch, keep its best map, and return what that saves of Σ w (δ − d)²."""
+        own = np.unique(pairs.of_objects(inner)[0])
+        objects, ends = np.unique(pairs.ends(own), return_inverse=True)
+        old, delta, weights = self.x[:, objects], self.targets[own], pairs.weights[own]
+        if not delta.any():
+            return 0.0
+        fixed = old.T.copy()
+        fixed[objects.searchsorted(inner)] = np.nan
+        patch = FixedModel(Problem(delta, weights, ends=ends, fixed=fixed), SolverOptions(len(old)))
+        start = centred(old) / patch.pairs.unit
+        new = _searched(patch, start, objects.searchsorted(inner), random) * patch.pairs.unit
+        new += (old - new)[:, patch.held].mean(axis=1, keepdims=True)
+        before, after = (
+            weights * (np.linalg.norm(x[:, ends[0]] - x[:, ends[1]], axis=0) - delta) ** 2
+            for x in (old, new)
+        )
+        if not after.sum() < before.sum():
+            return 0.0
+        self.x[:, objects[patch.movable]] = new[:, patch.movable]
+        np.add.at(self.misfit, objects[ends].ravel(), np.tile(after - before, 2))
+        return float(before.sum() - after.sum())
+
+
+def _around(
+    graph: csr_array, spot: int, most: int, allowed: Flags, random: np.random.Generator
+) -> Integers:
+    """The objects that are fewest steps from the spot, nearest first, with about `most` pairs."""
+    found = ring = np.array([spot])
+    counts = np.diff(graph.indptr)
+    while len(ring) and counts[found].sum() < most:
+        partners = np.concatenate(
+            [graph.indices[graph.indptr[k] : graph.indptr[k + 1]] for k in ring]
+        )
+        ring, links = np.unique(
+            partners[allowed[partners] & ~np.isin(partners, found)], return_counts=True
+        )
+        ring = ring[np.argsort(-(links + random.random(len(ring))) / counts[ring])]
+        found = np.append(found, ring)
+    size = 1 + np.count_nonzero(np.cumsum(counts[found[1:]]) < most - counts[spot])
+    return found[: min(size, len(counts) // 2)]
+
+
+def _searched(patch: FixedModel, x: Floats, inner: Integers, random: np.random.Generator) -> Floats:
+    """The best of some descents: from parts mirrored, and from parts lifted out of the map."""
+    pairs, p = patch.pairs, len(x)
+    assert isinstance(pairs, ListedPairs)
+    strain = pairs.weights * np.subtract(*patch.listed_lengths(x)) ** 2
+    mirrored = np.repeat(x[None], policy.PATCH_MIRRORS, axis=0)
+    for y in mirrored:
+        part = _part(pairs, patch.movable, inner, strain, random)
+        partners = pairs.of_objects(part)[1]
+        hinge = y[:, partners[~np.isin(partners, part)]]
+        middle = hinge.mean(axis=1, keepdims=True)
+        # Over the hinge undoes a fold, and across it a twist; a short hinge says little.
+        axes = np.linalg.eigh((hinge - middle) @ (hinge - middle).T)[1]
+        normal = axes[:, [random.choice([0, 0, -1])]]
+        if random.random() < 0.4:
+            normal = np.linalg.qr(random.standard_normal((p, 1))).Q
+        y[:, part] -= 2 * normal * (normal.T @ (y[:, part] - middle))
+    lifted = np.zeros((policy.PATCH_LIFTS, p + 2, patch.n))
+    lifted[:, :p] = x
+    for y in lifted:
+        part, length = _part(pairs, patch.movable, inner, strain, random), pairs.delta.mean()
+        y[:, part] += length * random.standard_normal((p + 2, len(part)))
+        y[p:, part] += 2 * length * random.standard_normal((2, 1))
+    squeezed = Continuation.start(lifted, policy.PATCH_LAMBDAS, 8, False)
+    while squeezed.x is None:
+        squeezed.step(patch)
+    options = LbfgsOptions(0.0, False, *policy.PATCH_DESCENT)
+    descent = Lbfgs.start(np.concatenate([mirrored, squeezed.x]), options)
+    while not descent.done:
+        descent.step(patch)
+    best: Floats = descent.z[descent.stress.argmin()]
+    return best
+
+
+def _part(
+    pairs: ListedPairs, movable: Flags, inner: Integers, strain: Floats, random: np.random.Generator
+) -> Integers:
+    """Some neighbours, mostly near the spot, with all that only they tie to the fixed objects. Or,
+    half of the time, as many neighbours as hang on the others by few and strained pairs."""
+    loose = random.random() < 0.5
+    spot = inner[int(len(inner) * random.random() ** (2 if loose else 3))]
+    size = pairs.known * (0.3 if loose else 0.01) ** random.random()
+    part = _around(pairs.graph, spot, int(size), movable, random)
+    if loose:
+        rank = np.full(pairs.n, len(part))
+        rank[part] = np.arange(len(part))
+        first, last = np.sort([rank[pairs.i], rank[pairs.j]], axis=0)
+        cut, strained = (
+            np.cumsum(np.bincount(first, w, pairs.n) - np.bincount(last, w, pairs.n))[: len(part)]
+            for w in (None, strain)
+        )
+        return part[: 1 + np.argmax(strained / cut**1.5 * (1 + np.arange(len(part))) ** 0.3)]
+    others = np.setdiff1d(np.arange(pairs.n), part)
+    piece = connected_components(pairs.graph[others][:, others], connection="strong")[1]
+    return np.append(part, others[~np.isin(piece, piece[~movable[others]])])
