@@ -44,7 +44,9 @@ def _growth() -> None:
 
 
 def _workers() -> None:
-    header("Workers", "Seconds through Client", "Of which to accept", "The same map")
+    header(
+        "Workers", "Seconds through Client", "Of which to accept", "Largest process", "The same map"
+    )
     x, maps = _clusters(1_000_000), []
     for workers in (1, 2):
         with (
@@ -54,11 +56,13 @@ def _workers() -> None:
         ):
             job, accepting = timed(client.submit, features=x)
             result, solving = timed(client.result, job.id)
+            peak = max(peak_memory(process.pid) for process in service.family())
         maps.append(result.configuration)
         row(
             workers,
             f"{accepting + solving:.1f}",
             f"{accepting:.1f}",
+            f"{peak / x.nbytes:.1f} × the input",
             np.array_equal(maps[0], maps[-1]),
         )
 

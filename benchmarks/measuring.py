@@ -60,6 +60,6 @@ def mixture(n: int, seed: int = 0) -> np.ndarray:
     return centres[random.integers(10, size=n)] + random.standard_normal((n, 20))
 
 
-def peak_memory() -> int:
-    """Of this process, in bytes. A child inherits ru_maxrss from its parent, but not this."""
-    return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+def peak_memory(process: int | str = "self") -> int:
+    """Of a process, in bytes. A child inherits ru_maxrss from its parent, but not this."""
+    return 1024 * int(Path(f"/proc/{process}/status").read_text().partition("VmHWM:")[2].split()[0])

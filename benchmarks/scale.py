@@ -3,12 +3,16 @@
 import os
 import subprocess
 import sys
+import tempfile
 
+import numpy as np
 import psutil
 from scipy.spatial.distance import cdist
 
 import pfds
 from benchmarks.measuring import header, mixture, peak_memory, row, timed
+
+RELEASE = "88354f3"
 
 
 def _one(n: int) -> None:
@@ -20,14 +24,23 @@ def _one(n: int) -> None:
     print(result.stress, seconds, (peak - before) / 1e9)
 
 
+def _measured(n: int, threads: int, path: str = "") -> list[float]:
+    settings = os.environ | {"OPENBLAS_NUM_THREADS": str(threads), "PYTHONPATH": path}
+    printed = subprocess.check_output([sys.executable, "-m", __name__, str(n)], env=settings)
+    return list(map(float, printed.split()))
+
+
 def main() -> None:
-    header("n", "Threads", "Stress", "Seconds", "ns a pair", "GB beyond the input")
-    for n, threads in ((2500, 1), (5000, 1), (10_000, 1), (2500, 2), (10_000, 2)):
-        settings = os.environ | {"OPENBLAS_NUM_THREADS": str(threads)}
-        printed = subprocess.check_output([sys.executable, "-m", __name__, str(n)], env=settings)
-        stress, seconds, memory = map(float, printed.split())
-        each = f"{2e9 * seconds / n**2:.0f}"
-        row(f"{n:,}", threads, f"{stress:.6f}", f"{seconds:.1f}", each, f"{memory:.2f}")
+    header("n", "Threads", "Stress", "Seconds", "GB beyond the input", f"Release {RELEASE}")
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE])
+        subprocess.run(["tar", "x", "-C", folder], input=archive, check=True)
+        path = os.pathsep.join(f"{folder}/{part}" for part in ("client", "jobs", "solver"))
+        for n, threads in ((2500, 1), (5000, 1), (10_000, 1), (10_000, 2)):
+            turns = [(_measured(n, threads), _measured(n, threads, path)) for _ in range(3)]
+            (stress, seconds, memory), (before, then, _) = np.median(turns, axis=0)
+            old = f"{before:.6f}, {then / seconds:.1f} × as long"
+            row(f"{n:,}", threads, f"{stress:.6f}", f"{seconds:.1f}", f"{memory:.2f}", old)
 
 
 if __name__ == "__main__":

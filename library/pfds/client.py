@@ -3,6 +3,7 @@
 import random
 import secrets
 from collections.abc import Mapping
+from io import BytesIO
 from time import monotonic, sleep
 from typing import Any, Self, Unpack
 from urllib.parse import quote
@@ -151,9 +152,10 @@ class Client:
 _GONE = ("DELETE", 404)
 
 
-def _files(fields: Mapping[str, Any]) -> dict[str, tuple[str, bytes]]:
+def _files(fields: Mapping[str, Any]) -> dict[str, tuple[str, BytesIO]]:
     # The seed keeps the form from being empty, which the service would not take for a form.
-    return {name: (name, data) for name, data in form_of({"seed": 0, **fields}).items()}
+    # Files go out in blocks; of plain bytes, httpx copies all that is left after every send.
+    return {name: (name, BytesIO(data)) for name, data in form_of({"seed": 0, **fields}).items()}
 
 
 def _path(job: Job | str) -> str:

@@ -4,14 +4,17 @@ an effort. The values come from the cases in `benchmarks/`.
     objects   up to 60      all of the trajectory in double precision
               up to 100     the full-dimensional problem is solved first, for its lower bound
               from 150      multilevel starts compete with the trajectory's end
-              from 200      their groups get a search
+              from 200      their groups get searches; distances are blurred; rounds go on while
+                            they gain, and are fewer if the starts agree
               past 200      iterative classical scaling; disparities fitted to bins
               past 300      a shorter trajectory from fewer axes, and a lighter polish
               from 400      with disparities, no search rounds unless asked for
               past 600      in one dimension, relocation instead of the search over orders
-              past 1,000    none at any level; fewer starts compete, and fewer still past 3,000
+              past 1,000    with equal weights, a sample of the pairs serves for the trajectory, and
+                            starts that agree get no rounds
               past 2,500    V is never inverted
-              past 10,000   features never become a matrix: a sample's map is extended to the rest
+              past 3,000    no search rounds; fewer starts compete
+              past 10,000   features and graphs never become a matrix: a sample's map is extended
     pairs     up to 5 %     past 400 objects, are kept as a list; patches of the map get a search
 
 Sizes that only fit work to the cache, to threads or to a LAPACK routine stand beside their loops:
@@ -19,6 +22,7 @@ they change a result by rounding at most.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,15 +30,43 @@ from pfds_solver.arrays import Floats
 from pfds_solver.pairs.base import Pairs
 from pfds_solver.problem import Level, Problem, SolverOptions
 
-Descents = tuple[tuple[float, int], ...]
-"""The tolerance and the most steps of each descent of a local search."""
+
+class Descent(NamedTuple):
+    """One of a local search."""
+
+    tolerance: float
+    steps: int
+    blur: float = 0.0
+    """Distances are smoothed by this share of the median radius, which lets crowded points pass
+    each other: Groenen, Heiser and Meulman (1999), "Global optimization in least-squares
+    multidimensional scaling by distance smoothing"."""
+    relocate: bool = True
+    """Whether relocation follows."""
+
+
+Descents = tuple[Descent, ...]
 
 SMALL = 300
 """Up to here a step costs little more than Python's overhead, so steps are not rationed."""
 FINE_LAMBDAS = (0.0, *(round(0.02 * 1.6**k, 4) for k in range(18)))
 COARSE_LAMBDAS = (0.0, *(0.05 * 2**k for k in range(11)))
-DESCENTS: Descents = ((1e-5, 5), (1e-5, 8), (1e-5, 8), (1e-7, 200))
+DESCENTS = (Descent(1e-5, 5), Descent(1e-5, 8), Descent(1e-5, 8), Descent(1e-7, 200))
 """After the trajectory. The short ones only prepare the next relocation."""
+BLURRED_DESCENTS = (
+    *DESCENTS[:3],
+    Descent(1e-5, 8, 0.2, relocate=False),
+    Descent(1e-5, 8, 0.07),
+    DESCENTS[-1],
+)
+SETTLED_DESCENTS = (
+    Descent(1e-5, 1),
+    Descent(1e-5, 2),
+    Descent(1e-5, 3, 0.1),
+    Descent(1e-5, 2, 0.04),
+)
+"""For a large map whose arrangement is no longer in doubt."""
+SETTLED_GAIN = 3e-5
+"""Its relocations end with the first that saves less than this share of the stress."""
 ORDER_PASSES = 200
 """The search over orders ends by itself at the ratio level; fitted disparities can creep."""
 
@@ -57,25 +89,38 @@ BOUND_AT_MOST = 2000
 EXACT_ORDER_AT_MOST = 26
 """Time and memory double with each object; this takes seconds and some hundred megabytes."""
 
-SEARCH_AT_MOST = 1000
+SEARCH_AT_MOST = 3000
 """Objects, for search rounds that were not asked for."""
+SEARCH_ALWAYS = 1000
+"""Past so many, only if the starts disagree."""
+AGREEMENT = 0.005
+"""They agree if no start beats the trajectory's by this share of its stress."""
 
 GROUPS, SEARCHED_GROUPS = 36, 64
 """Enough for a few dozen clusters. Outliers use up groups of their own."""
 GROUP_STARTS = 24
 GROUP_LAMBDAS = (0.1, 0.3, 0.8, 2.5)
-GROUP_DESCENTS: Descents = ((1e-5, 30),)
+GROUP_DESCENTS = (Descent(1e-5, 30),)
 GROUP_ROUNDS = 96
-"""About a tenth of a second. It often gains half a per cent, on clusters and on outliers."""
+"""In one pass, of a tenth of a second. It often gains half a per cent, on clusters and outliers."""
 
 ROUND_LAMBDAS = (0.1, 0.25, 0.5, 1.0, 2.5)
-ROUND_DESCENTS: Descents = ((2e-5, 30), (3e-8, 200))
+ROUND_DESCENTS = (Descent(2e-5, 30), Descent(3e-8, 200))
+BLURRED_ROUND_DESCENTS = (
+    Descent(2e-5, 8, 0.2, relocate=False),
+    Descent(2e-5, 20, 0.07),
+    Descent(3e-8, 200),
+)
 """A round is one try among hundreds, so it is short; only its last descent must rank it."""
 STEPS_PER_ROUND_LAMBDA = 5
 POPULATION = 12
 FIRST_PERTURBATIONS = (0.6, 0.3, 0.05, 0.05, 0.0)
 """How often each `Perturbation` is drawn in the first batch, and below in later ones."""
 LATER_PERTURBATIONS = (0.1, 0.35, 0.25, 0.2, 0.1)
+CLUMP_PERTURBATIONS = (0.08, 0.25, 0.17, 0.15, 0.1, 0.25)
+"""Where objects come in clumps: in larger problems, and with many ties."""
+WORTHWHILE = 1e-4
+"""A gain of this share of the stress keeps the default search of a larger problem going."""
 PARENTS = 4
 """Most rounds start from one of this many best maps, so a map that cannot join them is dropped."""
 FINISHERS = 7
@@ -188,6 +233,23 @@ class Plan:
     """Precondition with V⁺ itself, not with V's diagonal."""
     binned: bool
     """Fit single-precision disparities to bins of δ, where the transformation allows."""
+    perturbations: tuple[float, ...] = LATER_PERTURBATIONS
+    group_passes: tuple[int, int] = (1, 1)
+    """Searches on the groups: for ordinary data, and with heavy tails."""
+    fruitless_rounds: int | None = None
+    """The default search stops after so many in a row without a gain worth having."""
+    descents: Descents = DESCENTS
+    round_descents: Descents = ROUND_DESCENTS
+    settled_descents: Descents | None = None
+    """For the best start alone, if the starts agree."""
+    screening_steps: int = 0
+    """Taken by all starts before it is asked whether they agree."""
+    landmark_start: bool = False
+    """Take the classical start from some rows, if they show clear leading axes."""
+    deals: int = 0
+    """Of the thinned pairs that serve for the early steps; 0 to use all pairs."""
+    settled_rounds: int | None = None
+    """Instead of `rounds`, if the trajectory and the groups' search agree on the map."""
     patches: int = 0
     """The most that are searched one by one, among listed pairs."""
 
@@ -200,7 +262,31 @@ def few_pairs(n: int, known: float) -> bool:
 
 def plan_for(pairs: Pairs, options: SolverOptions) -> Plan:
     plan = _for_a_matrix(pairs, options)
-    return plan if pairs.problem.ends is None else _for_a_list(plan, pairs, options)
+    if pairs.problem.ends is not None:
+        return _for_a_list(plan, pairs, options)
+    usual = options.level is Level.RATIO and options.dimensions > 1
+    return _for_many_objects(plan, pairs, options) if usual and pairs.n >= 200 else plan
+
+
+def _for_many_objects(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
+    """Rounds are dear here, so more is asked of the starts, and rounds must earn their keep."""
+    n, large = pairs.n, pairs.n > SEARCH_ALWAYS
+    thinned, asked = large and not pairs.weighted, options.search_rounds is not None
+    last = Descent(0.8 * plan.polish_tolerance, 200)
+    survivors = (3, 2, 1) if large else (5, 4, 3, 2, 2, 1)
+    return replace(
+        plan,
+        landmark_start=thinned and n > 3000 and not plan.lower_bound,
+        deals=3 * thinned,
+        group_passes=(1, 2) if options.search_rounds == 0 else (1 if large else 4, 8),
+        screening_steps=10 if thinned else 4,
+        descents=BLURRED_DESCENTS,
+        survivors=survivors if n <= 3000 else plan.survivors,
+        settled_descents=(*SETTLED_DESCENTS, last) if large else None,
+        round_descents=BLURRED_ROUND_DESCENTS,
+        settled_rounds=None if asked else plan.rounds // 6 * (not thinned),
+        fruitless_rounds=None if asked else plan.rounds // 3,
+    )
 
 
 def _for_a_list(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
@@ -243,7 +329,7 @@ def _for_a_matrix(pairs: Pairs, options: SolverOptions) -> Plan:
     start_rank = rank if not lower_bound else n - 1 if n <= 400 else min(n - 1, max(64, rank))
     # Where few pairs hold each object, a small slope can hide a long descent.
     sparse = pairs.neighbours < max(30, 0.02 * n)
-    thorough = small or scheduled
+    thorough, light_tolerance = small or scheduled, 1e-7 if n <= 3000 else 1e-6
     rounds = search_rounds(pairs.problem, options)
     batch_size = int(np.clip(300_000 // n**2, 1, 48))
     batches = -(-rounds // batch_size)
@@ -269,7 +355,7 @@ def _for_a_matrix(pairs: Pairs, options: SolverOptions) -> Plan:
         order_search=p == 1 and n <= (200 if pairs.weighted else 600),
         relocation_places=48 if n <= 200 else 96,
         relocation_points=min(n, 16 + n // 16),
-        polish_tolerance=1e-19 if thorough else CONVERGED if sparse else 1e-7,
+        polish_tolerance=1e-19 if thorough else CONVERGED if sparse else light_tolerance,
         polish_steps=3000 if thorough else 500,
         extra_polish_steps=min(POLISH_CELLS // n**2, 30_000),
         hurried_polish_steps=int(np.clip(10_000_000 // n**2, 2, 300)),
@@ -290,7 +376,16 @@ def _for_a_matrix(pairs: Pairs, options: SolverOptions) -> Plan:
         or n <= 400
         or (n <= 2500 and pairs.neighbours < 0.02 * n),
         binned=n > 200,
+        perturbations=CLUMP_PERTURBATIONS
+        if n >= 200 or _tied(pairs.problem)
+        else LATER_PERTURBATIONS,
     )
+
+
+def _tied(problem: Problem) -> bool:
+    """Whether δ has few values, as that of presences has."""
+    some = problem.delta[:: len(problem.delta) // 5000 + 1]
+    return problem.n >= 50 and problem.weights is None and 10 * len(np.unique(some)) < len(some)
 
 
 def search_rounds(problem: Problem, options: SolverOptions) -> int:
@@ -305,19 +400,23 @@ def search_rounds(problem: Problem, options: SolverOptions) -> int:
         return options.search_rounds
     if problem.ends is not None:
         return int(min(150_000 // len(problem.delta), 48))
-    if options.lambdas is not None or n > SEARCH_AT_MOST:
+    if options.lambdas is not None or n > SEARCH_AT_MOST or problem.features is not None:
         return 0
     rounds = 480 * min(1, 100 / n) ** 3
     if weights is not None and options.dimensions == 1:
         rounds *= min(1, 40 / n)  # orders with weights cost n³ a pass
     elif weights is not None and not weights.all():
         rounds *= 3
+    elif options.level is Level.RATIO and options.dimensions > 1 and n < 200 and _tied(problem):
+        rounds *= 2
     if options.level is not Level.RATIO:
         return int(rounds * min(1, 40 / n) / 2) if n < 400 else 0
     if weights is not None and options.dimensions == 1:
         return int(rounds) if n < 400 else 0
     # These few gain up to half a per cent, with heavy tails and on graphs.
-    return int(max(rounds, 16 * min(1, 600 / n) ** 2))
+    if options.dimensions == 1 or options.dimensions > 4:
+        return int(max(rounds, 16 * min(1, 600 / n) ** 2)) * (n <= SEARCH_ALWAYS)
+    return int(max(rounds, 96 * min(1, 600 / n) ** 0.8))
 
 
 def permutations(problem: Problem, options: SolverOptions) -> int:
@@ -371,9 +470,6 @@ def lacks_structure(z: Floats, p: int) -> bool:
     return bool(z[-1].var() > 0.6 * z[p - 1].var())
 
 
-UNSTRUCTURED_SURVIVORS = (3, 2)
-
-
 def heavy_tailed(z: Floats) -> bool:
     """Whether mean r⁴ / (mean r²)² of the radii is above 3, its most for Gaussian points."""
     squares = (z * z).sum(axis=0)
@@ -388,3 +484,9 @@ def ties_allow_bins(largest_group: int, pairs: int) -> bool:
 def lies_flat(z: Floats, p: int) -> bool:
     """Whether a start from shortest paths has next to nothing beyond its first p axes."""
     return len(z) > p and bool(z[p].var() < 0.15 * z[p - 1].var())
+
+
+def sample_is_fair(delta: Floats) -> bool:
+    """Whether no few pairs of a sample dominate it, as those of outliers would."""
+    squares = np.square(delta / (delta.max() or 1.0)).ravel()
+    return bool(0 < squares @ squares * len(squares) < 3 * squares.sum() ** 2)

@@ -4,7 +4,7 @@
 """
 
 from pfds_solver.optimize.continuation import AutomaticTrajectory
-from pfds_solver.optimize.local_search import CompareStarts, TryInitial
+from pfds_solver.optimize.local_search import CompareStarts, ScreenStarts, TryInitial
 from pfds_solver.optimize.polish import Polish
 from pfds_solver.optimize.smacof import PenalizedSmacof
 from pfds_solver.proofs.bound import FullDimensional
@@ -23,6 +23,7 @@ FINDING_THE_MAP: tuple[type[Stage], ...] = (
     FullDimensional,
     AutomaticTrajectory,
     MultilevelStarts,
+    ScreenStarts,
     CompareStarts,
     # Either way. A polish follows each stage that can leave a candidate, and keeps the better map:
     Polish,

@@ -45,11 +45,15 @@ class Findings:
     """A stack of maps on their way to being polished."""
     single_precision: bool = False
     """Whether that suffices to compare the candidates."""
+    starts_agree: bool = False
+    """Whether the trajectory and the search on groups led to maps that fit alike."""
     x: Floats | None = None
     """The best polished p × n map."""
     stress: float = 1.0
     converged: bool = True
     """False if the polish of that map ran out of steps."""
+    residual: float = 0.0
+    """Its preconditioned gradient, as a share of its size."""
     evaluations: int = 0
     """Of the last polish."""
     mended: bool = False

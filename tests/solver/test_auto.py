@@ -210,3 +210,21 @@ def test_a_long_line_is_recovered(weighted):
 @pytest.mark.parametrize(("delta", "p"), [([2], 1), ([3, 4, 5], 2), ([1, 1, 1], 2), ([0, 1, 1], 1)])
 def test_the_smallest_problems_fit_perfectly(method, level, delta, p):
     assert pfds.solve(delta, dimensions=p, level=level, **method).stress < 1e-12
+
+
+def test_presences_with_many_ties_get_the_map_of_a_long_search():
+    random = np.random.default_rng(9)
+    sites, optima = random.standard_normal((80, 1, 3)), random.standard_normal((15, 3))
+    x = random.random((80, 15)) < 0.05 + 0.8 * np.exp(-((sites - optima) ** 2).sum(axis=2) / 4)
+    fields = {"features": x[x.any(axis=1)] * 1.0, "metric": "jaccard"}
+    assert (
+        pfds.solve(**fields).stress
+        < 1.0001 * pfds.solve(**fields, search_rounds=1500, seed=1).stress
+    )
+
+
+def test_past_a_thousand_objects_rounds_run_only_where_the_starts_disagree():
+    random = np.random.default_rng(0)
+    plain = random.standard_normal((1010, 6)) * [5, 3, 1, 1, 0.5, 0.5]
+    assert pfds.solve(features=plain).search.rounds == 0
+    assert pfds.solve(features=random.standard_t(2, (1010, 6))).search.rounds > 0

@@ -88,7 +88,8 @@ def merged(
     check: Callable[[Floats, bool], None],
 ) -> Floats:
     """One value a pair. `check(side, below)` refuses or rewrites each side that is used."""
-    used = [k for k, side in enumerate(sides) if ((side != 0) & (side == side)).any()] or [0]
+    both_sides = enumerate(sides if len(sides) > 1 else ())
+    used = [k for k, side in both_sides if ((side != 0) & (side == side)).any()] or [0]
     for k in used:
         names.refuse(sides[k], np.isinf(sides[k]), "which is infinite", below=bool(k))
         check(sides[k], bool(k))

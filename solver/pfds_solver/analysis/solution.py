@@ -66,7 +66,9 @@ def conclude(found: Findings, model: Model) -> Solution:
     if model.problem.initial is not None:
         x = rotated_to(x, model.problem.initial)
     z = np.ascontiguousarray(x.T)
-    step = model.guttman_residual(z)
+    stationarity = found.residual
+    if not model.plan.invert_v:
+        stationarity = float(np.linalg.norm(model.guttman_residual(z)) / np.linalg.norm(z))
     x = _at_reported_scale(model, x)
     fit = measure(model, x)
     proof, lower_bound = _optimality(found, model, fit.stress)
@@ -89,7 +91,7 @@ def conclude(found: Findings, model: Model) -> Solution:
         fit=fit,
         raw_stress=fit.stress * model.pairs.raw_scale,
         standard_error=None,
-        stationarity=float(np.linalg.norm(step) / np.linalg.norm(z)),
+        stationarity=stationarity,
         proof=proof,
         lower_bound=lower_bound,
         rounds=found.rounds,

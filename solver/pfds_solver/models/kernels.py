@@ -11,6 +11,7 @@ import numpy as np
 from pfds_solver.arrays import Floats
 from pfds_solver.geometry import Distances, inner, laplacian_product
 from pfds_solver.pairs.listed import ListedPairs
+from pfds_solver.pairs.thinned import ThinnedPairs
 from pfds_solver.pairs.tiled import TiledPairs
 from pfds_solver.pairs.tiles import Tile, Tiles
 from pfds_solver.transforms.base import Transformation
@@ -18,9 +19,11 @@ from pfds_solver.transforms.base import Transformation
 SOFTENING = 1.5e-6
 
 
-def single_precision(pairs: TiledPairs, targets: Tiles, z: Floats) -> tuple[Floats, Floats]:
-    """`targets` are w δ or w d̂."""
-    distances = Distances(z, np.float32, SOFTENING)
+def single_precision(
+    pairs: TiledPairs, targets: Tiles, z: Floats, blur: float = 0.0
+) -> tuple[Floats, Floats]:
+    """`targets` are w δ or w d̂. `blur` is added to every squared distance."""
+    distances = Distances(z, np.float32, SOFTENING, blur)
 
     def ratios(tile: Tile) -> Floats:
         d = distances.squared(tile.rows, tile.columns)
@@ -28,10 +31,37 @@ def single_precision(pairs: TiledPairs, targets: Tiles, z: Floats) -> tuple[Floa
         return np.divide(tile.values, d, out=d)
 
     product = targets.sweep(distances.with_ones, ratios, pairs.threads)
-    bz, vz = laplacian_product(z, product), pairs.v_times(z, single_precision=True)
-    # The last term makes this the stress of the softened distances, whose gradient we have.
+    return _from_products(
+        distances, product, pairs.v_times(z, single_precision=True), pairs.degrees
+    )
+
+
+def thinned(pairs: ThinnedPairs, z: Floats, blur: float = 0.0) -> tuple[Floats, Floats]:
+    """The same over a sample of the pairs, all of one weight."""
+    distances, hands = Distances(z, np.float32, SOFTENING, blur), np.vstack(list(pairs.hands))
+    left = np.ascontiguousarray(distances.left.swapaxes(1, 2)).take(hands, axis=1)
+    right, with_ones = distances.right.take(hands, axis=2).swapaxes(1, 2), left[..., :-1]
+    products = np.empty_like(with_ones)
+    for some in (slice(k, k + 6) for k in range(0, len(hands), 6)):
+        d = left[:, some] @ right[:, some]
+        ratios = np.divide(pairs.delta[some], np.sqrt(d, out=d), out=d)
+        np.matmul(ratios, with_ones[:, some], out=products[:, some])
+    met = np.ones(hands.shape[1], np.float32) @ with_ones
+    product, partners = (
+        pairs.by_object(values, z.shape[2]) for values in (products, met[:, :, None] - with_ones)
+    )
+    return _from_products(distances, product, laplacian_product(z, partners), partners[:, -1])
+
+
+def _from_products(
+    distances: Distances, product: Floats, vz: Floats, degrees: Floats
+) -> tuple[Floats, Floats]:
+    z = distances.z
+    bz = laplacian_product(z, product)
+    # The last terms make this the stress of the softened distances, whose gradient we have.
     rho = inner(z, bz) + distances.softening * product[:, -1].sum(axis=1) / 2
-    return 1 - rho + inner(z, vz) / 2, vz - bz
+    eta = inner(z, vz) + distances.softening * degrees.sum(axis=-1) / 2
+    return 1 - rho + eta / 2, vz - bz
 
 
 def double_precision(pairs: TiledPairs, z: Floats) -> tuple[Floats, Floats]:

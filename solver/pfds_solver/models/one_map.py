@@ -19,6 +19,7 @@ from pfds_solver.models import kernels
 from pfds_solver.pairs.base import Pairs
 from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.pairs.ranked import RankedPairs
+from pfds_solver.pairs.thinned import ThinnedPairs
 from pfds_solver.pairs.tiled import TiledPairs
 from pfds_solver.pairs.tiles import Tiles
 from pfds_solver.problem import Problem, SolverOptions
@@ -94,14 +95,28 @@ class Model:
             work = partial(kernels.listed, pairs, self.transformation if self.fitted else None)
             return in_parts(work, z, CACHED_CELLS * self.n**2 // (4 * pairs.known))
         if single_precision:
-            # Bins hold the disparities of one configuration at a time.
-            return in_parts(self._evaluate_single, z, 1 if self.fitted else 2 * CACHED_CELLS)
+            return self.evaluate_roughly(z, 0.0, False)
         if self.fitted:
             return in_parts(partial(kernels.fitted, self.transformation), z, CACHED_CELLS)
         return in_parts(partial(kernels.double_precision, self.matrix), z, CACHED_CELLS)
 
-    def _evaluate_single(self, z: Floats) -> tuple[Floats, Floats]:
-        return kernels.single_precision(self.matrix, self.single_targets(z), z)
+    def _evaluate_single(self, z: Floats, blur: float = 0.0) -> tuple[Floats, Floats]:
+        return kernels.single_precision(self.matrix, self.single_targets(z), z, blur)
+
+    def evaluate_roughly(self, z: Floats, blur: float, thinned: bool) -> tuple[Floats, Floats]:
+        """In single precision, with `blur` added to squared distances; perhaps on some pairs."""
+        if thinned and self.thinned is not None:
+            return kernels.thinned(self.thinned, z, blur)
+        # Bins hold the disparities of one configuration at a time.
+        cells = 1 if self.fitted else 2 * CACHED_CELLS
+        return in_parts(partial(self._evaluate_single, blur=blur), z, cells)
+
+    @cached_property
+    def thinned(self) -> ThinnedPairs | None:
+        if not self.plan.deals:
+            return None
+        some = ThinnedPairs.of(self.pairs, self.plan.deals, self.random(0, 7))
+        return some if policy.sample_is_fair(some.delta) else None
 
     def single_precision_suffices(self, z: Floats, stress: float) -> bool:
         if isinstance(self.pairs, ListedPairs) or (self.fitted and self.bins is None):
@@ -156,8 +171,6 @@ class Model:
     def guttman_residual(self, z: Floats) -> Floats:
         """Z − V⁺B(Z)Z for one configuration, to three digits or better."""
         gradient = self.evaluate(z[None])[1][0]
-        if self.plan.invert_v:
-            return self.precondition(gradient)
         v, m = (
             LinearOperator(
                 (z.size, z.size), lambda x, f=f: f(x.reshape(z.shape)).ravel(), dtype=float

@@ -35,7 +35,7 @@ class Continuation:
     def start(
         cls, z: Floats, lambdas: Sequence[float], steps: int, single_precision: bool
     ) -> "Continuation":
-        options = LbfgsOptions(lambdas[0], single_precision, TOLERANCE, steps)
+        options = LbfgsOptions(lambdas[0], single_precision, TOLERANCE, steps, thinned=True)
         return cls(list(lambdas[1:]), Lbfgs.start(z, options))
 
     def step(self, model: Model, trajectory: Trajectory | None = None) -> None:

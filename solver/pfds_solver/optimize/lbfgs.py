@@ -48,6 +48,10 @@ class LbfgsOptions:
     """Makes this a race: stop what can neither get below this stress nor be a finisher."""
     extra_steps: int = 0
     """Further steps, for a descent that has not converged after `steps`."""
+    blur: float = 0.0
+    """In single precision: added to every squared distance, so that points pass each other."""
+    thinned: bool = False
+    """In single precision: whether a sample of the pairs will do."""
 
 
 @tagged("iterate")
@@ -84,6 +88,8 @@ class Lbfgs:
     """The diagonal of R."""
     inverse: Floats
     gamma: Floats
+    residual: float = 0.0
+    """‖P g‖ / ‖Z‖ at the end, for a stack of one."""
     exhausted: bool = False
     """Whether a configuration ran out of steps before it had converged."""
 
@@ -135,6 +141,7 @@ class Lbfgs:
             self.penalty[self.active] = (new.loss - new.stress) / self.options.lam
         moving = self._still_moving(new)
         if not moving.all():
+            self.residual = float(np.linalg.norm(new.preconditioned[0]) / np.linalg.norm(new.z[0]))
             self._keep(new, moving)
         if not self.done:
             self._choose_direction(self.iterate)
@@ -157,7 +164,9 @@ class Lbfgs:
         z = flat.reshape(count, -1, model.n)
         if self.options.single_precision:
             z -= z.sum(axis=2, keepdims=True) / model.n
-        stress, gradient = model.evaluate(z, self.options.single_precision)
+            stress, gradient = model.evaluate_roughly(z, self.options.blur, self.options.thinned)
+        else:
+            stress, gradient = model.evaluate(z)
         loss = stress.copy()
         if lam:
             y = z[:, model.p :]

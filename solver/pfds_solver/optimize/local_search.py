@@ -21,8 +21,8 @@ from pfds_solver.stage import Findings, Phase, Stage
 class LocalSearch:
     x: Floats
     single_precision: bool
-    descents: list[tuple[float, int]]
-    """The tolerance and most steps of each one to come; relocation lies between them."""
+    descents: list[tuple[float, int, float, bool]]
+    """Each `policy.Descent` to come. Relocation lies between them."""
     survivors: list[int]
     """When only the best map matters: how many go on after each descent."""
     seed: int
@@ -33,6 +33,9 @@ class LocalSearch:
     descent: Lbfgs | None = None
     stress: Floats | None = None
     """In double precision, for each map that survived, once all are at their minima."""
+    relocate: bool = True
+    least_gain: float = 0.0
+    """A relocation that saves less than this share of the stress is the last."""
 
     @classmethod
     def start(
@@ -61,10 +64,11 @@ class LocalSearch:
 
     def _descend(self, model: Model) -> None:
         if self.descent is None:
-            tolerance, steps = self.descents.pop(0)
+            tolerance, steps, blur, self.relocate = self.descents.pop(0)
+            blur *= blur * float(np.median(np.square(self.x[0]).sum(axis=0))) if blur else 0.0
             threshold = None if self.descents else self.threshold
             options = LbfgsOptions(
-                0.0, self.single_precision, tolerance, steps, memory_for(model), threshold
+                0.0, self.single_precision, tolerance, steps, memory_for(model), threshold, 0, blur
             )
             self.descent = Lbfgs.start(self.x, options)
         self.descent.step(model)
@@ -73,15 +77,56 @@ class LocalSearch:
             self.x = self.x[np.argsort(self.descent.stress)[: self.survivors.pop(0)]]
         if self.descent.done and not self.descents:
             self.active = self.active[:0]
+        if self.descent.done and not self.relocate:
+            self.descent = None
 
     def _relocate(self, model: Model) -> None:
         random = model.random(2, self.seed, len(self.descents))
         points, places, gains = relocation.alternatives(model, self.x, random)
         gaining = gains > 1e-7 / model.n
         self.x = relocation.with_moves(self.x, points, places, gaining)
-        if not gaining.any():
+        assert self.descent is not None
+        if gains[gaining].sum() < self.least_gain * self.descent.stress[0]:
             self.descents = self.descents[-1:]
+        elif not gaining.any():
+            blurred = [descent for descent in self.descents if descent[2]]
+            self.descents = blurred + self.descents[-1:]
         self.descent = None
+
+
+@tagged("screen_starts")
+@dataclass
+class ScreenStarts(Stage):
+    """Put the candidates in order after a few steps. The first was the trajectory's: if the search
+    on groups, which owes it nothing, has done no better, little is left to search for."""
+
+    phase = Phase.SETTLE
+    descent: Lbfgs
+    structured: bool
+
+    @classmethod
+    def start(cls, model: Model, found: Findings) -> Stage | None:
+        if found.start is None or found.candidates is None or not model.plan.screening_steps:
+            return None
+        steps, single = model.plan.screening_steps, found.single_precision
+        options = LbfgsOptions(0.0, single, 1e-5, steps, thinned=True)
+        doubtful = policy.lacks_structure(found.start, model.p) or policy.heavy_tailed(found.start)
+        return cls(Lbfgs.start(found.candidates, options), not doubtful)
+
+    @property
+    def done(self) -> bool:
+        return self.descent.done
+
+    def step(self, model: Model, found: Findings) -> None:
+        self.descent.step(model)
+        if not self.done:
+            return
+        x, stress = self.descent.z, self.descent.stress
+        if model.thinned is not None and found.single_precision:
+            stress = model.evaluate(x, single_precision=True)[0]
+        found.candidates = x[np.argsort(stress)]
+        close = stress[0] < (1 + policy.AGREEMENT) * stress.min()
+        found.starts_agree = bool(close and self.structured)
 
 
 @tagged("compare_starts")
@@ -100,9 +145,13 @@ class CompareStarts(Stage):
         if model.plan.classical_competes and policy.lacks_structure(start, model.p):
             x, survivors = (
                 np.concatenate([x, start[None, : model.p]]),
-                policy.UNSTRUCTURED_SURVIVORS,
+                tuple(max(k, 2) for k in survivors),
             )
-        return cls(LocalSearch.start(x, found.single_precision, policy.DESCENTS, 0, survivors))
+        search = LocalSearch.start(x, found.single_precision, model.plan.descents, 0, survivors)
+        if found.starts_agree and (descents := model.plan.settled_descents):
+            search = LocalSearch.start(x[:1], found.single_precision, descents)
+            search.least_gain = policy.SETTLED_GAIN
+        return cls(search)
 
     @classmethod
     def effort(cls, model: Model) -> float:
@@ -113,9 +162,12 @@ class CompareStarts(Stage):
         return self.search.stress is not None
 
     def step(self, model: Model, found: Findings) -> None:
-        self.search.step(model)
-        if (stress := self.search.stress) is not None:
-            found.candidates = self.search.x[stress.argmin()][None]
+        search = self.search
+        search.step(model)
+        if len(search.x) == 1 and not len(search.active):
+            search.stress = np.zeros(1)  # there is nothing to compare it with
+        if search.stress is not None:
+            found.candidates = search.x[search.stress.argmin()][None]
 
     def best_map(self, model: Model, found: Findings) -> Floats:
         x: Floats = self.search.x[model.evaluate(self.search.x)[0].argmin()]

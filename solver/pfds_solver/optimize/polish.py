@@ -52,7 +52,7 @@ class Polish(Stage):
             return
         if found.x is None or descent.stress[0] < found.stress:
             found.x, found.stress = descent.z[0].copy(), float(descent.stress[0])
-            found.converged = not descent.exhausted
+            found.converged, found.residual = not descent.exhausted, descent.residual
         found.evaluations, bound = descent.evaluations, found.lower_bound or 0.0
         if model.plan.lower_bound and not found.timed_out and not meets(found.stress, bound):
             # If the map is the full-dimensional solution, it gives the tighter bound.

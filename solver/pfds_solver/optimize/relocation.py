@@ -9,6 +9,8 @@ The single-point step is the Guttman transform with all other points fixed: Gans
 North (2004), "Graph drawing by stress majorization", section 2.3.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from pfds_solver.arrays import Floats, Integers
@@ -16,6 +18,7 @@ from pfds_solver.models.one_map import Model
 from pfds_solver.optimize.partners import among_partners
 from pfds_solver.pairs.listed import ListedPairs
 
+CACHED_CELLS = 150_000
 FAR = 0.45
 """A place is distant when it is this many root-mean-square radii away."""
 
@@ -52,28 +55,50 @@ def alternatives(
     best = distant.argmin(axis=1)[each, points]
     there = np.take_along_axis(places, best[:, None], axis=2)
 
-    own_targets = targets.rows(points)
-    if model.pairs.weighted:
-        weights = model.matrix.single_weights.rows(points)
-    else:
-        weights = np.ones_like(own_targets)
-        weights[each, np.arange(points.shape[1]), points] = 0
-    degrees = model.pairs.degrees[points][:, None].astype(np.float32)
-    middle = single @ weights.swapaxes(1, 2)
-    for _ in range(3):
-        ratios = own_targets / np.sqrt(_squared(there, single) + (1e-4 * radius) ** 2)
-        push = there * ratios.sum(axis=2)[:, None] - single @ ratios.swapaxes(1, 2)
-        # Stepping past the majoriser's minimum still descends, and suits a flat minimum.
-        there += 1.7 * ((middle + push) / np.maximum(degrees, 1e-30) - there)
-
-    def exact_cost(at: Floats) -> Floats:
-        d = np.sqrt(_squared(at, single))
-        total: Floats = np.vecdot(weights * d - 2 * own_targets, d)
-        return total
-
-    here = np.take_along_axis(single, points[:, None], axis=2)
+    own_targets, here = targets.rows(points), np.take_along_axis(single, points[:, None], axis=2)
+    weights = model.matrix.single_weights.rows(points) if model.pairs.weighted else None
+    gains, size = np.empty(points.shape), max(1, CACHED_CELLS // (count * n))
+    for some in (slice(k, k + size) for k in range(0, points.shape[1], size)):
+        w = None if weights is None else weights[:, some]
+        row = _Rows(single, radius, own_targets[:, some], w, here[..., some])
+        there[..., some] = row.refined(there[..., some], model.pairs.degrees[points[:, some]])
+        gains[:, some] = (row.cost(row.here) - row.cost(there[..., some])) / 2
     moved = ((there - here) ** 2).sum(axis=1) > (FAR / 3 * radius[:, 0]) ** 2
-    return points, there, np.where(moved, (exact_cost(here) - exact_cost(there)) / 2, -np.inf)
+    return points, there, np.where(moved, gains, -np.inf)
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """Some points of each map, and their pairs with all."""
+
+    x: Floats
+    radius: Floats
+    targets: Floats
+    weights: Floats | None
+    """None for 1 with each other point."""
+    here: Floats
+
+    def refined(self, there: Floats, degrees: Floats) -> Floats:
+        if self.weights is None:
+            middle = self.x.sum(axis=2, keepdims=True) - self.here
+        else:
+            middle = self.x @ self.weights.swapaxes(1, 2)
+        degrees = np.maximum(degrees[:, None], 1e-30).astype(np.float32)
+        for _ in range(3):
+            d = _squared(there, self.x, (1e-4 * self.radius) ** 2)
+            ratios = np.divide(self.targets, np.sqrt(d, out=d), out=d)
+            push = there * ratios.sum(axis=2)[:, None] - self.x @ ratios.swapaxes(1, 2)
+            # Stepping past the majoriser's minimum still descends, and suits a flat minimum.
+            there = there + 1.7 * ((middle + push) / degrees - there)
+        return there
+
+    def cost(self, at: Floats) -> Floats:
+        d = np.sqrt(_squared(at, self.x))
+        spread = np.vecdot(d, d if self.weights is None else self.weights * d)
+        if self.weights is None:
+            spread -= np.square(at - self.here).sum(axis=1)
+        total: Floats = spread - 2 * np.vecdot(self.targets, d)
+        return total
 
 
 def with_moves(x: Floats, points: Integers, places: Floats, chosen: np.ndarray) -> Floats:
@@ -83,9 +108,9 @@ def with_moves(x: Floats, points: Integers, places: Floats, chosen: np.ndarray) 
     return moved
 
 
-def _squared(places: Floats, x: Floats) -> Floats:
-    """Squared distances, (count, places, n)."""
-    squares = (places[:, 0, :, None] - x[:, 0, None, :]) ** 2
-    for axis in range(1, x.shape[1]):
-        squares += (places[:, axis, :, None] - x[:, axis, None, :]) ** 2
-    return squares
+def _squared(places: Floats, x: Floats, more: Floats | float = 0.0) -> Floats:
+    """Squared distances, (count, places, n), from one product."""
+    near, far = ((y * y).sum(axis=1, keepdims=True) for y in (places, x))
+    left = np.concatenate([-2 * places, near + more, np.ones_like(near)], axis=1)
+    squares: Floats = left.swapaxes(1, 2) @ np.concatenate([x, np.ones_like(far), far], axis=1)
+    return np.maximum(np.abs(squares, out=squares), more, out=squares)

@@ -24,14 +24,12 @@ class TiledPairs(Pairs):
 
     @cached_property
     def single_weights(self) -> Tiles:
-        return self.weights.map(lambda tile: tile.values.astype(np.float32))
+        return self.weights.in_single_precision()
 
     @cached_property
     def single_weighted_delta(self) -> Tiles:
         """w δ in single precision."""
-        if not self.weighted:
-            return self.delta.map(lambda tile: tile.values.astype(np.float32))
-        return self.delta.map(lambda t: (t.values * self.weights.at(t)).astype(np.float32))
+        return self.delta.in_single_precision(self.weights if self.weighted else None)
 
     @cached_property
     def weighted_delta(self) -> Floats:

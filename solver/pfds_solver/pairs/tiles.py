@@ -48,16 +48,35 @@ class Tiles:
     def of(cls, condensed: Floats, scale: float, dtype: DTypeLike) -> "Tiles":
         """The hollow symmetric matrix of `condensed` times `scale`."""
         n = objects_for(len(condensed))
-        strips: list[list[Tile]] = []
-        for rows, strip in condensed_strips(condensed, n if n <= ONE_TILE else HEIGHT):
+        height = n if n <= ONE_TILE else HEIGHT
+        tiles = cls._blank(n, height, dtype)
+        for (rows, strip), (corner, *others) in zip(
+            condensed_strips(condensed, height), tiles.strips, strict=True
+        ):
             strip *= scale
-            corner = strip[:, : len(strip)]
-            tiles = [Tile(rows, rows, (corner + corner.T).astype(dtype), (len(strips), 0))]
-            for columns in _cut(rows.stop, n, WIDTH):
-                part = strip[:, columns.start - rows.start : columns.stop - rows.start]
-                tiles.append(Tile(rows, columns, part.astype(dtype), (len(strips), len(tiles))))
-            strips.append(tiles)
+            corner.values[:] = strip[:, : len(strip)] + strip[:, : len(strip)].T
+            for _, columns, values, _ in others:
+                values[:] = strip[:, columns.start - rows.start : columns.stop - rows.start]
+        return tiles
+
+    @classmethod
+    def _blank(cls, n: int, height: int, dtype: DTypeLike) -> "Tiles":
+        """All in one block of memory, which gets large pages and so is far quicker to fill."""
+        block, used = np.empty(n * (n + 2 * height) // 2, dtype), 0
+        strips: list[list[Tile]] = []
+        for rows in _cut(0, n, height):
+            strips.append([])
+            for columns in (rows, *_cut(rows.stop, n, WIDTH)):
+                shape = rows.stop - rows.start, columns.stop - columns.start
+                values = block[used : (used := used + shape[0] * shape[1])].reshape(shape)
+                strips[-1].append(Tile(rows, columns, values, (len(strips) - 1, len(strips[-1]))))
         return cls(n, strips)
+
+    def in_single_precision(self, factors: "Tiles | None" = None) -> "Tiles":
+        single = self._blank(self.n, self.n if len(self.strips) == 1 else HEIGHT, np.float32)
+        for tile in self:
+            single.at(tile)[:] = tile.values if factors is None else tile.values * factors.at(tile)
+        return single
 
     @classmethod
     def whole(cls, square: Floats) -> "Tiles":

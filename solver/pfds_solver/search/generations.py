@@ -64,6 +64,7 @@ class Search(SpreadStage[SearchTask]):
     """The best of the populations that have ended."""
     single_precision: bool
     improved_at: int = 0
+    gained_at: int = 0
     ended: bool = False
 
     @classmethod
@@ -71,11 +72,14 @@ class Search(SpreadStage[SearchTask]):
         assert found.x is not None
         floor = max(found.lower_bound or 0.0, found.best_order_stress or 0.0)
         unbeatable = model.options.search_rounds is None and meets(found.stress, floor)
-        if unbeatable or not model.plan.rounds:
+        rounds = model.plan.rounds
+        if found.starts_agree and model.plan.settled_rounds is not None:
+            rounds = model.plan.settled_rounds
+        if unbeatable or not rounds:
             return None
         first = Population(found.x[None].copy(), np.array([found.stress]), np.ones(1, np.int64))
         single = model.single_precision_suffices(found.x, found.stress)
-        return cls(first, first.emptied(), single, total=model.plan.rounds)
+        return cls(first, first.best(0), single, total=rounds)
 
     @classmethod
     def effort(cls, model: Model) -> float:
@@ -106,14 +110,17 @@ class Search(SpreadStage[SearchTask]):
         before, rounds = self.population.stress[:1], self.issued
         for task in self.tasks:
             self.population = self.population.merged(task.population)
+        if (self.population.stress[:1] < before * (1 - policy.WORTHWHILE)).any():
+            self.gained_at = rounds
         if not same(before, self.population.stress[:1]).any():
             self.improved_at = rounds
         elif rounds - self.improved_at >= model.plan.patience:
-            self.archive, self.population = self.best, self.population.emptied()
+            self.archive, self.population = self.best, self.population.best(0)
         found.minima, found.rounds = self.best, rounds
         found.candidates = found.minima.maps[:1]
         enough = (
             policy.ENOUGH_FINDS if len(self.population.maps) else policy.ENOUGH_FINDS_AT_RESTART
         )
         convinced = model.options.search_rounds is None and found.minima.times_found[0] >= enough
-        self.ended = rounds >= self.total or bool(convinced)
+        fruitless = rounds - self.gained_at >= (model.plan.fruitless_rounds or self.total)
+        self.ended = rounds >= self.total or fruitless or bool(convinced)

@@ -46,8 +46,8 @@ class Population:
             np.concatenate([self.times_found, other.times_found]),
         )
 
-    def emptied(self) -> "Population":
-        return Population(self.maps[:0], self.stress[:0], self.times_found[:0])
+    def best(self, count: int) -> "Population":
+        return Population(self.maps[:count], self.stress[:count], self.times_found[:count])
 
     def uncounted(self) -> "Population":
         return Population(self.maps, self.stress, np.zeros_like(self.times_found))

@@ -5,6 +5,7 @@ lift     a known map with two axes of noise added, penalised down
 scatter  a known map with some of its points thrown to random places
 hop      a known map with some points moved to their second-best places
 mirror   a known map with a neighbourhood reflected, which undoes a twist
+swap     a known map in which two neighbourhoods have changed places
 
 This is iterated local search: Lourenço, Martin and Stützle (2003).
 """
@@ -30,6 +31,7 @@ class Perturbation(IntEnum):
     SCATTER = 2
     HOP = 3
     MIRROR = 4
+    SWAP = 5
 
 
 @tagged("batch")
@@ -55,11 +57,9 @@ class Batch:
         x: Floats = np.zeros((size, p, n))
         if len(population.maps):
             shares = (
-                policy.FIRST_PERTURBATIONS
-                if first == 0 and size > 4
-                else policy.LATER_PERTURBATIONS
+                policy.FIRST_PERTURBATIONS if first == 0 and size > 4 else model.plan.perturbations
             )
-            kinds = np.sort(random.choice(len(Perturbation), size, p=shares))
+            kinds = np.sort(random.choice(len(shares), size, p=shares))
             x = population.maps[
                 (random.geometric(1 / policy.PARENTS, size) - 1) % len(population.maps)
             ]
@@ -68,6 +68,7 @@ class Batch:
             (Perturbation.SCATTER, _scatter),
             (Perturbation.HOP, _hop),
             (Perturbation.MIRROR, _mirror),
+            (Perturbation.SWAP, _swap),
         ):
             if (chosen := kinds == kind).any():
                 x[chosen] = perturb(model, x[chosen], spread, random)
@@ -99,7 +100,7 @@ class Batch:
                 self.local_search = LocalSearch.start(
                     self.x,
                     self.single_precision,
-                    policy.ROUND_DESCENTS,
+                    model.plan.round_descents,
                     self.seed,
                     threshold=threshold,
                 )
@@ -142,3 +143,14 @@ def _mirror(model: Model, x: Floats, spread: float, random: np.random.Generator)
     normal /= np.linalg.norm(normal, axis=1, keepdims=True)
     mirrored: Floats = x - 2 * inside * normal * (normal * (x - middle)).sum(axis=1, keepdims=True)
     return mirrored
+
+
+def _swap(model: Model, x: Floats, spread: float, random: np.random.Generator) -> Floats:
+    """Objects that are much alike hold each other in place, so none would go first."""
+    count, _, n = x.shape
+    centres = x[np.arange(count), :, random.integers(n, size=(2, count))][..., None]
+    squares = ((x - centres) ** 2).sum(axis=2, keepdims=True)
+    sizes = np.exp(random.uniform(np.log(2), np.log(2 + 0.2 * n), (count, 1, 1)))
+    inside = (squares.argsort(axis=3).argsort(axis=3) < sizes) & (squares < squares[::-1])
+    swapped: Floats = x + (inside * (centres[::-1] - centres)).sum(axis=0)
+    return swapped

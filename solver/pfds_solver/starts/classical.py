@@ -20,7 +20,7 @@ from scipy.sparse import csgraph, csr_array
 
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, tagged
-from pfds_solver.geometry import centred, principal_axes
+from pfds_solver.geometry import centred
 from pfds_solver.models.one_map import Model
 from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.stage import Findings, Phase, Stage
@@ -54,6 +54,9 @@ def classical(model: Model, q: int, random: np.random.Generator) -> Floats:
         return _from_pivots(model, model.pairs, q, random)
     if model.plan.exact_start:
         z = _dense(model.matrix.delta.dense() if complete else _filled(model), q)
+    elif model.plan.landmark_start and model.thinned is not None:
+        z = _from_rows(model, q, random)
+        z = _randomised(model, q, random) if policy.lacks_structure(z, model.p) else z
     else:
         z = _randomised(model, q, random) if complete else _from_landmarks(model, q, random)
     # An axis at zero, or two points at one place, is a saddle that descent cannot leave.
@@ -109,6 +112,14 @@ def _randomised(model: Model, q: int, random: np.random.Generator) -> Floats:
     return z
 
 
+def _from_rows(model: Model, q: int, random: np.random.Generator) -> Floats:
+    landmarks = random.permutation(model.n)[: max(2 * policy.LANDMARKS, 2 * q)]
+    rows = model.matrix.single_weighted_delta.rows(landmarks[None])[0]
+    z = _of_rectangle(rows.astype(np.float64), q)
+    scaled: Floats = z * np.sqrt(2 / (model.n * np.vdot(z, z)))
+    return scaled
+
+
 def _from_landmarks(model: Model, q: int, random: np.random.Generator) -> Floats:
     n = model.n
     sources, targets, lengths = [], [], []
@@ -155,6 +166,7 @@ def _from_pivots(model: Model, pairs: ListedPairs, q: int, random: np.random.Gen
 
 
 def _of_rectangle(lengths: Floats, q: int) -> Floats:
-    z = principal_axes(centred(centred(lengths.T**2).T))[:q]
+    products = centred(centred(lengths.T**2).T)
+    z = np.linalg.eigh(products @ products.T)[1][:, : -q - 1 : -1].T @ products
     scaled: Floats = z / np.sqrt(np.linalg.norm(z, axis=1, keepdims=True) + 1e-100)
     return scaled

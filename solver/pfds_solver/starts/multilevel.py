@@ -65,6 +65,10 @@ class MultilevelStarts(Stage):
     phase = Phase.SETTLE
     groups: Groups
     rounds: int
+    passes: int
+    """To come. Each has groups of its own, since any one grouping favours some arrangements."""
+    kept: int
+    """Maps of each pass."""
     work: Continuation | LocalSearch | SearchTask | None = None
     ended: bool = False
 
@@ -72,12 +76,16 @@ class MultilevelStarts(Stage):
     def start(cls, model: Model, found: Findings) -> Stage | None:
         if found.start is None or not model.plan.multilevel_starts:
             return None
-        thorough = model.plan.search_on_groups or policy.heavy_tailed(found.start)
-        count = policy.SEARCHED_GROUPS if thorough else policy.GROUPS
-        groups = Groups.of(model.matrix, _k_means(found.start, count, model.random(0, 3)))
-        if len(groups.member) < model.p + 2 or not groups.problem.delta.any():
+        heavy = policy.heavy_tailed(found.start)
+        thorough = model.plan.search_on_groups or heavy
+        count, passes = (
+            policy.SEARCHED_GROUPS if thorough else policy.GROUPS,
+            model.plan.group_passes[heavy],
+        )
+        if (groups := _grouped(model, found.start, count, passes)) is None:
             return None
-        return cls(groups, policy.GROUP_ROUNDS * thorough)
+        kept = -(-model.plan.multilevel_starts // passes)
+        return cls(groups, policy.GROUP_ROUNDS * thorough, passes, kept)
 
     def __post_init__(self) -> None:
         self._coarse: Model | None = None
@@ -89,30 +97,46 @@ class MultilevelStarts(Stage):
     def step(self, model: Model, found: Findings) -> None:
         if self._coarse is None:
             self._coarse = Model(self.groups.problem, replace(model.options, level=Level.RATIO))
+            self._coarse.plan = replace(self._coarse.plan, perturbations=model.plan.perturbations)
         coarse, single = self._coarse, found.single_precision
         match self.work:
             case None:
-                z = model.random(0, 4).standard_normal((policy.GROUP_STARTS, model.p + 2, coarse.n))
+                z = model.random(0, 4, self.passes - 1).standard_normal(
+                    (policy.GROUP_STARTS, model.p + 2, coarse.n)
+                )
                 z /= np.sqrt(coarse.pairs.degrees.sum())
                 steps = policy.STEPS_PER_ROUND_LAMBDA
                 self.work = Continuation.start(z, policy.GROUP_LAMBDAS, steps, single)
             case Continuation(x=np.ndarray() as x):
                 self.work = LocalSearch.start(x, single, policy.GROUP_DESCENTS)
             case LocalSearch(x=x, stress=np.ndarray() as stress):
-                self.work = SearchTask(1, 1 + self.rounds, Population.of(x, stress), single)
+                first = 1 + (self.passes - 1) * self.rounds
+                self.work = SearchTask(first, first + self.rounds, Population.of(x, stress), single)
             case SearchTask(done=True, population=population):
                 self._add_candidates(model, coarse, population, found)
+                self._next_pass(model, found)
             case work:
                 work.step(coarse)
+
+    def _next_pass(self, model: Model, found: Findings) -> None:
+        assert found.start is not None
+        self.work, self._coarse, self.passes = None, None, self.passes - 1
+        groups = self.passes and _grouped(model, found.start, policy.SEARCHED_GROUPS, self.passes)
+        self.groups, self.ended = groups or self.groups, not groups
 
     def _add_candidates(
         self, model: Model, coarse: Model, population: Population, found: Findings
     ) -> None:
         assert found.candidates is not None
         best = Population.of(population.maps, population.stress, apart=DISTINCT).maps
-        maps = best[: model.plan.multilevel_starts] * coarse.pairs.unit
+        maps = best[: self.kept] * coarse.pairs.unit
         starts = np.stack([_place(self.groups, centres, model.random(0, 5)) for centres in maps])
-        found.candidates, self.ended = np.concatenate([found.candidates, starts]), True
+        found.candidates = np.concatenate([found.candidates, starts])
+
+
+def _grouped(model: Model, z: Floats, count: int, passes: int) -> Groups | None:
+    groups = Groups.of(model.matrix, _k_means(z, count, model.random(0, 3, passes - 1)))
+    return groups if len(groups.member) >= model.p + 2 and groups.problem.delta.any() else None
 
 
 def _place(groups: Groups, centres: Floats, random: np.random.Generator) -> Floats:
