@@ -39,6 +39,8 @@ from pfds_service.spool import spooled
 
 SMALL_BYTES = 256 << 10
 SMALL_OBJECTS = 300
+SPOOL_BYTES = 2 << 20
+"""Written at once: a trip to a thread for each block would take longer than the writing."""
 HELPERS = 2
 log = logging.getLogger("pfds.api")
 
@@ -124,9 +126,12 @@ class Intake:
                 return await run_in_threadpool(action, upload, self.small_limits, self.store)
             return await self._in_helper(action, upload)
         with spooled() as file:
-            file.write(start)
             async for block in blocks:
-                await run_in_threadpool(file.write, block)
+                start += block
+                if len(start) > SPOOL_BYTES:
+                    await run_in_threadpool(file.write, start)
+                    start = bytearray()
+            file.write(start)
             file.flush()
             return await self._in_helper(action, replace(upload, body=Path(file.name)))
 
