@@ -203,3 +203,11 @@ def test_a_large_graph_is_a_job_like_any_other(service):
     for kind in [*Kind][:5]:
         result.plot(kind=kind)
     assert pfds.solve(text, **options, time_limit=0.01).stress < 2 * result.stress
+
+
+def test_a_long_path_and_a_star_are_laid_out_from_pivots():
+    """Short edges outweigh far pivots by millions; and a hub's leaves all have the same paths."""
+    nodes, options = np.arange(10_100), {"paths": True, "weight_power": -2, "search_rounds": 0}
+    assert pfds.solve(as_sparse(np.column_stack([nodes[:-1], nodes[1:]])), **options).stress < 1e-3
+    star = np.column_stack([0 * nodes[1:], nodes[1:]])
+    assert pfds.solve(as_sparse(star), **options).stress < 0.19

@@ -4,7 +4,7 @@ from collections.abc import Container
 
 import numpy as np
 
-from pfds.errors import InputError, about, remedy
+from pfds.errors import InputError, remedy
 from pfds.inputs import pairs
 from pfds.inputs.conversion import raise_to_power
 from pfds.inputs.dissimilarities import with_missing
@@ -50,9 +50,11 @@ def check_options(
 
 def check_graph_options(n: int, given: Container[str], options: Options, limits: Limits) -> None:
     if options.level is not Level.RATIO:
-        with about("level"):
-            limits.check("max_fitted_objects", n, f"nodes of a graph at the {options.level} level")
-        raise InputError(f"A graph of {n:,} nodes is mapped at the ratio level only.", "/level")
+        raise InputError(
+            f"Past {limits.max_objects:,} nodes a graph is mapped at the ratio level only, and "
+            f"this has {n:,}.",
+            "/level",
+        )
     check_options(n, given, options, limits, allowed="weight_power")
 
 

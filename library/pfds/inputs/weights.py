@@ -28,6 +28,11 @@ def weights_for(
     hints = replace(hints, layout=options.weights_layout, objects=count, weights=True)
     table = read_matrix(given, hints)
     warnings += [f"weights: {warning}" for warning in table.warnings]
+    if wanted.ends is not None and table.values.shape == wanted.ends.shape[1:]:
+        raise InputError(
+            "A value for each known pair does not say which is whose. Give the weights in the form "
+            "of the dissimilarities: as a sparse matrix, or a list of pairs."
+        )
     n = pairs.object_count(table, hints.limits)
     if (rows := objects.rows_in("weights", table, n)) is None:
         raise InputError(f"These are for {n} objects, but there are {count}.")

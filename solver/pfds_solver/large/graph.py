@@ -24,6 +24,8 @@ from pfds_solver.problem import Graph, Problem
 from pfds_solver.stage import Findings, Phase, Stage
 
 NODES_AT_ONCE = 256
+SHARE = 0.6
+"""Of the Guttman step. Neighbours step at once, so with momentum two thirds would be unstable."""
 
 
 def sampled(
@@ -92,13 +94,21 @@ class _Terms:
         sums = [np.bincount(end, values, len(self.delta)) for end in (self.i, self.j)]
         return (sums[0] + sign * sums[1]).astype(np.float64, copy=False)
 
-    def nearest_places(self, core: Floats) -> Floats:
-        d = cdist(core.T, core.T).astype(np.float32)
-        costs = (
-            self.weights[rows] @ (d * d) - (self.weights[rows] * self.delta[rows]) @ (2 * d)
-            for rows in self.stretches
-        )
-        return core[:, np.concatenate([cost.argmin(axis=1) for cost in costs])]
+    def first_places(self, core: Floats, random: np.random.Generator) -> Floats:
+        """By lot among the pivots' places that suit a node about equally. Nodes with the same
+        paths, such as the leaves of a hub, would otherwise stay in one heap."""
+        d, chosen = cdist(core.T, core.T).astype(np.float32), []
+        for rows in self.stretches:
+            weights, delta = self.weights[rows], self.delta[rows]
+            costs = weights @ (d * d) - (weights * delta) @ (2 * d)
+            misfit = np.abs(costs.min(axis=1) + np.vecdot(weights * delta, delta))[:, None]
+            costs += (
+                0.02 * misfit * np.log(random.standard_exponential(costs.shape, np.float32) + 1e-20)
+            )
+            chosen.append(costs.argmin(axis=1))
+        places = np.concatenate(chosen)
+        places[self.pivots] = np.arange(len(self.pivots))
+        return core[:, places]
 
     def slopes(self, x: Floats) -> Floats:
         """Each node's gradient over its degree, which is its Guttman step backwards."""
@@ -149,6 +159,8 @@ class ExtendGraph(Stage):
     essential = hurries = True
     x: Floats | None = None
     before: Floats | None = None
+    momentum: float = 0.9
+    least_slope: float = 1e300
     steps: int = 0
     ended: bool = False
 
@@ -171,14 +183,19 @@ class ExtendGraph(Stage):
         assert found.x is not None and model.problem.graph is not None
         terms, scale = model.derived(_Terms), model.pairs.unit / model.problem.graph.unit
         if self.x is None or self.before is None:
-            x = terms.nearest_places(found.x * scale)
+            x = terms.first_places(found.x * scale, model.random(9, 0))
             jitter = 0.3 * np.median(terms.lengths) + 1e-3 * x.std()
-            self.x = self.before = x + jitter * model.random(9).standard_normal(x.shape)
+            self.x = self.before = x + jitter * model.random(9, 1).standard_normal(x.shape)
         elif self.steps < (policy.HURRIED_GRAPH_STEPS if found.timed_out else policy.GRAPH_STEPS):
             # Momentum carries the long bends, and fades so that the last steps settle.
-            momentum = 0.85 * min(1, 5 * (1 - self.steps / policy.GRAPH_STEPS))
-            ahead = self.x + momentum * (self.x - self.before)
-            self.x, self.before = ahead - 0.8 * terms.slopes(ahead), self.x
+            fading = min(1, 5 * (1 - self.steps / policy.GRAPH_STEPS))
+            ahead = self.x + self.momentum * fading * (self.x - self.before)
+            slopes = terms.slopes(ahead)
+            size = float(np.linalg.norm(slopes))
+            # Pulls that are not mutual can set up a swing, which momentum would feed.
+            self.momentum *= 0.9 if size > 2 * self.least_slope else 1.0
+            self.least_slope = min(size, 1.02 * self.least_slope)
+            self.x, self.before = ahead - SHARE * slopes, self.x
             self.steps += 1
         else:
             columns = np.vstack([self.x / scale, terms.misfit(self.x)])
