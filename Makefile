@@ -9,7 +9,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # Have uv trust the certificates that the machine does, as a company's network may require.
 export UV_SYSTEM_CERTS ?= true
 
-.PHONY: run test lint benchmark openapi lock
+.PHONY: run test lint benchmark generated openapi lock
 
 run: .venv/run.done
 	@exec $(BIN)/pfds serve --demo
@@ -28,6 +28,12 @@ lint: .venv/lint.done .venv/test.done node_modules/.package-lock.json
 
 benchmark: .venv/bench.done .venv/test.done
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# What follows from the options and the routes: the arguments for editors, and the OpenAPI document.
+generated: openapi .venv/lint.done
+	$(BIN)/python -c 'from pfds.signatures import source; \
+		open("library/pfds/arguments.py", "w", encoding="utf-8").write(source())'
+	$(BIN)/ruff format --quiet library/pfds/arguments.py
 
 openapi: .venv/run.done
 	$(BIN)/python -m pfds_service.openapi > openapi/openapi.json

@@ -5,7 +5,18 @@ from importlib import import_module
 
 NAMES = (
     *("schedule", "quality", "unseen", "speed", "middle", "kernel", "scale", "large"),
-    *("few", "graphs", "ordinal", "reading", "plots", "analyses", "latency", "load", "chance"),
+    *(
+        "few",
+        "graphs",
+        "ordinal",
+        "reading",
+        "plots",
+        "analyses",
+        "latency",
+        "load",
+        "faults",
+        "chance",
+    ),
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -1,23 +1,18 @@
 """A real service under load, on loopback. Every loop is bounded."""
 
 import asyncio
-import random
-import signal
 import tempfile
-from collections import Counter
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
 import httpx
-import psutil
 from scipy.spatial.distance import pdist
 
 import pfds
 from benchmarks.measuring import header, mixture, row, timed
 from tests.support.data import ENDLESS, QUICK, noise
-from tests.support.processes import Redis, Service, Worker, signal_all, until
+from tests.support.processes import Redis, Service, Worker, until
 
 
 def _two_workers(folder: Path) -> None:
@@ -34,34 +29,6 @@ def _two_workers(folder: Path) -> None:
     one, two = median(seconds[1]), median(seconds[2])
     same = "the same result" if all(r == results[0] for r in results) else "DIFFERENT RESULTS"
     row("Two workers against one", f"{one / two:.2f} × as fast ({two:.1f} s, {one:.1f} s), {same}")
-
-
-def _random_kills(service: Service) -> None:
-    def client(number: int) -> list[bool]:
-        with pfds.Client(service.url, retry_seconds=120) as own:
-            jobs = [{"dissimilarities": noise(10, 20 * number + k)} for k in range(20)]
-            ended = [own.wait(own.submit(**job, search_rounds=5), 300) for job in jobs]
-        return [job.status == "succeeded" for job in ended]
-
-    chance, kills = random.Random(0), Counter()
-    before = service.metric("pfds_jobs_submitted_total")
-    with ThreadPoolExecutor(50) as pool:
-        clients = [pool.submit(client, number) for number in range(50)]
-        while kills.total() < 200 and wait(clients, chance.uniform(2, 5)).not_done:
-            name = chance.choice(["slot", "worker", "api", "valkey"])
-            with suppress(psutil.NoSuchProcess):
-                part = service.part("worker" if name == "slot" else name)
-                signal_all(
-                    victims := part.children()[:1] if name == "slot" else [part], signal.SIGKILL
-                )
-                kills[name] += len(victims)
-    succeeded = sum(sum(future.result()) for future in clients)
-    made = service.ready().metric("pfds_jobs_submitted_total") - before
-    how = ", ".join(f"{name} {count}" for name, count in sorted(kills.items()))
-    row(
-        "1,000 jobs from 50 clients, with kills",
-        f"{succeeded} succeeded of {made:.0f} made ({how})",
-    )
 
 
 def _many_waiting(service: Service) -> None:
@@ -101,5 +68,3 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, Service(Path(folder), workers=2) as service:
         _many_waiting(service)
         _ten_thousand(service)
-    with tempfile.TemporaryDirectory() as folder, Service(Path(folder), workers=2) as service:
-        _random_kills(service)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pfds.errors import PfdsError
-from pfds_cli import fields, inspection, services, solve
+from pfds_cli import fields, inspection, jobs, services, solve
 from pfds_cli.printing import complain, exit_code
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app.command()(services.serve)
 app.command()(services.worker)
 app.command()(solve.solve)
 app.command()(inspection.inspect)
+app.add_typer(jobs.app, name="jobs")
 
 
 def _show_version(wanted: bool) -> None:

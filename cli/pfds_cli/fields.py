@@ -1,6 +1,7 @@
 """The fields of a job, from the command's flags and files."""
 
 import inspect
+import json
 import os
 import re
 import sys
@@ -11,11 +12,11 @@ from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
-from pfds.arguments import read_file
 from pfds.errors import InputError
 from pfds.inputs import forms, json_text
 from pfds.limits import Limits
-from pfds.options import LISTS, MATRICES, Options
+from pfds.options import LISTS, MATRICES, Envelope, Options
+from pfds.paths import read_file
 
 Files = Annotated[
     list[Path],
@@ -34,6 +35,7 @@ Url = Annotated[
 ApiKey = Annotated[str | None, Option(envvar="PFDS_API_KEY", help="The service's key.")]
 
 _METAVARS = {"lambdas": "auto|JSON|A,B,...", "metric": "NAME", "encoding": "NAME"}
+_METAVARS |= {"name": "TEXT", "webhook": "URL"}
 _METAVARS |= {"sheet": "NAME", "label_column": "NAME", **dict.fromkeys(LISTS, "A,B,...")}
 
 
@@ -41,13 +43,16 @@ def with_job_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give the command a flag for each field of `Options`. The model checks their values."""
     signature = inspect.signature(command)
     parameters = list(signature.parameters.values())[:-1]
-    for name, field in Options.model_fields.items():
+    for name, field in (Options.model_fields | Envelope.model_fields).items():
         kinds = (field.annotation, *get_args(field.annotation))
         flag, text = f"--{name.replace('_', '-')}", field.description or ""
-        if field.default is not None and field.default is not False:
+        if field.default not in (None, {}) and field.default is not False:
             text += f"  [default: {str(field.default).lower()}]"
-        if bool in kinds:
-            annotation: Any = Annotated[bool | None, Option(f"{flag}/--no-{flag[2:]}", help=text)]
+        if name == "metadata":
+            option = Option(flag, help=f"{text} May be repeated.", metavar="KEY=VALUE|JSON")
+            annotation: Any = Annotated[list[str] | None, option]
+        elif bool in kinds:
+            annotation = Annotated[bool | None, Option(f"{flag}/--no-{flag[2:]}", help=text)]
         else:
             option = Option(flag, help=text, metavar=_METAVARS.get(name) or _choices(kinds))
             annotation = Annotated[str | None, option]
@@ -90,6 +95,10 @@ def common_fields(
     options: dict[str, Any], labels: str | None, limits: Limits, **files: Path | None
 ) -> dict[str, Any]:
     texts = {name: str(value) for name, value in options.items() if value is not None}
+    if options.get("metadata"):
+        texts["metadata"] = _metadata(options["metadata"])
+    else:
+        texts.pop("metadata", None)
     if texts.get("lambdas", "auto") != "auto" and not texts["lambdas"].lstrip().startswith(
         ("[", "{")
     ):
@@ -99,6 +108,14 @@ def common_fields(
         is_list = labels.lstrip().startswith("[")
         parts["labels"] = os.fsencode(labels) if is_list else read_file(Path(labels), limits)
     return forms.fields_of(parts, limits) | {name: path for name, path in files.items() if path}
+
+
+def _metadata(items: list[str]) -> str:
+    if len(items) == 1 and items[0].lstrip().startswith("{"):
+        return items[0]
+    if not all("=" in item for item in items):
+        raise InputError("Each --metadata is KEY=VALUE, unless there is one that is a JSON object.")
+    return json.dumps(dict(item.split("=", 1) for item in items))
 
 
 def file_fields(file: Path, features: bool, limits: Limits) -> dict[str, Any]:

@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from pfds.arguments import with_files_read
 from pfds.client import Client
-from pfds.errors import PfdsError, counted, listed
+from pfds.errors import PfdsError, counted, listed, plain
 from pfds.inspection import inspected
 from pfds.limits import Limits
+from pfds.paths import with_files_read
 from pfds.records import Inspection
 from pfds_cli.fields import (
     ApiKey,
@@ -26,7 +26,7 @@ from pfds_cli.fields import (
     file_fields,
     with_job_options,
 )
-from pfds_cli.printing import complain, exit_code, plain, what_was_read
+from pfds_cli.printing import complain, exit_code, what_was_read
 from pfds_cli.remedies import as_flags
 
 

@@ -1,11 +1,12 @@
-"""The files that `pfds solve` writes. Their paths are checked before any computing."""
+"""The files that the command writes. Their paths are checked before any computing."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from typer import Option
 
 from pfds.csv_text import configuration_csv, table_csv
 from pfds.errors import InputError
@@ -13,6 +14,19 @@ from pfds.results import PLOT_KINDS, Result, plot_format
 from pfds_cli import plot_flags
 
 Writer = Callable[[Result, Path], Any]
+Output = Annotated[
+    list[Path] | None,
+    Option(
+        "--output",
+        "-o",
+        help="Write the map (.csv), the result (.json), or all for pfds.load (.npz).",
+    ),
+]
+TableFile = Annotated[Path | None, Option(help="Write the stress and penalty table (.csv).")]
+Plot = Annotated[
+    list[str] | None,
+    Option(metavar="[KIND=]FILE", help=f"Write a .svg, .png or .pdf of: {', '.join(PLOT_KINDS)}."),
+]
 
 
 class Outputs:
@@ -28,9 +42,12 @@ class Outputs:
         self.batch = len(inputs) > 1
         self.wanted: list[tuple[Path, Writer]] = [(table, _table)] if table else []
         for path in outputs:
-            if path.suffix.lower() not in (".csv", ".json"):
-                raise InputError(f"--output must end in .csv or .json, but is {path.name!r}.")
-            self.wanted.append((path, _map if path.suffix.lower() == ".csv" else _result))
+            writers: dict[str, Writer] = {".csv": _map, ".json": _result, ".npz": Result.save}
+            if path.suffix.lower() not in writers:
+                raise InputError(
+                    f"--output must end in .csv or .json, or .npz, but is {path.name!r}."
+                )
+            self.wanted.append((path, writers[path.suffix.lower()]))
         for plot in plots:
             kind, _, name = plot.partition("=")
             kind, path = (kind, Path(name)) if kind in PLOT_KINDS and name else ("map", Path(plot))

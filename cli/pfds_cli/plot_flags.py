@@ -25,7 +25,7 @@ _METAVARS = {
 
 def with_plot_flags(command: Callable[..., None]) -> Callable[..., None]:
     signature = inspect.signature(command)
-    parameters = list(signature.parameters.values())
+    parameters = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
     for name, field in Parameters.model_fields.items():
         option = Option(FLAGS[name], help=field.description, metavar=_METAVARS.get(name, "NUMBER"))
         annotation: Any = Annotated[str | None, option]

@@ -1,14 +1,15 @@
 """What the command shows on a terminal."""
 
-import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from pathlib import Path
 
-from pfds.errors import InputError, JobError, PfdsError
+import orjson
+
+from pfds.errors import InputError, JobError, PfdsError, plain
 from pfds.interpretation import stated
-from pfds.records import Input, Progress
-from pfds.results import OnProgress, Result
+from pfds.records import Input
+from pfds.results import Result
 from pfds_cli.analyses import analyses
 from pfds_cli.remedies import as_flags
 
@@ -20,37 +21,8 @@ def exit_code(error: PfdsError) -> int:
     return 2 if isinstance(error, InputError) else 1 if isinstance(error, JobError) else 3
 
 
-def plain(text: str) -> str:
-    """A label must not steer the terminal."""
-    return re.sub("[\0-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
-
-
 def complain(message: str) -> None:
     print(f"pfds: {plain(message)}", file=sys.stderr)
-
-
-@contextmanager
-def progress_bar(name: str, stress_name: str) -> Iterator[OnProgress | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import console, progress
-
-    columns = [
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeElapsedColumn(),
-    ]
-    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(f"{plain(name)}: reading", total=1)
-
-        def show(now: Progress) -> None:
-            stress = "" if now.stress is None else f", {stress_name} {now.stress:.6f}"
-            text = f"{plain(name)}: {now.phase.replace('_', ' ')}{stress}"
-            bar.update(task, completed=now.fraction, description=text)
-
-        yield show
 
 
 def summary(result: Result) -> str:
@@ -112,3 +84,12 @@ def _verdict(result: Result) -> str:
         return "Not proven best, and no search was run; --search-rounds N looks for a better map."
     times = "once" if search.times_best_found == 1 else f"{search.times_best_found} times"
     return f"Not proven best; reached {times} in {search.rounds:,} search rounds."
+
+
+def print_result(result: Result, file: Path | None, as_json: bool) -> None:
+    if as_json:
+        named = {"file": plain(str(file).encode(errors="replace").decode())} if file else {}
+        sys.stdout.buffer.write(orjson.dumps(named | result.model_dump(mode="json")) + b"\n")
+    else:
+        print(f"== {plain(str(file))}\n{summary(result)}\n" if file else summary(result))
+    sys.stdout.flush()

@@ -54,7 +54,7 @@ def serve(
     )
     logs.configure(settings.log_level)
     if settings.redis_url is not None:
-        preflight.check_redis(settings.redis_url)
+        preflight.check_redis(settings)
     launcher.serve(settings, partial(_greet, settings))
 
 
@@ -70,7 +70,7 @@ def worker(
     settings = Settings.load(redis_url=redis_url, concurrency=concurrency)
     if settings.redis_url is None:
         raise InputError("A worker needs the service's Redis: pass --redis-url.")
-    preflight.check_redis(settings.redis_url)
+    preflight.check_redis(settings)
     start(settings)
 
 

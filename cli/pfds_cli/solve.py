@@ -1,20 +1,18 @@
 """`pfds solve`."""
 
-import sys
 from contextlib import ExitStack
-from pathlib import Path
+from functools import partial
 from typing import Annotated, Any
 
-import orjson
 import typer
 from typer import Option
 
 from pfds import local
 from pfds.client import Client
-from pfds.errors import PfdsError
+from pfds.errors import InputError, PfdsError
 from pfds.limits import Limits
-from pfds.options import Options, validated
-from pfds.results import PLOT_KINDS, Result
+from pfds.progress import progress_bar
+from pfds.records import Job
 from pfds_cli.fields import (
     ApiKey,
     Attributes,
@@ -28,9 +26,9 @@ from pfds_cli.fields import (
     file_fields,
     with_job_options,
 )
-from pfds_cli.outputs import Outputs
+from pfds_cli.outputs import Output, Outputs, Plot, TableFile
 from pfds_cli.plot_flags import taken_from, with_plot_flags
-from pfds_cli.printing import complain, exit_code, plain, progress_bar, summary
+from pfds_cli.printing import complain, exit_code, print_result
 from pfds_cli.remedies import as_flags
 
 
@@ -43,17 +41,12 @@ def solve(
     as_json: Annotated[
         bool, Option("--json", help="Print the result object alone; in a batch, one a line.")
     ] = False,
-    output: Annotated[
-        list[Path] | None,
-        Option("--output", "-o", help="Write the map (.csv) or the whole result (.json)."),
-    ] = None,
-    table: Annotated[Path | None, Option(help="Write the stress and penalty table (.csv).")] = None,
-    plot: Annotated[
-        list[str] | None,
-        Option(
-            metavar="[KIND=]FILE", help=f"Write a .svg, .png or .pdf of: {', '.join(PLOT_KINDS)}."
-        ),
-    ] = None,
+    detach: Annotated[
+        bool, Option("--detach", help="With --url: print the job's id, and do not wait.")
+    ] = False,
+    output: Output = None,
+    table: TableFile = None,
+    plot: Plot = None,
     features: Features = False,
     weights: Weights = None,
     initial: Initial = None,
@@ -68,6 +61,10 @@ def solve(
     used, 130 interrupted.
     """
     outputs = Outputs(files, output or [], table, plot or [], taken_from(options))
+    if detach and (not url or outputs.wanted):
+        raise InputError(
+            "--detach needs --url, and writes no files: use pfds jobs fetch for those."
+        )
     limits = Limits.load()
     common = common_fields(
         options, labels, limits, weights=weights, initial=initial, attributes=attributes
@@ -78,16 +75,17 @@ def solve(
         for file in files:
             try:
                 fields = file_fields(file, features, limits) | common
-                options_given = {k: v for k, v in fields.items() if k == "normalize"}
-                with progress_bar(
-                    file.name, validated(Options, options_given).table_stress
-                ) as show:
+                if client and detach:
+                    job = client.submit(**fields)
+                    print(job.model_dump_json() if as_json else job.id, flush=True)
+                    continue
+                with progress_bar(fields, name=file.name) as show:
                     result = (
-                        client.solve_fields(fields, show)
+                        client.solve_fields(fields, show, partial(_name_if_long, client))
                         if client
                         else local.solve_fields(fields, show)
                     )
-                _show(result, file if len(files) > 1 else None, as_json)
+                print_result(result, file if len(files) > 1 else None, as_json)
                 outputs.write(file, result)
             except PfdsError as error:
                 complain(f"{file}: {as_flags(str(error))}")
@@ -98,10 +96,10 @@ def solve(
     raise typer.Exit(worst)
 
 
-def _show(result: Result, file: Path | None, as_json: bool) -> None:
-    if as_json:
-        named = {"file": plain(str(file).encode(errors="replace").decode())} if file else {}
-        sys.stdout.buffer.write(orjson.dumps(named | result.model_dump(mode="json")) + b"\n")
-    else:
-        print(f"== {plain(str(file))}\n{summary(result)}\n" if file else summary(result))
-    sys.stdout.flush()
+def _name_if_long(client: Client, job: Job) -> None:
+    try:
+        client.wait(job, timeout=1)
+    except TimeoutError:
+        complain(
+            f"Waiting for job {job.id}. `pfds jobs finish {job.id}` takes its best map so far."
+        )

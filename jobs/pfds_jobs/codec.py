@@ -19,6 +19,8 @@ import numpy as np
 
 from pfds.inputs.attributes import AttributeNames
 from pfds.inputs.feature_table import FeatureTable
+from pfds.inputs.features.recipe import Recipe
+from pfds.inputs.features.standardizing import FittedStep
 from pfds.inputs.notes import Notes
 from pfds.inputs.submission import Submission
 from pfds.options import Layout, Options
@@ -41,6 +43,8 @@ _KINDS: dict[str, Any] = TAGGED | {
     "AttributeNames": AttributeNames,
     "FeatureTable": FeatureTable,
     "Everyone": Everyone,
+    "Recipe": Recipe,
+    "FittedStep": FittedStep,
 }
 _TAGS = {kind: tag for tag, kind in _KINDS.items()}
 
@@ -107,7 +111,7 @@ def encode(value: Any, version: int = FORMAT, brief: bool = False) -> list[Bytes
 def fingerprint(submission: Submission) -> str:
     """The same for the same request, in every release."""
     digest = hashlib.sha256()
-    for chunk in encode(replace(submission, notes=None, features=None), 1, brief=True):
+    for chunk in encode(replace(submission, notes=None, features=None, recipe=None), 1, brief=True):
         digest.update(chunk)
     return digest.hexdigest()
 

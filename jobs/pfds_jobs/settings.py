@@ -1,12 +1,15 @@
 """How a service is run. Each setting is the environment variable PFDS_<NAME>."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 from pydantic_settings import NoDecode
 
+from pfds.errors import InputError
 from pfds.limits import Limits
+from pfds_jobs import webhooks
 from pfds_jobs.machine import usable_cores
 
 DEFAULT_PORT = 8000
@@ -30,6 +33,16 @@ class Settings(Limits):
     """Listen beyond loopback without keys."""
     allowed_hosts: Commas = ()
     """Without keys, the dotted host names under which the service may be addressed."""
+    root_path: str = Field("", pattern=r"^(/[\w~-][\w.~-]*)*$")
+    """The prefix under which a proxy shows the service."""
+    cors_origins: Commas = ()
+    """Sites whose pages may call the service."""
+    namespace: str = Field("pfds", pattern=r"^[A-Za-z0-9_.-]{1,64}$")
+    """What every key in Redis begins with, so that several services can share a database."""
+    webhook_secret: str | None = Field(None, repr=False)
+    webhook_hosts: Commas = ()
+    """HOST, for any port, or HOST:PORT."""
+    webhook_retry_seconds: float = Field(86_400, gt=0, le=10**9)
     max_queued_jobs: int = Field(10_000, ge=1)
     """Jobs that are queued or running."""
     retention_seconds: float = Field(7 * 86_400, gt=0, le=10**10)
@@ -39,7 +52,7 @@ class Settings(Limits):
     """A slot whose solver takes no step for this long is ended, and the job tried again."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
-    @field_validator("api_keys", "allowed_hosts", mode="before")
+    @field_validator("api_keys", "allowed_hosts", "cors_origins", "webhook_hosts", mode="before")
     @classmethod
     def _split(cls, value: Any) -> Any:
         if not isinstance(value, str):
@@ -63,6 +76,48 @@ class Settings(Limits):
 
             redis_url.check(url)
         return url
+
+    @field_validator("root_path", mode="before")
+    @classmethod
+    def _one_slash(cls, path: Any) -> Any:
+        return f"/{path.strip('/')}".rstrip("/") if isinstance(path, str) else path
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _origins(cls, origins: tuple[str, ...]) -> tuple[str, ...]:
+        """As a browser writes them."""
+        plain = tuple(origin.lower().rstrip("/") for origin in origins)
+        if not all(re.fullmatch(r"https?://[^\s/*@?#]+", origin) for origin in plain):
+            raise ValueError("each must be one origin, such as https://app.example.org")
+        return tuple(
+            re.sub(r"^(http:.*):80$|^(https:.*):443$", r"\1\2", origin) for origin in plain
+        )
+
+    @field_validator("webhook_hosts")
+    @classmethod
+    def _hosts(cls, hosts: tuple[str, ...]) -> tuple[str, ...]:
+        for host in hosts:
+            webhooks.allowed_place(host)
+        return hosts
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _secret(cls, secret: str | None) -> str | None:
+        if secret is not None:
+            webhooks.key_of(secret)
+        return secret
+
+    @property
+    def sends_webhooks(self) -> bool:
+        return bool(self.webhook_secret and self.webhook_hosts)
+
+    def check_webhook(self, url: str) -> None:
+        if not self.sends_webhooks:
+            raise InputError(
+                "This service sends no webhooks. Its operator can set PFDS_WEBHOOK_SECRET and "
+                "PFDS_WEBHOOK_HOSTS."
+            )
+        webhooks.check(url, self.webhook_hosts)
 
     def as_environment(self) -> dict[str, str]:
         """For a child process, which then has these same settings."""

@@ -1,88 +1,154 @@
-"""The keyword arguments of `solve` and `submit`, for editors and type checkers."""
+"""The keyword arguments of `solve` and `submit`. `make generated` writes this file."""
 
-import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any, Literal, TypedDict
-
-from pfds.errors import InputError, about
-from pfds.files.containers import limit_for
-from pfds.inputs.forms import fields_of
-from pfds.limits import Limits
-from pfds.options import DATA
 
 
 class Arguments(TypedDict, total=False):
-    """docs/api.md describes each. A matrix is an array, a list, a data frame or a file's path."""
+    """A matrix is an array, a list, a data frame or the path of a file."""
 
     features: Any
+    """Instead of dissimilarities: a row of measurements for each object, or named columns."""
     weights: Any
+    """Non-negative, shaped as dissimilarities may be. Default: all 1."""
     initial: Any
-    labels: Iterable[str] | os.PathLike[str] | None
-    dimensions: int
-    level: Literal["ratio", "interval", "ordinal"]
-    ties: Literal["primary", "secondary"]
-    lambdas: Literal["auto"] | Iterable[float] | Mapping[str, Any]
-    search_rounds: int | None
-    certify: bool | None
-    time_limit: float | None
-    seed: int
-    weight_power: float | None
-    metric: str
-    conversion: Literal["subtract", "negative_log", "correlation", "probit"] | None
-    ceiling: float | None
-    power: float
-    symmetrize: bool
-    normalize: bool
-    tolerance: float
-    cutoff: float
-    max_iterations: int
-    layout: str | None
-    weights_layout: str | None
-    header: bool | None
-    decimal: Literal["point", "comma"] | None
-    encoding: str | None
-    sheet: str | int | None
-    transpose: bool
-    label_column: str | int | None
-    columns: Iterable[str | int] | None
-    exclude_columns: Iterable[str | int] | None
-    exclude_objects: Iterable[str | int] | None
-    missing: Literal["refuse", "drop", "zero", "pairwise"]
-    standardize: str | Iterable[str] | None
-    pseudocount: float | None
-    negative: Literal["refuse", "zero", "shift"]
-    paths: bool
+    """A configuration that is also tried as a start. The result is turned to match it."""
     attributes: Any
-    categorical: Iterable[str | int] | None
+    """Groups and variables to read the map by: {"name": [a value for each object]}."""
+    labels: Any
+    """Unique texts. Default: those in the file, else 1 to n."""
+    dimensions: int
+    """Dimensions of the map, from 1 to n − 1."""
+    level: Literal["ratio", "interval", "ordinal"]
+    """Fit the dissimilarities themselves (ratio), a line in them, or only their order."""
+    ties: Literal["primary", "secondary"]
+    """At the ordinal level: equal dissimilarities may differ (primary) or not (secondary)."""
+    lambdas: Literal["auto"] | Iterable[float] | Mapping[str, Any]
+    """auto, or a schedule for the paper's method: an increasing list, or start, stop and count."""
+    search_rounds: int | None
+    """Attempts to improve on the trajectory's end. Default: by size; 0 after a given schedule."""
+    certify: bool | None
+    """Insist on (or skip) the lower bound and the exact order. Default: by size."""
+    time_limit: float | None
+    """Seconds of computing, after which the best map so far is the result."""
+    seed: int
+    """The same input and seed give the same result."""
+    weight_power: float | None
+    """Multiply the weights by δ to this power: −1 is Sammon's map, −2 the usual graph layout."""
+    metric: (
+        Literal[
+            "braycurtis",
+            "canberra",
+            "chebyshev",
+            "cityblock",
+            "correlation",
+            "cosine",
+            "dice",
+            "euclidean",
+            "gower",
+            "hamming",
+            "jaccard",
+            "jensenshannon",
+            "mahalanobis",
+            "minkowski",
+            "rogerstanimoto",
+            "russellrao",
+            "seuclidean",
+            "sokalsneath",
+            "sqeuclidean",
+            "yule",
+        ]
+        | str
+    )
+    """How features become dissimilarities: a name from scipy's pdist, or gower."""
+    conversion: Literal["subtract", "negative_log", "correlation", "probit"] | None
+    """The matrix holds similarities s: use ceiling − s, −log s, √(1 − s) or |Φ⁻¹(s)|."""
+    ceiling: float | None
+    """What the subtract conversion subtracts from. Default: the largest entry."""
+    power: float
+    """Raise the dissimilarities to this power, after any conversion."""
+    symmetrize: bool
+    """Average the two triangles of a matrix instead of refusing it when they differ."""
+    normalize: bool
+    """Scale the table so that ½ Σ w δ² = 1. If false, it is in the input's units."""
+    tolerance: float
+    """With a given schedule, a λ ends when the loss falls by less than this."""
+    cutoff: float
+    """A given schedule ends after the first λ whose penalty is under this."""
+    max_iterations: int
+    """With a given schedule, the most iterations for one λ."""
+    layout: (
+        Literal[
+            "square", "lower", "lower_diagonal", "upper", "upper_diagonal", "condensed", "pairs"
+        ]
+        | None
+    )
+    """The layout of the dissimilarities file. Default: told from its content."""
+    weights_layout: (
+        Literal[
+            "square", "lower", "lower_diagonal", "upper", "upper_diagonal", "condensed", "pairs"
+        ]
+        | None
+    )
+    """The layout of the weights file. Default: told from its content."""
+    header: bool | None
+    """Whether the main file has a row of column names. Default: told from its content."""
+    decimal: Literal["point", "comma"] | None
+    """The decimal mark in files. Default: told from their content."""
+    encoding: str | None
+    """The character encoding of files, such as cp1250. Default: told from their content."""
+    sheet: str | int | None
+    """A workbook's sheet, or a variable of a .mat file. Default: the first visible table."""
+    transpose: bool
+    """The objects are the columns of the features, not the rows."""
+    label_column: str | int | None
+    """The column that names the objects. Default: told from the content."""
+    columns: str | Iterable[str | int] | None
+    """The features to use; for a pair list, its two label columns and then its value."""
+    exclude_columns: str | Iterable[str | int] | None
+    """Columns of the features to leave out."""
+    exclude_objects: str | Iterable[str | int] | None
+    """The labels of objects to leave out."""
+    missing: Literal["refuse", "drop", "zero", "pairwise"]
+    """Empty feature cells: drop the object, take them as zero, or compare what a pair shares."""
+    standardize: (
+        str
+        | Iterable[
+            Literal[
+                "zscore",
+                "range",
+                "sqrt",
+                "log1p",
+                "relative",
+                "hellinger",
+                "wisconsin",
+                "clr",
+                "presence",
+                "community",
+            ]
+        ]
+        | None
+    )
+    """Steps applied to the features, in order; community is the usual rule for species counts."""
+    pseudocount: float | None
+    """What the clr step adds to every value, since 0 has no logarithm."""
+    negative: Literal["refuse", "zero", "shift"]
+    """Negative dissimilarities: set them to zero, or shift all up until the least is 0."""
+    paths: bool
+    """The pairs are a graph's edges: fill the missing ones with shortest paths."""
+    categorical: str | Iterable[str | int] | None
+    """Attributes, or columns of the features, whose numbers are only the names of groups."""
     permutations: int | None
+    """For the attributes' p-values; 0 for none. Default: 999, and fewer in large problems."""
     scree: int | None
+    """Also find the best map in each of 1 to this many dimensions."""
     stability: Literal["jackknife", "bootstrap", "permutation"] | None
+    """Refit without each object, on resampled features, or on shuffled dissimilarities."""
     replicates: int
-
-
-def with_files_read(fields: Mapping[str, Any], limits: Limits | None) -> dict[str, Any]:
-    """Each path replaced by the file's bytes; with `limits`, bytes by what a form makes of them."""
-    read = dict(fields)
-    for name in DATA:
-        if isinstance(path := fields.get(name), os.PathLike) or (
-            isinstance(path, str) and name != "labels"
-        ):
-            with about(name):
-                read[name] = read_file(Path(path), limits)
-        if limits is not None and isinstance(read.get(name), bytes | bytearray):
-            read |= fields_of({name: read[name]}, limits)
-    return read
-
-
-def read_file(path: Path, limits: Limits | None) -> bytes:
-    try:
-        with path.open("rb") as file:
-            if limits is not None:
-                limits.check(limit_for(file.peek(8)), path.stat().st_size, "bytes")
-            return file.read()
-    except (OSError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        reason = getattr(error, "strerror", None) or "it is not a path"
-        raise InputError(f"The file {str(path)[:200]!r} cannot be read: {reason}.") from None
+    """For the bootstrap and the permutation test."""
+    name: str | None
+    """Your own name for the job, by which it can be listed."""
+    metadata: Mapping[str, str]
+    """Your own pairs of texts, returned with the job."""
+    webhook: str | None
+    """A URL that gets a signed POST when the job ends, if the service allows its host."""

@@ -1,23 +1,31 @@
 """The service from Python."""
 
+import builtins
 import random
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from io import BytesIO
+from json import JSONDecodeError
 from time import monotonic, sleep
 from typing import Any, Self, Unpack
 from urllib.parse import quote
 
 import httpx
+from pydantic import ValidationError
 
 from pfds import errors
 from pfds.arguments import Arguments
 from pfds.errors import InputError, JobError, ServiceError, UnavailableError
-from pfds.outcome import Outcome
+from pfds.frames import Origin
+from pfds.outcome import from_archive
+from pfds.progress import OnProgress, progress_bar
 from pfds.records import Inspection
 from pfds.request import form_of
-from pfds.results import Job, OnProgress, Result
+from pfds.results import Job, Result
+from pfds.signatures import with_options
 
+REMEMBERED = 200
+"""The results of so many latest jobs get the index of their data frame."""
 _PASSING = (429, 502, 503, 504)
 _BY_STATUS = {kind.status: kind for kind in errors.ServiceError.__subclasses__()}
 
@@ -33,16 +41,26 @@ class Client:
         if not url.startswith(("http://", "https://")):
             raise InputError("The service's address must begin with http:// or https://.")
         self.url, self.retry_seconds = url.rstrip("/"), retry_seconds
+        self._origins: dict[str, Origin] = {}
         self._http = httpx.Client(
             base_url=self.url,
             headers={b"Authorization": f"Bearer {api_key}".encode()} if api_key else {},
             timeout=httpx.Timeout(600, connect=5),
         )
 
-    def solve(self, dissimilarities: Any = None, **options: Unpack[Arguments]) -> Result:
+    @with_options
+    def solve(
+        self,
+        dissimilarities: Any = None,
+        *,
+        progress: bool | None = None,
+        **options: Unpack[Arguments],
+    ) -> Result:
         """As `pfds.solve`, on the service. Ctrl-C cancels the job."""
-        return self.solve_fields({"dissimilarities": dissimilarities, **options})
+        with progress_bar(options, progress) as on_progress:
+            return self.solve_fields({"dissimilarities": dissimilarities, **options}, on_progress)
 
+    @with_options
     def submit(
         self,
         dissimilarities: Any = None,
@@ -53,6 +71,7 @@ class Client:
         """Queue a job and return at once."""
         return self._submit({"dissimilarities": dissimilarities, **options}, idempotency_key)
 
+    @with_options
     def inspect(self, dissimilarities: Any = None, **options: Unpack[Arguments]) -> Inspection:
         """As `pfds.inspect`, on the service, which stores nothing."""
         files = _files({"dissimilarities": dissimilarities, **options})
@@ -87,7 +106,31 @@ class Client:
         if job.result is None:
             reason = f": {job.error.detail}" if job.error else "."
             raise JobError(f"Job {job.id} {'failed' if job.error else 'was cancelled'}{reason}")
-        return Result.of(Outcome.from_archive(self._ask("GET", f"{_path(job)}/archive").content))
+        outcome = from_archive(self._ask("GET", f"{_path(job)}/archive").content)[0]
+        return Result.of(outcome, self._origins.get(job.id))
+
+    def list(
+        self, *, name: str | None = None, status: str | None = None, limit: int | None = None
+    ) -> builtins.list[Job]:
+        """Your jobs, newest first and without their results: all, or at most `limit`."""
+        jobs: builtins.list[Job] = []
+        query = {"name": name, "status": status, "cursor": None}
+        while limit is None or len(jobs) < limit:
+            query["limit"] = str(1000 if limit is None else min(1000, limit - len(jobs)))
+            given = {key: value for key, value in query.items() if value is not None}
+            try:
+                page = self._ask("GET", "/v1/jobs", params=given).json()
+                jobs += map(Job.model_validate, page["jobs"])
+            except (KeyError, TypeError, JSONDecodeError, ValidationError):
+                raise ServiceError(f"{self.url} did not answer with pfds jobs.") from None
+            if (cursor := page["next"]) is None:
+                break
+            query["cursor"] = cursor
+        return jobs
+
+    def finish(self, job: Job | str) -> Job:
+        """Stop searching. The job soon succeeds with its best map so far, which `result` awaits."""
+        return _job(self._ask("POST", f"{_path(job)}/finish"))
 
     def cancel(self, job: Job | str) -> Job:
         return _job(self._ask("POST", f"{_path(job)}/cancel"))
@@ -111,14 +154,24 @@ class Client:
 
     def _submit(self, fields: Mapping[str, Any], key: str | None = None) -> Job:
         headers = {"Idempotency-Key": key or secrets.token_hex(16)}
-        return _job(self._ask("POST", "/v1/jobs", files=_files(fields), headers=headers))
+        job = _job(self._ask("POST", "/v1/jobs", files=_files(fields), headers=headers))
+        if (origin := Origin.of(fields)) is not None:
+            self._origins[job.id] = origin
+            for old in list(self._origins)[:-REMEMBERED]:
+                self._origins.pop(old, None)
+        return job
 
     def solve_fields(
-        self, fields: Mapping[str, Any], on_progress: OnProgress | None = None
+        self,
+        fields: Mapping[str, Any],
+        on_progress: OnProgress | None = None,
+        on_job: Callable[[Job], None] | None = None,
     ) -> Result:
-        """As `solve`, with the fields of a job as one mapping."""
+        """As `solve`, with the fields of a job as one mapping. `on_job` gets the queued job."""
         job = self._submit(fields)
         try:
+            if on_job is not None:
+                on_job(job)
             return self.result(self.wait(job, on_progress=on_progress))
         except KeyboardInterrupt:
             self._ask("POST", f"{_path(job)}/cancel", patience=3)

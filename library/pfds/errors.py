@@ -92,6 +92,11 @@ def about(field: str) -> Iterator[None]:
         raise type(error)(detail, f"/{field}{error.errors[0]['pointer']}") from None
 
 
+def plain(text: str) -> str:
+    """A label must not steer the terminal."""
+    return re.sub("[\0-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
+
+
 def quoted(text: object) -> str:
     """A user's text, short and on one line, for a message."""
     text = str(text)

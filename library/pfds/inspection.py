@@ -5,10 +5,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from pfds.arguments import Arguments, with_files_read
+from pfds.arguments import Arguments
 from pfds.inputs.submission import prepare_with_source
 from pfds.limits import Limits
+from pfds.paths import with_files_read
 from pfds.records import Inspection, Preview
+from pfds.signatures import with_options
 from pfds_solver.arrays import Floats
 from pfds_solver.pairs.condensed import row_start
 from pfds_solver.problem import Problem
@@ -17,6 +19,7 @@ PREVIEW = 6
 """Rows and columns."""
 
 
+@with_options
 def inspect(dissimilarities: Any = None, **options: Unpack[Arguments]) -> Inspection:
     """Read and check the arguments of `solve`, and say what would be mapped.
 

@@ -60,6 +60,9 @@ class Limits(BaseSettings):
     def check_objects(self, count: int) -> None:
         self.check(self._objects, count, "objects")
 
+    def check_webhook(self, url: str) -> None:
+        raise InputError("Only a service sends webhooks. Leave it out, or use pfds.Client.")
+
     def for_features(self) -> Self:
         """The same, with objects counted against the limit on rows of features."""
         return self._raised("max_feature_objects", FEATURE_OBJECTS)

@@ -8,24 +8,32 @@ from typing import Any, Unpack
 
 from threadpoolctl import ThreadpoolController
 
-from pfds.arguments import Arguments, with_files_read
+from pfds.arguments import Arguments
 from pfds.errors import JobError
+from pfds.frames import Origin
 from pfds.inputs.submission import prepare
 from pfds.limits import Limits
 from pfds.outcome import Outcome
+from pfds.paths import with_files_read
+from pfds.progress import OnProgress, progress_bar
 from pfds.report import progress, report
-from pfds.results import OnProgress, Result
+from pfds.results import Result
+from pfds.signatures import with_options
 from pfds_solver.analysis.whole_run import new_run
 from pfds_solver.engine import NonFiniteError, advance
 
 
-def solve(dissimilarities: Any = None, **options: Unpack[Arguments]) -> Result:
-    """Find the best map of a matrix.
+@with_options
+def solve(
+    dissimilarities: Any = None, *, progress: bool | None = None, **options: Unpack[Arguments]
+) -> Result:
+    """Find the best map of a matrix, or of `features`. Bad input raises `InputError`.
 
-    `dissimilarities` is a square array, nested list or data frame, a condensed vector, or the
-    path of a file. NaN and None are missing pairs. Bad input raises `InputError`.
+    A matrix is an array, a nested list, a data frame, a sparse matrix or the path of a file.
+    A long solve shows a bar in a notebook or on a terminal; `progress` turns that on or off.
     """
-    return solve_fields({"dissimilarities": dissimilarities, **options})
+    with progress_bar(options, progress) as on_progress:
+        return solve_fields({"dissimilarities": dissimilarities, **options}, on_progress)
 
 
 def solve_fields(fields: Mapping[str, Any], on_progress: OnProgress | None = None) -> Result:
@@ -42,7 +50,9 @@ def solve_fields(fields: Mapping[str, Any], on_progress: OnProgress | None = Non
             if on_progress is not None:
                 on_progress(progress(run, model))
         document, details = report(submission, model, run.found)
-    return Result.of(Outcome(document, submission.options, details, run.found.trajectory))
+    return Result.of(
+        Outcome(document, submission.options, details, run.found.trajectory), Origin.of(fields)
+    )
 
 
 class _Blas:

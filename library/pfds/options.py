@@ -23,8 +23,18 @@ from pfds.errors import InputError, quoted
 from pfds_solver.arrays import Floats
 from pfds_solver.problem import Level, Stability, Ties
 
-MATRICES = ("dissimilarities", "features", "weights", "initial", "attributes")
-DATA = (*MATRICES, "labels")
+DATA = {
+    "dissimilarities": "A square matrix, a condensed vector in scipy's order, or a list of pairs. "
+    "NaN or null is missing.",
+    "features": "Instead of dissimilarities: a row of measurements for each object, or named "
+    "columns.",
+    "weights": "Non-negative, shaped as dissimilarities may be. Default: all 1.",
+    "initial": "A configuration that is also tried as a start. The result is turned to match it.",
+    "attributes": 'Groups and variables to read the map by: {"name": [a value for each object]}.',
+    "labels": "Unique texts. Default: those in the file, else 1 to n.",
+}
+"""The fields that are no options, and what each is."""
+MATRICES = tuple(name for name in DATA if name != "labels")
 
 
 class Conversion(StrEnum):
@@ -66,6 +76,13 @@ Step = Literal[
 Column = StrictStr | StrictInt
 """By its name, or else by its number from 1."""
 LISTS = ("columns", "exclude_columns", "exclude_objects", "standardize", "categorical")
+
+
+def usual_spelling(metric: Any) -> Any:
+    if not isinstance(metric, str):
+        return metric
+    plain = re.sub(r"[\s_–-]", "", metric.lower())
+    return _SPELLINGS.get(plain, plain)
 
 
 class Missing(StrEnum):
@@ -215,10 +232,7 @@ class Options(Strict):
     @field_validator("metric", mode="before")
     @classmethod
     def _usual_spelling(cls, name: Any) -> Any:
-        if not isinstance(name, str):
-            return name
-        plain = re.sub(r"[\s_–-]", "", name.lower())
-        return _SPELLINGS.get(plain, plain)
+        return usual_spelling(name)
 
     @field_validator("lambdas", mode="wrap")
     @classmethod
@@ -288,6 +302,36 @@ class Options(Strict):
         return values if values[0] == 0 else np.append(0.0, values)
 
 
+Text = Annotated[StrictStr, Field(max_length=500)]
+
+
+class Envelope(Strict):
+    """What a job carries for its sender. None of it changes the map."""
+
+    name: Annotated[StrictStr, Field(max_length=200)] | None = None
+    """Your own name for the job, by which it can be listed."""
+    metadata: dict[Annotated[StrictStr, Field(min_length=1, max_length=100)], Text] = Field(
+        {}, max_length=50
+    )
+    """Your own pairs of texts, returned with the job."""
+    webhook: Annotated[StrictStr, Field(max_length=2000)] | None = None
+    """A URL that gets a signed POST when the job ends, if the service allows its host."""
+
+    @field_validator("name", "webhook")
+    @classmethod
+    def _trimmed(cls, text: str | None) -> str | None:
+        return (text and text.strip()) or None
+
+
+ENVELOPE = tuple(Envelope.model_fields)
+
+
+def options_in(fields: Mapping[str, Any]) -> tuple[Options, Envelope]:
+    own = {name: v for name, v in fields.items() if name not in DATA and name not in ENVELOPE}
+    envelope = {name: fields[name] for name in ENVELOPE if name in fields}
+    return validated(Options, own), validated(Envelope, envelope)
+
+
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -310,8 +354,10 @@ def _fault(model: type[BaseModel], fault: Mapping[str, Any]) -> dict[str, str]:
     path = [str(part)[:60] for part in fault["loc"]]
     pointer = "".join("/" + part.replace("~", "~0").replace("/", "~1") for part in path)
     if fault["type"] == "extra_forbidden":
-        close = get_close_matches(path[-1], [*model.model_fields, *DATA], 1)
+        close = get_close_matches(path[-1], [*model.model_fields, *DATA, *ENVELOPE], 1)
         hint = f" Did you mean {quoted(close[0])}?" if close and len(path) == 1 else ""
         return {"pointer": pointer, "detail": f"{quoted('.'.join(path))} is not a field.{hint}"}
     reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if isinstance(given := fault["input"], list) and len(given) == 1 and "list" not in reason:
+        reason += ", not a list of one (in R, pass auto_unbox = TRUE)"
     return {"pointer": pointer, "detail": f"{'.'.join(path)} is not valid: {reason}."}

@@ -2,19 +2,26 @@
 
 An archive is a numpy .npz file without pickles. `document` is UTF-8 JSON with the `format`, the
 `result` and the `options`; the other members are the arrays of `Details` and of the trajectory.
+It is also what `Result.save` writes, so every later release must read each format.
 """
 
 import io
 import zipfile
+import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import orjson
 
 from pfds.errors import InputError
+from pfds.inputs.features.recipe import Recipe
+from pfds.inputs.features.standardizing import FittedStep
 from pfds.options import Options
 from pfds.records import PER_OBJECT, Result
 from pfds.report import Details, Everyone, per_object
+from pfds_solver.pairs.features import Metric
 from pfds_solver.trajectory import Trajectory
 
 FORMAT = 1
@@ -63,18 +70,21 @@ class Outcome:
             for attribute, row in zip(self.result.attributes, rows, strict=True)
         }
 
-    def archive(self) -> bytes:
+    def archive(self, **more: Any) -> bytes:
+        """`more` joins the document."""
         parts = vars(self.details) | (vars(everyone) if (everyone := self.details.everyone) else {})
         del parts["everyone"]
+        recipe = parts.pop("recipe")
         document = {
             "labels": parts.pop("labels", None),
             "format": FORMAT,
             "result": self.result.model_dump(mode="json", exclude=PER_OBJECT if everyone else None),
             "options": self.options.model_dump(mode="json"),
+            "recipe": recipe and _described(recipe, parts),
         }
         np.savez(
             file := io.BytesIO(),
-            document=np.frombuffer(orjson.dumps(document), np.uint8),
+            document=np.frombuffer(orjson.dumps(document | more), np.uint8),
             table=self.trajectory.table(),
             kept=np.array(self.trajectory.kept, np.int64),
             frames=np.array(self.trajectory.frames),
@@ -82,32 +92,54 @@ class Outcome:
         )
         return file.getvalue()
 
-    @classmethod
-    def from_archive(cls, data: bytes) -> "Outcome":
-        try:
-            with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
-                document = orjson.loads(arrays["document"].tobytes())
-                if document["format"] > FORMAT:
-                    raise InputError("This result is from a later release of pfds. Upgrade.")
-                sample, curve, spectrum = (arrays[k] for k in ("sample", "curve", "spectrum"))
-                details = Details(
-                    sample,
-                    curve,
-                    spectrum,
-                    float(arrays["shift"]),
-                    arrays.get("attributes"),
-                    arrays.get("rivals"),
-                )
-                if document["labels"]:
-                    each = (arrays[k] for k in ("configuration", "point_stress", "core"))
-                    details = replace(details, everyone=Everyone(document["labels"], *each))
-                rows = [(a, b, c, int(d)) for a, b, c, d in arrays["table"].tolist()]
-                trajectory = Trajectory(rows, arrays["kept"].tolist(), list(arrays["frames"]))
-            result = Result.model_validate(document["result"])
-            return cls(result, Options.model_validate(document["options"]), details, trajectory)
-        except InputError:
-            raise
-        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
-            raise InputError(
-                "This is not the archive of a pfds result, or it is damaged."
-            ) from None
+
+def from_archive(data: bytes) -> tuple[Outcome, dict[str, Any]]:
+    """The outcome, and the archive's document."""
+    try:
+        with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+            document = orjson.loads(arrays["document"].tobytes())
+            if document["format"] > FORMAT:
+                raise InputError("This result is from a later release of pfds. Upgrade.")
+            details = Details(
+                sample=arrays["sample"],
+                curve=arrays["curve"],
+                spectrum=arrays["spectrum"],
+                shift=float(arrays["shift"]),
+                attributes=arrays.get("attributes"),
+                rivals=arrays.get("rivals"),
+                recipe=_built(document.get("recipe"), arrays),
+            )
+            if document["labels"]:
+                each = (arrays[k] for k in ("configuration", "point_stress", "core"))
+                details = replace(details, everyone=Everyone(document["labels"], *each))
+            rows = [(a, b, c, int(d)) for a, b, c, d in arrays["table"].tolist()]
+            trajectory = Trajectory(rows, arrays["kept"].tolist(), list(arrays["frames"]))
+        result, options = Result.model_validate(document["result"]), document["options"]
+        return Outcome(result, Options.model_validate(options), details, trajectory), document
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, EOFError, OSError, zipfile.BadZipFile, zlib.error):
+        raise InputError("This is not the archive of a pfds result, or it is damaged.") from None
+
+
+_RECORDS: dict[str, Any] = {"recipe": Recipe, "step": FittedStep, "metric": Metric}
+
+
+def _described(item: Any, members: dict[str, Any]) -> Any:
+    """As JSON, in which an array is the name under which it has joined `members`."""
+    if isinstance(item, np.ndarray):
+        members[name := f"recipe_{len(members)}"] = item
+        return {"member": name}
+    for tag, kind in _RECORDS.items():
+        if isinstance(item, kind):
+            return {tag: {name: _described(part, members) for name, part in vars(item).items()}}
+    return [_described(part, members) for part in item] if isinstance(item, list) else item
+
+
+def _built(item: Any, members: Mapping[str, Any]) -> Any:
+    if isinstance(item, dict):
+        ((tag, inner),) = item.items()
+        if tag == "member":
+            return members[inner]
+        return _RECORDS[tag](**{name: _built(part, members) for name, part in inner.items()})
+    return [_built(part, members) for part in item] if isinstance(item, list) else item

@@ -1,5 +1,6 @@
 """Jobs and results as users see them."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from enum import StrEnum
 from typing import Any, Literal
@@ -30,6 +31,16 @@ class Record(BaseModel):
         return getattr(self, field)
 
 
+class Line(Record):
+    """One of a list that is a table. pandas makes a frame of mappings, so it counts as one."""
+
+    def keys(self) -> list[str]:
+        return [field.alias or name for name, field in type(self).model_fields.items()]
+
+
+Mapping.register(Line)
+
+
 class Status(StrEnum):
     QUEUED = "queued"
     RUNNING = "running"
@@ -42,7 +53,7 @@ class Status(StrEnum):
         return self not in (Status.QUEUED, Status.RUNNING)
 
 
-class Row(Record):
+class Row(Line):
     """The end of the iterations at one λ."""
 
     lambda_: float = Field(alias="lambda")
@@ -59,7 +70,7 @@ def rows_of(table: Floats) -> list[dict[str, float]]:
     ]
 
 
-class Pair(Record):
+class Pair(Line):
     labels: list[str]
     dissimilarity: float
     distance: float
@@ -121,7 +132,7 @@ class Inspection(Record):
     preview: Preview
 
 
-class Group(Record):
+class Group(Line):
     name: str
     count: int
     centre: list[float]
@@ -138,7 +149,7 @@ class Permanova(Record):
     p_value: float | None
 
 
-class Attribute(Record):
+class Attribute(Line):
     name: str
     kind: Literal["numeric", "categorical"]
     count: int
@@ -154,7 +165,7 @@ class Attribute(Record):
     """Null for a numeric attribute, and where pairs are missing."""
 
 
-class FeatureScore(Record):
+class FeatureScore(Line):
     name: str
     direction: list[float] | None
     """Null for a constant feature."""
@@ -166,13 +177,13 @@ class FeatureScore(Record):
     average. A measurement's would mislead, and it gets an arrow."""
 
 
-class ScreeRow(Record):
+class ScreeRow(Line):
     dimensions: int
     stress: float
     stress_1: float
 
 
-class Rival(Record):
+class Rival(Line):
     """Another local minimum."""
 
     stress: float
@@ -271,8 +282,22 @@ class Failure(Record):
     detail: str
 
 
+class Delivery(Record):
+    """The state of a job's webhook."""
+
+    url: str
+    status: Literal["waiting", "pending", "delivered", "failed"]
+    """waiting until the job ends; then pending until a POST succeeds or the last one fails."""
+    attempts: int
+    error: str | None
+    """Why the last attempt failed."""
+    next_attempt_at: datetime | None
+
+
 class Job(Record):
     id: str
+    name: str | None = None
+    metadata: dict[str, str] = {}
     status: Status
     created_at: datetime
     started_at: datetime | None
@@ -284,6 +309,11 @@ class Job(Record):
     given_options: dict[str, Any] | None = None
     """Those that were sent and differ from the defaults: send these to repeat the job. Null if an
     earlier release stored the job."""
+    objects: int | None = None
+    """How many. Null if an earlier release stored the job and it has no result."""
+    stress_1: float | None = None
+    """The result's, also in lists."""
+    webhook: Delivery | None = None
     progress: Progress
     error: Failure | None
     links: dict[str, str]

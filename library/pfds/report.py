@@ -1,7 +1,7 @@
 """A finished run as a result, with its warnings in plain words."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isfinite, sqrt
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from pfds.analyses import analyses
 from pfds.errors import listed, remedy
+from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.submission import Submission
 from pfds.interpretation import interpretation
 from pfds.records import Progress, Result
@@ -57,6 +58,7 @@ class Details:
     rivals: Floats | None = None
     """An n × p configuration for each of the result's rivals, matched to the map."""
     everyone: Everyone | None = None
+    recipe: Recipe | None = None
 
 
 def report(submission: Submission, model: Model, found: Findings) -> tuple[Result, Details]:
@@ -106,7 +108,7 @@ def report(submission: Submission, model: Model, found: Findings) -> tuple[Resul
         core = np.arange(model.n) if sample is None else sample.anchors[: model.n]
         everyone = Everyone(labels, x, fit.point_stress, core)
     details = Details(fit.sample, fit.curve, solution.spectrum, shift, attributes, rivals, everyone)
-    return Result.model_validate(result), details
+    return Result.model_validate(result), replace(details, recipe=submission.recipe)
 
 
 def per_object(labels: list[str], configuration: Any, point_stress: Floats) -> dict[str, Any]:
@@ -145,7 +147,14 @@ def _warnings(
     model: Model, found: Findings, solution: Solution, submission: Submission
 ) -> Iterator[str]:
     options, n, p, labels = model.options, model.n, model.p, submission.labels
-    if found.timed_out and found.map_is_final and found.everyone is None:
+    only_analyses = found.map_is_final and found.everyone is None
+    if found.finished_early:
+        yield "The job was finished early, " + (
+            "which cut the analyses of its map short."
+            if only_analyses
+            else "with the best map so far."
+        )
+    elif found.timed_out and only_analyses:
         yield "The map is finished, but the time limit cut its analyses short. Raise time_limit."
     elif found.timed_out:
         yield "The time limit ended the job with the best map so far. Raise time_limit to finish."

@@ -5,19 +5,20 @@ from typing import Any
 
 import orjson
 
-from pfds.arguments import with_files_read
 from pfds.errors import about
 from pfds.files import npy
-from pfds.options import DATA, Options, validated
+from pfds.options import DATA, options_in
+from pfds.paths import with_files_read
 from pfds.tables.matrix import as_labels, check_labels
 from pfds.tables.table import Table
 
 
 def form_of(fields: Mapping[str, Any]) -> dict[str, bytes]:
-    options = validated(Options, {name: v for name, v in fields.items() if name not in DATA})
     form = {
         name: value.encode() if isinstance(value, str) else orjson.dumps(value)
-        for name, value in options.model_dump(mode="json", exclude_unset=True).items()
+        for model in options_in(fields)
+        for name, value in model.model_dump(mode="json", exclude_unset=True).items()
+        if value is not None
     }
     for name, value in with_files_read(fields, None).items():
         if name in DATA and value is not None:

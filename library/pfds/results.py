@@ -1,7 +1,7 @@
 """Results as Python wants them: with arrays, and with methods."""
 
 import os
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, get_args
@@ -10,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ConfigDict, Field, PrivateAttr, field_serializer
 
-from pfds import records
-from pfds.errors import InputError, counted
+from pfds import frames, records
+from pfds.errors import InputError, counted, plain
 from pfds.interpretation import stated
+from pfds.limits import Limits
+from pfds.notebook import as_html
 from pfds.options import Options, validated
-from pfds.outcome import Outcome
+from pfds.outcome import Outcome, from_archive
+from pfds.paths import read_file, with_files_read
 from pfds.placing import placements
 from pfds.plots import MEDIA_TYPES, Kind, draw, saved
 from pfds.plots.parameters import Parameters
@@ -22,9 +25,10 @@ from pfds.records import Findings, Job, Row
 from pfds.report import frames_of
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.figure import Figure
 
-__all__ = ["Job", "Placements", "Result"]
+__all__ = ["Job", "Placements", "Result", "load"]
 
 Array = NDArray[np.float64]
 PlotKind = Literal[
@@ -51,16 +55,18 @@ class Result(Findings):
     trajectory: list[Row] = Field(exclude=True)
     """The table: stress, penalty and iterations for each λ."""
     _outcome: Outcome = PrivateAttr()
+    _index: Any = PrivateAttr(None)
+    """The input's pandas index; or, as it was saved, a list of its levels."""
 
     @classmethod
-    def of(cls, outcome: Outcome) -> "Result":
+    def of(cls, outcome: Outcome, origin: frames.Origin | None = None) -> "Result":
         """It holds all that it needs, so it outlives a client and can be pickled."""
         rows, x = (
             records.rows_of(outcome.trajectory.table()),
             np.array(outcome.result.configuration),
         )
         result = cls.model_validate(dict(outcome.result) | {"configuration": x, "trajectory": rows})
-        result._outcome = outcome
+        result._outcome, result._index = outcome, origin and origin.index_for(result)
         return result
 
     @field_serializer("configuration")
@@ -72,18 +78,47 @@ class Result(Findings):
         """Those that it was solved with."""
         return self._outcome.options
 
-    def place(self, dissimilarities: Any) -> Placements:
-        """Place new objects, given a row of n values for each; NaN or None is missing."""
-        found = placements(dissimilarities, self._outcome, None)
+    def place(self, dissimilarities: Any = None, *, features: Any = None) -> Placements:
+        """Place new objects, leaving the old ones where they are.
+
+        Give a row of n dissimilarities for each, where NaN or None is missing; or, for a map of
+        features, their rows, which are standardized and compared as the old ones were.
+        """
+        read = with_files_read({"features": features}, Limits.load())["features"]
+        found = placements(self._outcome, None, dissimilarities, read)
         return Placements(np.array(found.configuration), np.array(found.stress))
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The coordinates, under the index of the input's data frame, or else under the labels."""
+        import pandas
+
+        index = pandas.Index(self.labels, name="label") if self._index is None else self._index
+        names = [f"dimension_{k + 1}" for k in range(self.configuration.shape[1])]
+        index = frames.built(index) if isinstance(index, list) else index
+        return pandas.DataFrame(self.configuration.copy(), index, names)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write all of it, without pickles, for `pfds.load` of this or any later release."""
+        index = self._index
+        levels = index if index is None or isinstance(index, list) else frames.described(index)
+        data, target = self._outcome.archive(index=levels), Path(path)
+        # A write that fails must not cost the file that was there.
+        beside = target.with_name(f".{target.name}.{os.getpid()}.part")
+        try:
+            beside.write_bytes(data)
+            beside.replace(target)
+        except OSError as error:
+            with suppress(OSError):
+                beside.unlink()
+            raise type(error)(error.errno, error.strerror, str(target)) from None
 
     def configurations(self) -> tuple[Array, Array]:
         """The λs of the trajectory and an n × p configuration for each, turned to match.
 
         In a large problem they hold only the sample that was mapped first.
         """
-        lambdas, frames = frames_of(self._outcome.trajectory, self._outcome.of_core().result)
-        return np.asarray(lambdas), np.asarray(frames)
+        lambdas, steps = frames_of(self._outcome.trajectory, self._outcome.of_core().result)
+        return np.asarray(lambdas), np.asarray(steps)
 
     def rival_configurations(self) -> Array:
         """An n × p configuration for each of `rivals`, matched to this map."""
@@ -134,12 +169,28 @@ class Result(Findings):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Result) and self.model_dump() == other.model_dump()
 
-    def __repr__(self) -> str:
+    @property
+    def _headline(self) -> str:
         n, p = self.configuration.shape
         fit = f"{stated(self, 6)}{', proven best' * self.optimality.proven}"
-        return f"<Result: {counted(n, 'object')}, {counted(p, 'dimension')}, {fit}>"
+        return f"{counted(n, 'object')}, {counted(p, 'dimension')}, {fit}"
+
+    def __repr__(self) -> str:
+        warnings = "".join(f"\n  Warning: {plain(warning)}" for warning in self.warnings)
+        return f"<Result: {self._headline}{warnings}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(self._outcome, self._headline)
 
     __str__ = __repr__
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Read a result that `Result.save` wrote, or a job's archive."""
+    outcome, document = from_archive(read_file(Path(path), None))
+    result = Result.of(outcome)
+    result._index = document.get("index")
+    return result
 
 
 def plot_format(path: Path) -> str:
@@ -148,6 +199,3 @@ def plot_format(path: Path) -> str:
             f"A plot's file must end in .svg, .png or .pdf, but this is {path.name!r}."
         )
     return form
-
-
-OnProgress = Callable[[records.Progress], None]

@@ -48,10 +48,14 @@ Owner = Annotated[str, Depends(_admit)]
 def _refuse_other_sites(request: Request, settings: Settings) -> None:
     host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
     site = request.headers.get("sec-fetch-site")
-    if site not in (None, "same-origin", "none") or (
+    foreign = site not in (None, "same-origin", "none") or (
         site is None and origin is not None and origin.lower().partition("://")[2] != host
-    ):
-        raise ForbiddenError("A page from another site may not use a service that has no keys.")
+    )
+    if foreign and origin not in settings.cors_origins:
+        raise ForbiddenError(
+            "A page from another site may not use a service that has no keys, unless "
+            "PFDS_CORS_ORIGINS names that site."
+        )
     name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
     if not _beyond_other_sites(name) and name not in map(str.lower, settings.allowed_hosts):
         raise ForbiddenError(

@@ -6,9 +6,10 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic.json_schema import models_json_schema
 
-from pfds.options import LISTS, MATRICES
+from pfds.options import LISTS, MATRICES, Options
 from pfds.records import PER_OBJECT
-from pfds_service.schemas import JobRequest, PlacementRequest, Problem
+from pfds_service import links
+from pfds_service.schemas import JobRequest, PlacementRequest, Problem, ProgressEvent, WebhookEvent
 
 _REFERENCE = "#/components/schemas/{model}"
 
@@ -17,9 +18,14 @@ def document(app: FastAPI) -> dict[str, Any]:
     spec = get_openapi(
         title=app.title, version=app.version, description=app.description, routes=app.routes
     )
-    models = [(model, "validation") for model in (JobRequest, PlacementRequest, Problem)]
+    kinds = (JobRequest, Options, PlacementRequest, Problem, ProgressEvent, WebhookEvent)
+    models = [(model, "validation") for model in kinds]
     extra = models_json_schema(models, ref_template=_REFERENCE)[1]["$defs"]  # type: ignore[arg-type]
     schemas = extra | spec["components"]["schemas"] | {"JobForm": _form(extra["JobRequest"])}
+    _type_the_job(schemas)
+    _type_what_is_pushed(spec)
+    if root := app.state.context.settings.root_path:
+        spec["servers"] = [{"url": root}]
     spec["components"]["schemas"] = dict(sorted(schemas.items()))
     for name, optional in (("Result", PER_OBJECT), ("Configurations", {"objects"})):
         schemas[name]["required"] = [
@@ -31,16 +37,69 @@ def document(app: FastAPI) -> dict[str, Any]:
         ("/v1/inspections", job),
         ("/v1/jobs/{id}/placements", {"application/json": "PlacementRequest"}),
     ):
-        content = {
-            kind: {"schema": {"$ref": _REFERENCE.format(model=model)}}
-            for kind, model in bodies.items()
-        }
+        content = {kind: {"schema": _ref(model)} for kind, model in bodies.items()}
         spec["paths"][path]["post"]["requestBody"] = {"required": True, "content": content}
     for operations in spec["paths"].values():
         for operation in operations.values():
             # A service without keys needs none.
             operation.get("security", []).append({})
     return spec
+
+
+def _ref(model: str) -> dict[str, str]:
+    return {"$ref": _REFERENCE.format(model=model)}
+
+
+def _type_the_job(schemas: dict[str, Any]) -> None:
+    """Python's `Job` holds these as dictionaries. A later release may add to them."""
+    fields, link = schemas["Job"]["properties"], {"type": "string", "format": "uri-reference"}
+    schemas["Options"]["additionalProperties"] = True
+    schemas["Links"] = {
+        "type": "object",
+        "title": "Links",
+        "description": "Paths on the service's host.",
+        "properties": dict.fromkeys(links.NAMES, link),
+        "required": list(links.NAMES),
+        "additionalProperties": link,
+    }
+    fields["links"] = _ref("Links")
+    fields["options"] = _ref("Options") | {"description": fields["options"]["description"]}
+    fields["given_options"]["anyOf"][0] = _ref("Options")
+
+
+def _type_what_is_pushed(spec: dict[str, Any]) -> None:
+    stream = spec["paths"]["/v1/jobs/{id}/events"]["get"]["responses"]["200"]
+    data = {"description": "The data of each event.", "anyOf": [_ref("ProgressEvent"), _ref("Job")]}
+    stream["content"]["text/event-stream"] = {"schema": {"type": "string", "contentSchema": data}}
+    headers = {
+        "webhook-id": "The same in every attempt, so that a repeat can be ignored.",
+        "webhook-timestamp": "Of the attempt, in seconds since 1970.",
+        "webhook-signature": "As Standard Webhooks defines it.",
+    }
+    post = {
+        "operationId": "job_ended",
+        "summary": "Sent to a job's webhook when it ends, at least once.",
+        "parameters": [
+            {
+                "name": name,
+                "in": "header",
+                "required": True,
+                "description": text,
+                "schema": {"type": "string"},
+            }
+            for name, text in headers.items()
+        ],
+        "requestBody": {
+            "required": True,
+            "content": {"application/json": {"schema": _ref("WebhookEvent")}},
+        },
+        "responses": {
+            "2XX": {"description": "Delivered."},
+            "410": {"description": "Not wanted; there is no retry."},
+            "default": {"description": "It is sent again later."},
+        },
+    }
+    spec["webhooks"] = {"job_ended": {"post": post}}
 
 
 def _form(request: dict[str, Any]) -> dict[str, Any]:
@@ -50,7 +109,7 @@ def _form(request: dict[str, Any]) -> dict[str, Any]:
         described = {"type": "string", "description": field.get("description", "")}
         if name in MATRICES:
             properties[name] = described | {"format": "binary", "description": f"A file of {name}."}
-        elif name in ("labels", "lambdas", *LISTS):
+        elif name in ("labels", "lambdas", "metadata", *LISTS):
             properties[name] = described | {"description": f"{field['description']} As JSON text."}
         else:
             plain = {key: value for key, value in field.items() if key not in ("anyOf", "default")}

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
@@ -21,7 +22,8 @@ from pfds_jobs.settings import Settings
 from pfds_jobs.sweeper import Sweeper
 from pfds_service import api_schema, problems, spool
 from pfds_service.context import Context
-from pfds_service.methods import HeadAsGet
+from pfds_service.courier import Courier
+from pfds_service.methods import HeadAsGet, route_path
 from pfds_service.routes import bundle, events, inspections, jobs, operations, outputs, plots
 
 PAGE = Path(__file__).parent / "page"
@@ -52,6 +54,22 @@ def create_app(settings: Settings) -> FastAPI:
     app.mount("/page", StaticFiles(directory=PAGE))
     app.add_middleware(HeadAsGet)
     app.add_middleware(_Headers)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "HEAD", "POST", "DELETE"],
+            allow_headers=[
+                "Authorization",
+                "Content-Encoding",
+                "Idempotency-Key",
+                "Last-Event-ID",
+                "Prefer",
+            ],
+            expose_headers=["Content-Disposition", "Location", "Retry-After"],
+        )
+    if settings.root_path:
+        app.add_middleware(_UnderPrefix, settings.root_path)
     problems.install(app)
     app.openapi = cache(lambda: api_schema.document(app))  # type: ignore[method-assign]
     return app
@@ -62,12 +80,30 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     context: Context = app.state.context
     sweeper = Sweeper(context.settings, context.connection)
     sweeper.start()
+    courier = Courier(context.settings, context.connection)
+    if context.settings.sends_webhooks:
+        courier.start()
     spool.remove_abandoned()
     context.watcher.start()
     yield
     sweeper.stopping.set()
+    courier.stopping.set()
     context.watcher.close()
     context.intake.close()
+
+
+class _UnderPrefix:
+    """A proxy may pass its prefix on or strip it. The routes always see it, as their root."""
+
+    def __init__(self, app: ASGIApp, root: str) -> None:
+        self.app, self.root = app, root
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http":
+            path = scope["path"]
+            path = path if f"{path}/".startswith(f"{self.root}/") else self.root + path
+            scope = {**scope, "path": path, "root_path": self.root}
+        await self.app(scope, receive, send)
 
 
 class _Headers:
@@ -83,7 +119,7 @@ class _Headers:
                 headers["X-Content-Type-Options"] = "nosniff"
                 headers["Cache-Control"] = "no-cache"
                 # The API documentation's page starts from an inline script, and shows no job.
-                inline = "; script-src 'self' 'unsafe-inline'" * (scope["path"] == "/docs")
+                inline = "; script-src 'self' 'unsafe-inline'" * (route_path(scope) == "/docs")
                 headers["Content-Security-Policy"] = _POLICY + inline
             await send(message)
 

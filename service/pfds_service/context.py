@@ -9,6 +9,7 @@ from fastapi import Depends, Path, Request, Response
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Connection, JobStore
 from pfds_service.intake import Intake
+from pfds_service.links import with_links
 from pfds_service.watcher import Watcher
 
 
@@ -16,9 +17,8 @@ class Context:
     """Making one connects to nothing."""
 
     def __init__(self, settings: Settings) -> None:
-        assert settings.redis_url is not None
         self.settings = settings
-        self.connection = Connection(settings.redis_url, timeout=5.0)
+        self.connection = Connection.of(settings, timeout=5.0)
         self.store = JobStore(self.connection, settings)
         self.watcher = Watcher(self.store)
         self.intake = Intake(settings, self.store)
@@ -26,6 +26,9 @@ class Context:
         """matplotlib is not thread-safe."""
         self.computing = CapacityLimiter(2)
         """Placements and matching may not take all the threads that wait on Redis."""
+
+    def linked(self, job: dict[str, Any]) -> dict[str, Any]:
+        return with_links(job, self.settings.root_path)
 
 
 async def _context(request: Request) -> Context:

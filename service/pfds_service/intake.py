@@ -179,8 +179,7 @@ def _act(action: Action[T], upload: Upload, settings: Settings) -> T:
 
 @cache
 def _helper_store(settings: Settings) -> JobStore:
-    assert settings.redis_url is not None
-    return JobStore(Connection(settings.redis_url, timeout=30.0), settings)
+    return JobStore(Connection.of(settings, timeout=30.0), settings)
 
 
 def _begin_helper() -> None:

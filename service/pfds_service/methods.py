@@ -24,12 +24,18 @@ def is_head(request: Request) -> bool:
     return _HEAD in request.scope
 
 
+def route_path(scope: Scope) -> str:
+    """Without a proxy's prefix."""
+    path: str = scope["path"]
+    return path.removeprefix(scope["app"].state.context.settings.root_path)
+
+
 def allowed(request: Request) -> str:
     """The `Allow` header. The router's own names the methods of the first route alone."""
     methods = {
         method
         for route in iter_route_contexts(request.app.routes)
-        if route.methods and route.path_regex.match(request.scope["path"])
+        if route.methods and route.path_regex.match(route_path(request.scope))
         for method in route.methods
     } or {"GET"}  # what no route matches is a static file
     return ", ".join(sorted(methods | {"HEAD"} if "GET" in methods else methods))

@@ -1,22 +1,24 @@
 """Documents that only HTTP has. The routes build them as plain dictionaries."""
 
-from typing import Any
+from datetime import datetime
+from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from pfds.options import Options, Strict
-from pfds.records import Job, Record, Rival, Row
+from pfds.options import DATA, Envelope, Options, Strict
+from pfds.records import Job, Progress, Record, Rival, Row, Status
 
 # One list of either kind of item: generated clients cannot tell two kinds of list apart.
 Cell = float | str | bool | None
 Columns = dict[str, list[Cell]]
+Rows = list[list[Cell]] | Columns
 Matrix = list[list[Cell] | float | None]
 _SQUARE: dict[str, Any] = {
     "dissimilarities": [[0, 3, 4, 5], [3, 0, 5, 4], [4, 5, 0, 3], [5, 4, 3, 0]]
 }
 
 
-class JobRequest(Options):
+class JobRequest(Options, Envelope):
     """The data, as dissimilarities or as features, and any options."""
 
     model_config = ConfigDict(
@@ -31,23 +33,35 @@ class JobRequest(Options):
         }
     )
 
-    dissimilarities: Matrix | Columns | None = None
-    """A square matrix, a condensed vector in scipy's order, or a list of pairs. null is missing."""
-    features: list[list[Cell]] | Columns | None = None
-    """Instead of dissimilarities: a row of measurements for each object, or named columns."""
-    attributes: list[list[Cell]] | Columns | None = None
-    """Groups and variables to read the map by: {"name": [a value for each object]}."""
-    labels: list[str] | None = None
-    """Unique texts. Default: those in the file, else 1 to n."""
-    weights: Matrix | None = None
-    """Non-negative, shaped as dissimilarities may be. Default: all 1."""
-    initial: list[list[float]] | None = None
-    """A configuration that is also tried as a start. The result is turned to match it."""
+    dissimilarities: Matrix | Columns | None = Field(None, description=DATA["dissimilarities"])
+    features: Rows | None = Field(None, description=DATA["features"])
+    attributes: Rows | None = Field(None, description=DATA["attributes"])
+    labels: list[str] | None = Field(None, description=DATA["labels"])
+    weights: Matrix | None = Field(None, description=DATA["weights"])
+    initial: list[list[float]] | None = Field(None, description=DATA["initial"])
 
 
 class PlacementRequest(Strict):
-    dissimilarities: list[list[float | None]] = Field(examples=[[[2.5, 2.5, 2.5, None]]])
+    dissimilarities: list[list[float | None]] | None = Field(
+        None, examples=[[[2.5, 2.5, 2.5, None]]]
+    )
     """A row for each new object, with a value or null for each of the map's, in their order."""
+    features: Rows | None = None
+    """Instead, for a map of features: the new objects' rows, or named columns."""
+
+
+class ProgressEvent(Progress):
+    """The data of a `progress` event."""
+
+    status: Status
+
+
+class WebhookEvent(Record):
+    type: Literal["job.succeeded", "job.failed", "job.cancelled"]
+    timestamp: datetime
+    """When the job ended."""
+    data: Job
+    """Without its result."""
 
 
 class JobList(Record):

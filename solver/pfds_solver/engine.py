@@ -30,6 +30,8 @@ class Run:
     found: Findings = field(default_factory=Findings)
     seconds: float = 0.0
     """Computing time so far, on all workers together."""
+    finish: bool = False
+    """Whether the user has asked for the best map so far, which is as if time were up."""
 
     @classmethod
     def of(cls, stages: Iterable[type[Stage]], found: Findings | None = None) -> "Run":
@@ -70,7 +72,11 @@ class Run:
 
     def can_spread(self, model: Model) -> bool:
         """Whether there are several tasks, and time to finish them: one cut off is wasted."""
-        if not isinstance(self.stage, SpreadStage) or len(tasks := self.open_tasks) < 2:
+        if (
+            not isinstance(self.stage, SpreadStage)
+            or self.finish
+            or len(tasks := self.open_tasks) < 2
+        ):
             return False
         left = sum(task.remaining for task in tasks.values())
         needed = 2 * self.seconds * left / max(1, self.stage.completed)
@@ -132,8 +138,10 @@ def take_step(run: Run, model: Model) -> None:
 
 def _time_is_up(run: Run, stage: Stage, model: Model) -> bool:
     limit = model.options.time_limit
-    if limit is None or run.found.timed_out or not stage.interruptible:
+    if run.found.timed_out or not stage.interruptible:
         return False
+    if run.finish or limit is None:
+        return run.finish
     tasks: list[Any] = stage.tasks if isinstance(stage, SpreadStage) else []
     cut_off = not run.open_tasks and any(task.remaining for task in tasks)
     return run.seconds >= limit or cut_off
@@ -146,7 +154,7 @@ def _hurry(run: Run, stage: Stage, model: Model) -> None:
         stage.gather(model, found)
     if (x := stage.best_map(model, found)) is not None:
         found.candidates = x[None]
-    found.timed_out = True
+    found.timed_out, found.finished_early = True, run.finish
 
 
 def _check_finite(run: Run) -> None:

@@ -59,6 +59,8 @@ class Findings:
     mended: bool = False
     """Whether a pass over its patches has found nothing to gain."""
     timed_out: bool = False
+    finished_early: bool = False
+    """Whether it was the user who called time."""
     unconverged_rows: int = 0
     full_stress: float | None = None
     spectrum: Floats | None = None

@@ -15,7 +15,8 @@ from pfds_jobs import codec
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Connection, JobStore, WorkStore
 from pfds_jobs.store.faults import UnsuitableError, WriteRefusedError
-from pfds_jobs.store.needs import CALLS
+from pfds_jobs.store.keys import Keys
+from pfds_jobs.store.needs import calls
 from pfds_solver.analysis.whole_run import new_run
 from pfds_solver.engine import advance
 from pfds_solver.models.one_map import Model
@@ -161,7 +162,7 @@ def test_a_missing_permission_is_named_before_anything_is_stored(either, rules, 
 def test_every_command_of_the_scripts_is_checked_for():
     scripts = "".join(path.read_text() for path in (ROOT / "jobs/pfds_jobs/store/lua").iterdir())
     used = set(re.findall(r"redis\.p?call\('(\w+)'", scripts))
-    assert used - {call[0] for call in CALLS} == {"INFO"}
+    assert used - {call[0] for call in calls(Keys())} == {"INFO"}
 
 
 def test_without_info_jobs_are_accepted_until_redis_is_full(either):

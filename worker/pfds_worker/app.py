@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Connection
+from pfds_jobs.store.keys import Keys
 from pfds_jobs.sweeper import Sweeper
 from pfds_worker import slot
 from pfds_worker.broker import celery_app
@@ -66,7 +67,7 @@ class Worker:
         self.roster = Roster(f"{socket.gethostname()}-{os.getpid()}", settings.concurrency)
         stop, self._stop_slots = billiard.Pipe(duplex=False)
         self._heartbeats, heartbeats = billiard.Pipe(duplex=False)
-        self.app = celery_app(self.url)
+        self.app = celery_app(self.url, Keys(settings.namespace).wakeups)
         self.app.conf.update(
             imports=[slot.__name__], pfds_inheritance=slot.Inheritance(settings, stop, heartbeats)
         )
@@ -96,7 +97,7 @@ class Worker:
         threading.Thread(
             target=self.roster.listen, args=[self._heartbeats], name="roster", daemon=True
         ).start()
-        Sweeper(self.settings, Connection(self.url), self.roster.entry).start()
+        Sweeper(self.settings, Connection.of(self.settings), self.roster.entry).start()
 
     def _stop(self, **_: Any) -> None:
         self.roster.stopping = True

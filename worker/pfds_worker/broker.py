@@ -12,20 +12,18 @@ from celery import Celery
 from kombu.entity import Queue
 from redis.connection import parse_url
 
-from pfds_jobs.store.keys import WAKEUPS
-
 TASK = "pfds.work"
 
 
-def celery_app(redis_url: str) -> Any:
+def celery_app(redis_url: str, queue: str) -> Any:
     # Without fixups, Celery does not load a Django project that the environment names.
     app = Celery("pfds", set_as_current=False, fixups=[])
     app.conf.update(
         broker_url=_broker_url(redis_url),
         broker_use_ssl=_tls_options(redis_url),
-        task_default_queue=WAKEUPS,
+        task_default_queue=queue,
         # Declaring a queue is a write, which a full Redis would refuse.
-        task_queues=[Queue(WAKEUPS, no_declare=True)],  # type: ignore[no-untyped-call]
+        task_queues=[Queue(queue, no_declare=True)],  # type: ignore[no-untyped-call]
         task_ignore_result=True,
         accept_content=["json"],
         # Late acknowledgement redelivers a long task while it still runs, brings a dead worker's

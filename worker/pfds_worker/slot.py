@@ -40,9 +40,8 @@ class Inheritance:
 class SlotProcess:
     def __init__(self, inheritance: Inheritance) -> None:
         settings = inheritance.settings
-        assert settings.redis_url is not None
         self.inheritance = inheritance
-        self.connection = Connection(settings.redis_url, timeout=20.0)
+        self.connection = Connection.of(settings, timeout=20.0)
         store = WorkStore(self.connection, settings)
         self.slot = Slot(settings, store, ModelCache(), lambda: self.stopped or self.terminated)
         self.stopped = False

@@ -48,6 +48,10 @@ class TimeSlice:
         self.facts = {"job": lease.job_id, "task": lease.task}
         self.began = self.save_at = 0.0
 
+    @property
+    def finishing(self) -> bool:
+        return self.lease.finishing or self.heartbeat.standing.finishing
+
     def take(self) -> None:
         with self.heartbeat, suppress(GoneError, UnavailableError):
             try:
@@ -104,7 +108,14 @@ class TimeSlice:
     def _task(self, model: Model, task: Task | None) -> None:
         store, lease = self.store, self.lease
         before = task.remaining if task else 0
-        if task and not self._advance(task, model, partial(store.save_task, lease, task)):
+        # A task that is left unfinished is handed back as it is, and the job goes on without it.
+        if (
+            task
+            and not self.finishing
+            and not self._advance(
+                task, model, partial(store.save_task, lease, task), until=lambda: self.finishing
+            )
+        ):
             return
         # A little under the truth, so that the exact figure that follows is never a step back.
         share = 0.999 * task.unit_share * (before - task.remaining) if task else 0.0
@@ -118,9 +129,16 @@ class TimeSlice:
         until: Callable[[], bool] = lambda: False,
     ) -> bool:
         """Work, with checkpoints, until done or `until` holds. False if the slice ends first."""
+
+        def pause() -> bool:
+            if isinstance(state, Run):
+                state.finish = state.finish or self.finishing
+            return self._pause(model) or until()
+
         while True:
             with self.heartbeat.computing():
-                advance(state, model, lambda: self._pause(model) or until())
+                pause()
+                advance(state, model, pause)
             if state.done or until():
                 return True
             if self._must_leave():

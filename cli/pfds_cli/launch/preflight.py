@@ -3,12 +3,13 @@
 from contextlib import closing
 
 from pfds.errors import UnavailableError
+from pfds_jobs.settings import Settings
 from pfds_jobs.store import Connection
 from pfds_jobs.store.faults import UnsuitableError
 
 
-def check_redis(url: str) -> None:
-    with closing(Connection(url, timeout=2.0)) as connection:
+def check_redis(settings: Settings) -> None:
+    with closing(Connection.of(settings, timeout=2.0)) as connection:
         try:
             connection.check()
         except UnsuitableError:

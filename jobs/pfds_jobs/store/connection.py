@@ -10,7 +10,9 @@ import redis
 from redis.backoff import ConstantBackoff
 from redis.retry import Retry
 
+from pfds_jobs.settings import Settings
 from pfds_jobs.store.faults import ReplicaError, translated
+from pfds_jobs.store.keys import DEFAULT_NAMESPACE, Keys
 from pfds_jobs.store.needs import Needs
 
 CHECK_SECONDS = 2.0
@@ -23,7 +25,8 @@ _FLAGS = dict.fromkeys(("read", "list", "room", "statistics"), "no-writes,no-clu
 
 
 class Connection:
-    def __init__(self, url: str, timeout: float = 10.0) -> None:
+    def __init__(self, url: str, timeout: float = 10.0, namespace: str = DEFAULT_NAMESPACE) -> None:
+        self.keys = Keys(namespace)
         # One retry replaces a connection that a restart left stale. Scripts are safe to replay.
         self.redis: Any = redis.Redis.from_url(
             url,
@@ -37,8 +40,13 @@ class Connection:
         """How often the connections were dropped for leading to a replica."""
         self.has_info = True
         """Whether INFO was allowed at the last check."""
-        self._needs, self._check_at = Needs(self.redis), 0.0
+        self._needs, self._check_at = Needs(self.redis, self.keys), 0.0
         self._scripts: dict[str, Any] = {}
+
+    @classmethod
+    def of(cls, settings: Settings, timeout: float = 10.0) -> "Connection":
+        assert settings.redis_url is not None
+        return cls(settings.redis_url, timeout, settings.namespace)
 
     @contextmanager
     def reaching(self) -> Iterator[None]:
@@ -81,9 +89,8 @@ class Connection:
         if script not in self._scripts:
             folder = files(__package__) / "lua"
             source = [(folder / f"{name}.lua").read_text() for name in ("common", script)]
-            self._scripts[script] = self.redis.register_script(
-                "\n".join([f"#!lua flags={_FLAGS.get(script, _USUAL_FLAGS)}", *source])
-            )
+            head = f"#!lua flags={_FLAGS.get(script, _USUAL_FLAGS)}\nlocal P = '{self.keys.prefix}'"
+            self._scripts[script] = self.redis.register_script("\n".join([head, *source]))
         try:
             with self.reaching():
                 return self._scripts[script](args=arguments)

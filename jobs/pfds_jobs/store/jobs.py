@@ -5,7 +5,6 @@ import secrets
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from typing import Any
 
 import orjson
@@ -19,20 +18,16 @@ from pfds.errors import (
     UnknownJobError,
 )
 from pfds.inputs.submission import Submission
-from pfds.options import Options
+from pfds.options import Envelope, Options
 from pfds.outcome import Outcome
-from pfds.records import Progress, Result, Status
+from pfds.records import Result, Status
 from pfds_jobs import codec, migrations
 from pfds_jobs.settings import Settings
 from pfds_jobs.store.connection import Connection
+from pfds_jobs.store.documents import FIELDS, document
 from pfds_jobs.store.faults import WriteRefusedError
-from pfds_jobs.store.keys import EVENTS, job_key
 from pfds_solver.arrays import Floats
 from pfds_solver.trajectory import Trajectory
-
-_TIMES = ("created", "started", "finished", "expires")
-_FIELDS = ("status", *_TIMES, "options", "given_options", "progress", "error")
-_NO_PROGRESS = Progress().model_dump_json().encode()
 
 
 @dataclass(frozen=True)
@@ -43,6 +38,7 @@ class Statistics:
     ready: int
     leased: int
     active: int
+    webhooks: int
 
 
 def new_job_id() -> str:
@@ -63,6 +59,7 @@ class JobStore:
         A caller that may have to try twice gives a `new_job_id`, and then gets one job.
         """
         job_id, chunks = job_id or new_job_id(), codec.encode(submission)
+        envelope = Envelope.model_validate_json(submission.envelope or "{}")
         outcome, found = self.connection.run(
             "submit",
             job_id,
@@ -75,6 +72,10 @@ class JobStore:
             migrations.FORMAT,
             orjson.dumps(submission.filled_options()),
             orjson.dumps(submission.given_options()),
+            len(submission.labels),
+            envelope.name or "",
+            orjson.dumps(envelope.metadata),
+            envelope.webhook or "",
             *(chunks if len(chunks) == 1 else ()),
         )
         match outcome:
@@ -98,7 +99,7 @@ class JobStore:
             return 0
         if len(chunks) == 1:
             return 1
-        redis, key = self.connection.redis, job_key(job_id, "input")
+        redis, key = self.connection.redis, self.connection.keys.of_job(job_id, "input")
         if not self.connection.run("room", sum(map(len, chunks))):
             return 0
         try:
@@ -134,21 +135,28 @@ class JobStore:
     def job(self, owner: str, job_id: str) -> dict[str, Any]:
         """The job's document. Stored JSON goes into it unparsed."""
         *values, result, stored_format = self._ask(
-            "read", owner, job_id, *_FIELDS, "result", "format"
+            "read", owner, job_id, *FIELDS, "result", "format"
         )
         if result and int(stored_format) < migrations.FORMAT:
             fields = migrations.migrated("Result", orjson.loads(result), int(stored_format))
             result = orjson.dumps(fields)
-        return _document(job_id, values, result)
+        return document(job_id, values, result)
 
     def page(
-        self, owner: str, status: Status | None, cursor: str | None, limit: int
+        self, owner: str, status: Status | None, cursor: str | None, limit: int, name: str = ""
     ) -> tuple[list[dict[str, Any]], str | None]:
         rows = self.connection.run(
-            "list", owner, status or "", cursor or "+inf", limit + 1, *_FIELDS
+            "list", owner, status or "", name, cursor or "+inf", limit + 1, *FIELDS
         )
-        jobs = [_document(row[0].decode(), row[2:], None) for row in rows[:limit]]
+        jobs = [document(row[0].decode(), row[2:], None) for row in rows[:limit]]
+        for k, job in enumerate(jobs):
+            if job["status"] is Status.SUCCEEDED and job["stress_1"] is None:
+                with suppress(ExpiredError, UnknownJobError):
+                    jobs[k] = self.job(owner, job["id"]) | {"result": None}
         return jobs, rows[limit - 1][1].decode() if len(rows) > limit else None
+
+    def finish(self, owner: str, job_id: str) -> None:
+        self._ask("finish", owner, job_id)
 
     def cancel(self, owner: str, job_id: str) -> None:
         self._ask("stop", owner, job_id, 0)
@@ -201,24 +209,7 @@ class JobStore:
         """
         generation = self.connection.generation
         with self.connection.reaching(), self.connection.redis.pubsub() as subscription:
-            subscription.subscribe(EVENTS)
+            subscription.subscribe(self.connection.keys.events)
             while wanted() and generation == self.connection.generation:
                 if message := subscription.get_message(timeout=0.25):
                     yield message["data"].decode() if message["type"] == "message" else None
-
-
-def _document(job_id: str, values: list[Any], result: bytes | None) -> dict[str, Any]:
-    status, *times, options, given, progress, error = values
-    return {
-        "id": job_id,
-        "status": Status(status.decode()),
-        **{
-            f"{name}_at": stamp and datetime.fromtimestamp(int(stamp) / 1000, UTC)
-            for name, stamp in zip(_TIMES, times, strict=True)
-        },
-        "options": orjson.Fragment(options),
-        "given_options": given and orjson.Fragment(given),
-        "progress": orjson.loads(progress or _NO_PROGRESS),
-        "error": error and orjson.Fragment(error),
-        "result": result and orjson.Fragment(result),
-    }

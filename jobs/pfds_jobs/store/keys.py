@@ -1,9 +1,25 @@
 """The names that Python needs. lua/common.lua describes every key."""
 
-PREFIX = "pfds:"
-WAKEUPS = f"{PREFIX}prompts"
-EVENTS = f"{PREFIX}events"
+from dataclasses import dataclass
+
+DEFAULT_NAMESPACE = "pfds"
 
 
-def job_key(job_id: str, part: str) -> str:
-    return f"{PREFIX}job:{job_id}:{part}"
+@dataclass(frozen=True)
+class Keys:
+    namespace: str = DEFAULT_NAMESPACE
+
+    @property
+    def prefix(self) -> str:
+        return f"{self.namespace}:"
+
+    @property
+    def wakeups(self) -> str:
+        return f"{self.prefix}prompts"
+
+    @property
+    def events(self) -> str:
+        return f"{self.prefix}events"
+
+    def of_job(self, job_id: str, part: str) -> str:
+        return f"{self.prefix}job:{job_id}:{part}"

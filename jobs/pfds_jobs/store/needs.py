@@ -9,7 +9,7 @@ import redis
 from redis.exceptions import NoPermissionError
 
 from pfds_jobs.store.faults import UnsuitableError, translated
-from pfds_jobs.store.keys import EVENTS, PREFIX, WAKEUPS, job_key
+from pfds_jobs.store.keys import Keys
 
 # Each command, with arguments of the right form. Redis is asked about them, and runs none.
 _ON_KEYS = {
@@ -19,22 +19,25 @@ _ON_KEYS = {
     "0 0": "GETRANGE HINCRBY HINCRBYFLOAT HSET HSETNX LRANGE SETRANGE ZADD ZRANGE ZRANGEBYSCORE "
     "ZREMRANGEBYSCORE ZREVRANGEBYSCORE",
 }
-_KEY_CALLS = [
-    [name, key, *rest.split()]
-    for rest, names in _ON_KEYS.items()
-    for name in names.split()
-    for key in (WAKEUPS, job_key("0", "input"))
-]
-_CHANNEL_CALLS = [["PUBLISH", EVENTS, "0"], ["SUBSCRIBE", EVENTS]]
-CALLS = [*_KEY_CALLS, *_CHANNEL_CALLS, ["EXEC"], ["MULTI"], ["PING"], ["TIME"]]
-"""All that the store and Celery send, but for the two commands that the check itself takes."""
 _OPTIONAL = ["INFO", "memory"]
-_QUESTION = json.dumps([*CALLS, _OPTIONAL])
+
+
+def calls(keys: Keys) -> list[list[str]]:
+    """All that the store and Celery send, but for the two commands that the check itself takes."""
+    on_keys = [
+        [name, key, *rest.split()]
+        for rest, names in _ON_KEYS.items()
+        for name in names.split()
+        for key in (keys.wakeups, keys.of_job("0", "input"))
+    ]
+    on_channel = [["PUBLISH", keys.events, "0"], ["SUBSCRIBE", keys.events]]
+    return [*on_keys, *on_channel, ["EXEC"], ["MULTI"], ["PING"], ["TIME"]]
 
 
 class Needs:
-    def __init__(self, client: Any) -> None:
-        self._client = client
+    def __init__(self, client: Any, keys: Keys) -> None:
+        self._client, self._keys, self._calls = client, keys, calls(keys)
+        self._question = json.dumps([*self._calls, _OPTIONAL])
         source = (files(__package__) / "lua/denied.lua").read_text()
         self._denied = client.register_script(source)
 
@@ -42,14 +45,15 @@ class Needs:
         """Raise `UnsuitableError` naming what is lacking. Returns whether INFO may be used."""
         try:
             self._check_mode()
-            answer = self._denied(args=[_QUESTION])
+            answer = self._denied(args=[self._question])
         except redis.ResponseError as error:
             if translated(error):
                 raise
             raise UnsuitableError(self._refusal(error)) from None
         if answer is None:
             raise UnsuitableError("Redis is older than version 7, which pfds needs.")
-        if lacking := _names([CALLS[number] for number in answer if number < len(CALLS)]):
+        denied = {self._calls[number][0] for number in answer if number < len(self._calls)}
+        if lacking := _names(denied, self._keys):
             raise UnsuitableError(f"Redis does not let this user use {lacking}, which pfds needs.")
         return not answer
 
@@ -75,10 +79,9 @@ class Needs:
         return f"pfds cannot use this Redis, which answers: {words}"
 
 
-def _names(denied: list[list[str]]) -> str:
-    names = sorted({call[0] for call in denied if call not in _CHANNEL_CALLS})
-    on_keys = {call[0] for call in _KEY_CALLS}
-    if on_keys <= set(names):
-        names = [f"the keys {PREFIX}*", *(name for name in names if name not in on_keys)]
-    names += [f"{call[0]} on the channel {EVENTS}" for call in _CHANNEL_CALLS if call in denied]
-    return ", ".join(names)
+def _names(denied: set[str], keys: Keys) -> str:
+    on_channel = [name for name in ("PUBLISH", "SUBSCRIBE") if name in denied]
+    names, on_keys = sorted(denied - {*on_channel}), set(" ".join(_ON_KEYS.values()).split())
+    if on_keys <= denied:
+        names = [f"the keys {keys.prefix}*", *(name for name in names if name not in on_keys)]
+    return ", ".join([*names, *(f"{name} on the channel {keys.events}" for name in on_channel)])

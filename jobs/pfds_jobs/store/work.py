@@ -17,7 +17,6 @@ from pfds.report import Details
 from pfds_jobs import codec
 from pfds_jobs.settings import Settings
 from pfds_jobs.store.connection import Connection
-from pfds_jobs.store.keys import job_key
 from pfds_solver.analysis.whole_run import new_run
 from pfds_solver.engine import Run
 from pfds_solver.stage import Task
@@ -40,6 +39,8 @@ class Lease:
     unit: str
     token: str
     resumed: bool
+    finishing: bool = False
+    """Whether the user has asked for the best map so far."""
     rows_stored: int = 0
     saves: int = 0
 
@@ -59,6 +60,7 @@ class Standing:
     """Units of work running on this machine."""
     others_wait: bool
     new_job_waits: bool
+    finishing: bool = False
 
 
 class WorkStore:
@@ -68,12 +70,16 @@ class WorkStore:
     def claim(self) -> Lease | None:
         token = MACHINE + secrets.token_hex(12)
         answer = self.connection.run("claim", token, self._term)
-        return Lease(answer[0].decode(), token, bool(answer[1])) if answer else None
+        return (
+            Lease(answer[0].decode(), token, bool(answer[1]), bool(answer[2])) if answer else None
+        )
 
     def renew(self, lease: Lease) -> Standing | None:
         """None once the lease is lost."""
         answer = self.connection.run("renew", lease.unit, lease.token, self._term, MACHINE)
-        return Standing(answer[0], answer[1] > 0, answer[1] == 2) if answer else None
+        return (
+            Standing(answer[0], answer[1] > 0, answer[1] == 2, bool(answer[2])) if answer else None
+        )
 
     def sweep(self, worker: str = "", former: str = "") -> tuple[list[str], list[str]]:
         """Take back lapsed leases and remove expired jobs: the units recovered, and failed.
@@ -86,7 +92,7 @@ class WorkStore:
         return [unit.decode() for unit in recovered], [unit.decode() for unit in failed]
 
     def submission(self, lease: Lease) -> Submission:
-        redis, key = self.connection.redis, job_key(lease.job_id, "input")
+        redis, key = self.connection.redis, self.connection.keys.of_job(lease.job_id, "input")
         with self.connection.reaching():
             count, first = redis.pipeline(transaction=False).hlen(key).hget(key, 0).execute()
             data = bytearray()
@@ -110,7 +116,10 @@ class WorkStore:
         """The job's state, with the tasks that were handed out back in it."""
         if not lease.resumed:
             return new_run()
-        keys = [job_key(lease.job_id, part) for part in ("checkpoint", "pieces", "table", "frames")]
+        keys = [
+            self.connection.keys.of_job(lease.job_id, part)
+            for part in ("checkpoint", "pieces", "table", "frames")
+        ]
         with self.connection.reaching():
             # No transaction, which a full Redis 7 refuses; only the holder writes these keys.
             reads = self.connection.redis.pipeline(transaction=False)
@@ -131,7 +140,9 @@ class WorkStore:
     def task(self, lease: Lease) -> Task | None:
         """None if another release wrote it; the job then starts again."""
         with self.connection.reaching():
-            data = self.connection.redis.hget(job_key(lease.job_id, "pieces"), lease.task)
+            data = self.connection.redis.hget(
+                self.connection.keys.of_job(lease.job_id, "pieces"), lease.task
+            )
         if data is None:
             raise GoneError
         try:
@@ -191,7 +202,7 @@ class WorkStore:
     ) -> bool:
         left_out = PER_OBJECT if details.everyone else None
         outcome = result.model_dump_json(exclude=left_out), b"".join(codec.encode(details))
-        news = self._news(lease, trajectory, progress)
+        news = *self._news(lease, trajectory, progress), repr(result.stress_1)
         return bool(
             self.connection.run("end", lease.unit, lease.token, "succeeded", *outcome, *news)
         )

@@ -6,7 +6,7 @@ from typing import Any
 from pfds.errors import InputError, LimitError, quoted
 from pfds.inputs import json_text
 from pfds.limits import Limits
-from pfds.options import LISTS, MATRICES
+from pfds.options import ENVELOPE, LISTS, MATRICES
 
 
 def fields_of(parts: Mapping[str, bytes | bytearray], limits: Limits) -> dict[str, Any]:
@@ -18,6 +18,8 @@ def fields_of(parts: Mapping[str, bytes | bytearray], limits: Limits) -> dict[st
             fields[name] = json_text.matrix_or_file(name, data, limits)
         elif name in ("lambdas", "labels") and is_json:
             fields[name] = json_text.value(name, data, limits)
+        elif name in ENVELOPE:
+            fields[name] = _of_envelope(name, data, is_json, limits)
         elif name == "labels" and data:
             fields[name] = data
         elif len(data) > 1000 and name not in LISTS:
@@ -28,3 +30,15 @@ def fields_of(parts: Mapping[str, bytes | bytearray], limits: Limits) -> dict[st
             text = data.decode(errors="replace").strip()
             fields[name] = None if text in ("", "null") else text
     return fields
+
+
+def _of_envelope(name: str, data: bytes | bytearray, is_json: bool, limits: Limits) -> Any:
+    """A name is the user's own text, even if it reads "null"."""
+    if len(data) > 400_000:
+        raise InputError(f"{name} is too long.", f"/{name}")
+    if name == "metadata" and is_json:
+        return json_text.value(name, data, limits)
+    try:
+        return data.decode() or None
+    except UnicodeError:
+        raise InputError(f"{name} is not UTF-8.", f"/{name}") from None

@@ -1,6 +1,6 @@
 """The main table of a job, as a value for each pair of the objects that are kept."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,7 +12,7 @@ from pfds.files import Hints, read_matrix, read_rows
 from pfds.inputs import large, pairs
 from pfds.inputs.features import advice, metrics
 from pfds.inputs.features.choosing import Chooser, Features
-from pfds.inputs.features.standardizing import standardized
+from pfds.inputs.features.standardizing import FittedStep, standardized
 from pfds.inputs.notes import Notes
 from pfds.inputs.objects import Objects
 from pfds.limits import Limits
@@ -34,6 +34,7 @@ class Source:
     """Before standardizing."""
     large: Problem | None = None
     """Instead of `matrix`, where the objects are too many for a matrix."""
+    steps: Sequence[FittedStep] = ()
 
 
 def matrix(
@@ -85,8 +86,8 @@ def features(
     if not is_large or options.standardize:
         chosen = replace(chosen, values=chosen.values.astype(np.float64, copy=False))
     with about("features"), _with_advice(doubts):
-        raw = chosen
-        chosen = replace(chosen, values=standardized(chosen, names, options, notes.steps))
+        raw, steps = chosen, list[FittedStep]()
+        chosen = replace(chosen, values=standardized(chosen, names, options, notes.steps, steps))
         warnings += advice.about_the_values(chosen, names, options)
         values: Floats
         if is_large:
@@ -98,7 +99,7 @@ def features(
     notes.steps.append(f"Compared the objects on {columns} by the {options.metric} metric.")
     if problem is not None:
         notes.steps.append(f"Mapped a sample of {problem.n:,} objects, and extended that to all.")
-    return Source(objects, Matrix(values), chosen, raw, problem)
+    return Source(objects, Matrix(values), chosen, raw, problem, steps)
 
 
 @contextmanager

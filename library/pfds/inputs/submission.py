@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import orjson
 
 from pfds.errors import InputError, about, listed, remedy
 from pfds.files import Hints, read_rows
@@ -14,12 +15,13 @@ from pfds.inputs.attributes import AttributeNames
 from pfds.inputs.dissimilarities import dissimilarities, with_ceiling, with_missing
 from pfds.inputs.feature_table import FeatureTable
 from pfds.inputs.features.labelling import coordinates
+from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.notes import Notes
 from pfds.inputs.objects import Objects
 from pfds.inputs.sources import Source
 from pfds.inputs.weights import weights_for
 from pfds.limits import Limits
-from pfds.options import DATA, Conversion, Layout, Options, validated
+from pfds.options import DATA, Conversion, Envelope, Layout, Options, options_in
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.models.one_map import Model
@@ -49,6 +51,9 @@ class Submission:
     """None if an earlier release stored the job."""
     attributes: AttributeNames | None = None
     features: FeatureTable | None = None
+    recipe: Recipe | None = None
+    envelope: str | None = None
+    """As JSON; None if it is empty."""
 
     def model(self) -> Model:
         table = self.features
@@ -86,7 +91,11 @@ def prepare(fields: Mapping[str, Any], limits: Limits) -> Submission:
 
 @np.errstate(all="ignore")
 def prepare_with_source(fields: Mapping[str, Any], limits: Limits) -> tuple[Submission, Source]:
-    options = checked_options(fields, limits)
+    options, envelope = options_in(fields)
+    _check_options(options, limits)
+    if envelope.webhook is not None:
+        with about("webhook"):
+            limits.check_webhook(envelope.webhook)
     given = {name: fields[name] for name in DATA if fields.get(name) is not None}
     field, notes, warnings = _main_field(given, options), Notes(), list[str]()
     read = sources.features if field == "features" else sources.matrix
@@ -130,9 +139,22 @@ def prepare_with_source(fields: Mapping[str, Any], limits: Limits) -> tuple[Subm
     problem = replace(problem, attributes=rows, group_counts=group_counts)
     _check_units(problem, options)
     layout = "features" if field == "features" else objects.matrix.layout.value
-    return Submission(
-        problem, options, labels, missing, layout, weights_layout, warnings, notes, named, table
+    submission = Submission(
+        problem, options, labels, missing, layout, weights_layout, warnings, notes
+    )
+    return replace(
+        submission,
+        attributes=named,
+        features=table,
+        recipe=None
+        if source.features is None
+        else Recipe.of(source.features, source.steps, problem, options),
+        envelope=None if envelope == Envelope() else _canonical(envelope),
     ), source
+
+
+def _canonical(envelope: Envelope) -> str:
+    return orjson.dumps(envelope.model_dump(), option=orjson.OPT_SORT_KEYS).decode()
 
 
 def _problem(
@@ -150,8 +172,7 @@ def _problem(
     return Problem(delta[known], weights, ends=names.at(known).astype(np.int32))
 
 
-def checked_options(fields: Mapping[str, Any], limits: Limits) -> Options:
-    options = validated(Options, {k: v for k, v in fields.items() if k not in DATA})
+def _check_options(options: Options, limits: Limits) -> None:
     with about("lambdas"):
         limits.check("max_lambdas", options.lambda_count(), "values")
     with about("search_rounds"):
@@ -164,7 +185,6 @@ def checked_options(fields: Mapping[str, Any], limits: Limits) -> Options:
         raise InputError("ceiling only applies when conversion is subtract.", "/ceiling")
     if options.pseudocount is not None and "clr" not in (options.standardize or ()):
         raise InputError("pseudocount only applies when standardize has clr.", "/pseudocount")
-    return options
 
 
 def _main_field(given: Mapping[str, Any], options: Options) -> str:

@@ -60,6 +60,10 @@ class Table:
         if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple):
             _check_rows(value)
             if any(not set(map(type, row)) <= _NUMBERS for row in value):
+                if pairs and all(
+                    _is_r_number(c) for row in value for c in row if isinstance(c, str)
+                ):
+                    return cls(as_array(value))
                 return _from_columns(None, list(zip(*value, strict=True)))
         return cls(as_array(value))
 
@@ -94,9 +98,15 @@ def _from_sparse(matrix: Any, pairs: bool) -> Table:
         return Table(rows.astype(np.float64, copy=False), size=entries.shape[0])
     (limits if pairs else limits.for_features()).check_objects(matrix.shape[0])
     limits.check("max_binary_bytes", 8 * prod(matrix.shape), "bytes with its absent entries")
-    values = np.full(matrix.shape, np.nan if pairs else 0.0)
+    return Table(filled(entries, np.nan if pairs else 0.0))
+
+
+def filled(matrix: Any, absent: float) -> Floats:
+    """A sparse matrix as an array."""
+    entries, values = coo_array(matrix, copy=True), np.full(matrix.shape, absent)
+    entries.sum_duplicates()
     values[entries.coords] = as_array(entries.data)
-    return Table(values)
+    return values
 
 
 def _from_pandas(value: Any, pairs: bool) -> Table:
@@ -142,6 +152,11 @@ def _from_columns(names: list[str] | None, columns: list[Any]) -> Table:
         if words:
             texts[k] = ["" if cell is None else str(cell) for cell in cells]
     return Table(values, None, names, texts=texts)
+
+
+def _is_r_number(cell: object) -> bool:
+    """Whether this is how R's jsonlite writes a number that JSON does not have."""
+    return isinstance(cell, str) and cell in ("NA", "NaN", "Inf", "-Inf")
 
 
 def _is_missing(cell: Any) -> bool:
@@ -216,7 +231,11 @@ def as_row(row: Sequence[Any] | Floats, index: int | None, offset: int = 0) -> F
                 what = "a list" if isinstance(cell, list | tuple | dict) else quoted(cell)
                 where = f"Value {j + 1}" if index is None else f"Row {index + 1}, column {j + 1}"
                 pointer = f"/{j}" if index is None else f"/{index}/{j}"
-                raise InputError(f"{where} is {what}, which is not a number.", pointer)
+                advice = ' Write a missing value as null: in R, toJSON(..., na = "null").'
+                raise InputError(
+                    f"{where} is {what}, which is not a number.{advice * _is_r_number(cell)}",
+                    pointer,
+                )
     try:
         return np.array(row, np.float64)
     except OverflowError:

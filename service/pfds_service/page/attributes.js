@@ -19,7 +19,7 @@ async function readColumns(asked) {
   asked.read = true;
   const body = new FormData();
   for (const field of Object.entries({ features: asked.file, metric: "gower", missing: "pairwise" })) body.set(...field);
-  const inspection = await json("/v1/inspections", { method: "POST", body }).catch(() => null);
+  const inspection = await json("v1/inspections", { method: "POST", body }).catch(() => null);
   if (inspection && !asked.names.length) asked.names = [...inspection.input.columns, ...inspection.input.columns_left_out];
   showAttributes();
 }

@@ -3,12 +3,12 @@
 import { key } from "./api.js";
 import { givenOptions } from "./options.js";
 
-export function remember(id, body, example) {
+export function remember(id, body) {
   const fields = [...body].map(([name, value]) => [name, value instanceof File ? { file: value.name } : value]);
-  sessionStorage.setItem(`pfds-job-${id}`, JSON.stringify({ fields, name: example || fields[0][1].file }));
+  sessionStorage.setItem(`pfds-job-${id}`, JSON.stringify({ fields }));
 }
 
-export const remembered = (id) => JSON.parse(sessionStorage.getItem(`pfds-job-${id}`));
+const remembered = (id) => JSON.parse(sessionStorage.getItem(`pfds-job-${id}`));
 
 const quoted = (text) => (/^[\w@=.,:/-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
@@ -29,7 +29,7 @@ async function fieldsFrom(job) {
 export async function curlCommand(job) {
   const fields = remembered(job.id)?.fields ?? (await fieldsFrom(job));
   const authorization = key() ? ' -H "Authorization: Bearer $PFDS_API_KEY"' : "";
-  const start = `curl ${location.origin}/v1/jobs -H 'Prefer: wait=60'${authorization}`;
+  const start = `curl ${new URL("v1/jobs", location.href)} -H 'Prefer: wait=60'${authorization}`;
   const note = fields[0][1].file === "table.csv" ? "# With your table saved as table.csv\n" : "";
   return note + [start, ...fields.map(argument)].join(" \\\n  ");
 }

@@ -4,7 +4,7 @@ import { json } from "./api.js";
 import { learnAttributes } from "./attributes.js";
 import { clearOutdated, settle } from "./carried.js";
 import { forget, learn, showChoices } from "./choices.js";
-import { control, form, request, reveal, setControl, showOthers } from "./controls.js";
+import { control, form, request, reveal, setControl, showOthers, valueOf } from "./controls.js";
 import { remember } from "./curl.js";
 import { currentData, leaveExample, putData } from "./data.js";
 import { $ } from "./dom.js";
@@ -105,7 +105,7 @@ function chooseFile(files) {
 
 export async function chooseExample(name) {
   if (!name) return putData({ ...currentData(), extras: {} });
-  const { dissimilarities, labels, ...options } = await json(`/page/examples/${name}.json`);
+  const { dissimilarities, labels, ...options } = await json(`page/examples/${name}.json`);
   const names = labels ?? dissimilarities.map((_, k) => k + 1);
   const rows = [["", ...names], ...dissimilarities.map((row, k) => [names[k], ...row])];
   reset();
@@ -153,8 +153,10 @@ async function submit(onJob) {
   try {
     const [body, editsBefore] = [request(), edits];
     const data = { ...currentData(), features: body.has("features") };
-    const job = await json("/v1/jobs", { method: "POST", body });
-    remember(job.id, body, data.example);
+    if (!body.has("name")) body.set("name", [...(data.example || data.file?.name || "Pasted table")].slice(0, 200).join(""));
+    const job = await json("v1/jobs", { method: "POST", body });
+    if (!valueOf("name")) body.delete("name");
+    remember(job.id, body);
     sentData.set(job.id, data);
     const untouched = edits === editsBefore;
     if (untouched) {

@@ -1,9 +1,9 @@
 // Which job is shown: the address says, and this follows it to its end.
 
 import { ask, askForKey, events, json, key, onKey } from "./api.js";
-import { remembered } from "./curl.js";
-import { $, element, short } from "./dom.js";
+import { $, short } from "./dom.js";
 import { chooseExample, learnFrom, rerunsOf, showInForm, startForm } from "./form.js";
+import { listJobs } from "./jobs.js";
 import { tableStressName } from "./options.js";
 import { showResult } from "./result.js";
 
@@ -26,10 +26,10 @@ const PHASES = {
 let viewing = new AbortController();
 let edited = false;
 const currentId = () => new URLSearchParams(location.search).get("job");
-const pathOf = (id) => `/v1/jobs/${encodeURIComponent(id)}`;
+const pathOf = (id) => `v1/jobs/${encodeURIComponent(id)}`;
 
 function open(id, fromForm = false) {
-  history.pushState(null, "", `/?job=${id}`);
+  history.pushState(null, "", `?job=${id}`);
   show(fromForm);
   $("#status").focus();
 }
@@ -70,7 +70,8 @@ async function followed(id, signal, fromForm) {
         showProgress(data, tableStressName(first));
       }
     } catch (error) {
-      if (signal.aborted || error.status < 500) throw error;
+      // A stream that breaks gives a TypeError; any other fault of a script is no outage.
+      if (signal.aborted || !(error.status >= 500 || error instanceof TypeError)) throw error;
       $("#job-error").textContent = "The connection was lost; trying again. The job is safe.";
     }
     await new Promise((resolve) => setTimeout(resolve, 1000));
@@ -105,23 +106,11 @@ async function show(fromForm = false) {
   $("#running").hidden = true;
 }
 
-async function showRecent() {
-  const { jobs } = await json("/v1/jobs?limit=8").catch(() => ({ jobs: [] }));
-  $("#recent").hidden = !jobs.length;
-  $("#recent ul").replaceChildren(...jobs.map((job) => {
-    const time = new Date(job.created_at).toLocaleString([], { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit" });
-    const link = element("a", { href: job.links.page },
-      element("span", {}, remembered(job.id)?.name ?? job.id.slice(0, 8)),
-      element("span", {}, job.status === "succeeded" ? time : job.status));
-    if (job.id === currentId()) link.setAttribute("aria-current", "page");
-    link.addEventListener("click", (event) => {
-      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
-      event.preventDefault();
-      open(job.id);
-    });
-    return element("li", {}, link);
-  }));
-}
+const showRecent = () => listJobs(currentId(), open, (id) => {
+  if (id !== currentId()) return;
+  history.pushState(null, "", "./");
+  show();
+});
 
 startForm((id, untouched) => {
   open(id, true);
@@ -130,11 +119,13 @@ startForm((id, untouched) => {
 for (const kind of ["input", "drop"]) document.addEventListener(kind, () => (edited = true));
 onKey(show);
 addEventListener("popstate", () => show());
-$("#cancel").addEventListener("click", () =>
-  ask(`${pathOf(currentId())}/cancel`, { method: "POST" }).catch((error) => ($("#job-error").textContent = error.message)));
+for (const action of ["cancel", "finish"]) {
+  $(`#${action}`).addEventListener("click", () =>
+    ask(`${pathOf(currentId())}/${action}`, { method: "POST" }).catch((error) => ($("#job-error").textContent = error.message)));
+}
 $("#try").addEventListener("click", async () => {
   await chooseExample("cities");
   $("#job-form").requestSubmit();
 });
-if (!key() && (await json("/healthz")).keys) askForKey();
+if (!key() && (await json("healthz")).keys) askForKey();
 else show();

@@ -5,7 +5,7 @@ import { json } from "./api.js";
 // A job stored by an earlier release has only `options`. Its search_rounds may be a mere ceiling,
 // which would be run in full if it were sent.
 async function inferred({ options, result }) {
-  const { properties } = (await json("/openapi.json")).components.schemas.JobRequest;
+  const { properties } = (await json("openapi.json")).components.schemas.JobRequest;
   return Object.fromEntries(Object.entries(options).filter(([name, value]) =>
     name === "search_rounds" ? value === result?.search.rounds : value !== (properties[name].default ?? null)));
 }

@@ -15,7 +15,7 @@ export const CONFIG = {
 let loading = null;
 
 export const loadPlotly = () => (loading ??= new Promise((resolve, reject) => {
-  const script = element("script", { src: "/lib/plotly.min.js" });
+  const script = element("script", { src: "lib/plotly.min.js" });
   script.onload = () => resolve(window.Plotly);
   script.onerror = () => {
     loading = null;

@@ -63,7 +63,7 @@ function withWayOut(faults, { errors }) {
 async function inspect(body) {
   const { signal } = (asking = new AbortController());
   try {
-    const inspection = await json("/v1/inspections", { method: "POST", body, signal });
+    const inspection = await json("v1/inspections", { method: "POST", body, signal });
     signal.throwIfAborted();
     learn(inspection);
     show(inputSummary(inspection), inspection);

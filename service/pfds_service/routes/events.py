@@ -19,7 +19,6 @@ from pfds_service.access import Owner
 from pfds_service.context import Context, JobId, Shared, as_json
 from pfds_service.methods import is_head
 from pfds_service.problems import documented
-from pfds_service.routes.jobs import with_links
 
 router = APIRouter(tags=["jobs"], responses=documented(401, 403, 404, 410, 422, 503))
 FINAL_ID = "end"
@@ -69,7 +68,7 @@ async def _events(context: Context, owner: str, job_id: str, sent: str) -> Async
                 yield _KEEP_ALIVE if name == sent else _event("progress", name, data)
                 sent = name
                 if job["status"].final:
-                    yield _event(job["status"], FINAL_ID, as_json(with_links(job)))
+                    yield _event(job["status"], FINAL_ID, as_json(context.linked(job)))
 
 
 def _event(kind: str, name: str, data: bytes) -> bytes:

@@ -1,8 +1,8 @@
-"""Submit, poll, list, cancel and delete."""
+"""Submit, poll, list, finish, cancel and delete."""
 
 import re
 from contextlib import aclosing
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Request, Response
 
@@ -26,15 +26,6 @@ _PREFER = {
     "schema": {"type": "string", "examples": ["wait=10"], "default": "", "title": "Prefer"},
 }
 _LOCATION = {"Location": {"description": "The job's address.", "schema": {"type": "string"}}}
-
-
-def with_links(job: dict[str, Any]) -> dict[str, Any]:
-    own = f"/v1/jobs/{job['id']}"
-    parts: tuple[str, ...] = ("cancel", "configuration", "trajectory", "events", "placements")
-    parts += ("point_stress", "attributes", "rivals", "archive")
-    links = {"self": own, **{part: f"{own}/{part}" for part in parts}}
-    links |= {"configurations": f"{own}/trajectory/configurations", "map": f"{own}/plots/map.svg"}
-    return job | {"links": links | {"page": f"/?job={job['id']}"}}
 
 
 def _wait_seconds(request: Request) -> float:
@@ -81,7 +72,7 @@ async def submit_job(
         if job is None:
             raise
     assert job is not None
-    job = with_links(job)
+    job = context.linked(job)
     ended = seconds and job["status"].final
     return json_response(job, 200 if ended else 202, {"Location": job["links"]["self"]})
 
@@ -91,14 +82,18 @@ def list_jobs(
     context: Shared,
     owner: Owner,
     status: Annotated[Status | None, Query(description="Only jobs with this status.")] = None,
+    name: Annotated[
+        str | None,
+        Query(min_length=1, max_length=200, description="Only jobs of exactly this name."),
+    ] = None,
     limit: Annotated[int, Query(ge=1, le=1000, description="The most jobs on a page.")] = 50,
     cursor: Annotated[
         str | None, Query(pattern="^[1-9][0-9]{0,14}$", description="`next` of the page before.")
     ] = None,
 ) -> Response:
     """Your jobs, newest first, without their results."""
-    jobs, following = context.store.page(owner, status, cursor, limit)
-    return json_response({"jobs": [with_links(job) for job in jobs], "next": following})
+    jobs, following = context.store.page(owner, status, cursor, limit, name or "")
+    return json_response({"jobs": [context.linked(job) for job in jobs], "next": following})
 
 
 @router.get(
@@ -113,14 +108,24 @@ async def get_job(request: Request, context: Shared, owner: Owner, job_id: JobId
     async with aclosing(context.watcher.follow(owner, job_id, _wait_seconds(request))) as states:
         async for job in states:  # noqa: B007
             pass
-    return json_response(with_links(job))
+    return json_response(context.linked(job))
 
 
 @router.post("/{id}/cancel", response_model=Job, response_description="The job.", responses=ONE_JOB)
 def cancel_job(context: Shared, owner: Owner, job_id: JobId) -> Response:
     """Stop a job. Its table so far stays readable. A job that has ended is left as it is."""
     context.store.cancel(owner, job_id)
-    return json_response(with_links(context.store.job(owner, job_id)))
+    return json_response(context.linked(context.store.job(owner, job_id)))
+
+
+@router.post("/{id}/finish", response_model=Job, response_description="The job.", responses=ONE_JOB)
+def finish_job(context: Shared, owner: Owner, job_id: JobId) -> Response:
+    """Stop searching: the job soon succeeds, with the best map so far as its result.
+
+    A job that has ended is left as it is.
+    """
+    context.store.finish(owner, job_id)
+    return json_response(context.linked(context.store.job(owner, job_id)))
 
 
 @router.delete("/{id}", status_code=204, response_description="Removed.", responses=ONE_JOB)

@@ -59,7 +59,12 @@ class _Collector:
         yield GaugeMetricFamily("pfds_busy_slots", "Units of work being run.", found.leased)
         yield GaugeMetricFamily("pfds_worker_slots", "Live worker slots.", found.slots)
         yield GaugeMetricFamily("pfds_active_jobs", "Jobs queued or running.", found.active)
+        yield GaugeMetricFamily(
+            "pfds_pending_webhooks", "Webhooks not yet delivered.", found.webhooks
+        )
         for name, key, meaning in (
+            ("pfds_webhooks_delivered", "hooks:delivered", "Webhooks that were delivered."),
+            ("pfds_webhooks_failed", "hooks:failed", "Webhooks that were given up."),
             ("pfds_jobs_submitted", "submitted", "Jobs accepted."),
             ("pfds_recoveries", "recovered", "Units queued again after their lease lapsed."),
             ("pfds_search_pieces", "pieces", "Tasks run as units of their own."),

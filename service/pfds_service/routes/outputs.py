@@ -23,6 +23,7 @@ from pfds_service.schemas import (
     AttributeValues,
     Configuration,
     Configurations,
+    PlacementRequest,
     PointStress,
     Rivals,
     Table,
@@ -175,7 +176,8 @@ def get_archive(context: Shared, owner: Owner, job_id: JobId) -> Response:
 async def place_objects(request: Request, context: Shared, owner: Owner, job_id: JobId) -> Response:
     """Find the best place in a finished map for each new object, leaving the old points fixed.
 
-    The job's conversion, power, weight_power and fitted curve apply. Nothing is stored.
+    The job's standardizing, metric, conversion, power, weight_power and fitted curve apply.
+    Nothing is stored.
     """
     if is_form(request.headers.get("content-type", "")):
         raise MediaTypeError("Send placements as JSON.")
@@ -190,9 +192,8 @@ async def place_objects(request: Request, context: Shared, owner: Owner, job_id:
         outcome = context.store.outcome(owner, job_id)
         text = whole(unpacked(io.BytesIO(body), packed, limits, "max_text_bytes"))
         fields = json_text.request(text, limits)
-        rows = fields.pop("dissimilarities", None)
-        for name in fields:
-            raise InputError(f"{quoted(name)} is not a field; send dissimilarities alone.")
-        return placements(rows, outcome, limits)
+        for name in sorted(fields.keys() - PlacementRequest.model_fields.keys()):
+            raise InputError(f"{quoted(name)} is not a field; send dissimilarities or features.")
+        return placements(outcome, limits, **fields)
 
     return json_response((await to_thread.run_sync(work, limiter=context.computing)).model_dump())

@@ -29,6 +29,7 @@ class StopReason(StrEnum):
     SCHEDULE_ENDED = "schedule_ended"
     TIME_LIMIT = "time_limit"
     STEP_LIMIT = "step_limit"
+    FINISHED_EARLY = "finished_early"
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def conclude(found: Findings, model: Model) -> Solution:
     lambda_plus = next((lam for lam, _, penalty, _ in ran if penalty < options.cutoff), None)
     stop_reason = StopReason.CONVERGED
     if found.timed_out:
-        stop_reason = StopReason.TIME_LIMIT
+        stop_reason = StopReason.FINISHED_EARLY if found.finished_early else StopReason.TIME_LIMIT
     elif options.lambdas is not None and lambda_plus is None:
         stop_reason = StopReason.SCHEDULE_ENDED
     elif not found.converged:

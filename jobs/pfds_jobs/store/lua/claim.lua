@@ -1,4 +1,5 @@
--- Lease the unit that is first in the queue. Returns {unit, whether it has a checkpoint}, or nothing.
+-- Lease the unit that is first in the queue. Returns {unit, whether it has a checkpoint, whether
+-- it is to finish early}, or nothing.
 local token, lease = unpack(ARGV)
 local unit
 local holders = redis.call('HGETALL', P .. 'holders')
@@ -15,4 +16,4 @@ if redis.call('HSETNX', job(id), 'started', now) == 1 then
   observe('wait', now - redis.call('HGET', job(id), 'created'))
   set_status(id, 'running')
 end
-return {unit, redis.call('EXISTS', job(id) .. ':checkpoint')}
+return {unit, redis.call('EXISTS', job(id) .. ':checkpoint'), redis.call('HEXISTS', job(id), 'finish')}

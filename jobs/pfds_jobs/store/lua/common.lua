@@ -1,10 +1,12 @@
 -- Put in front of every script but denied.lua. Each is one atomic change of state, on Redis's
--- clock, and is safe to run twice. Every key, all under "pfds:":
+-- clock, and is safe to run twice. Every key, all under P, which is the namespace and a colon:
 --
 --   job:ID             hash  format, owner, seq, status, created, started, finished, expires,
 --                            options, progress, error, result (JSON), details, idem, fingerprint,
 --                            retention, saver and saves (whose checkpoint it has, and their count),
---                            given_options (JSON; absent if an earlier release stored the job)
+--                            given_options (JSON; absent if an earlier release stored the job),
+--                            objects, stress_1, name, metadata (JSON), finish (if asked to, early),
+--                            webhook, hook_status, hook_attempts, hook_error, hook_at
 --   job:ID:input       hash  chunk number -> bytes of the submission, until the job ends
 --   job:ID:checkpoint  list  chunks of the solver's state, until the job ends
 --   job:ID:pieces      hash  task number -> state of a task that was handed out
@@ -18,6 +20,9 @@
 --   excused            set   units whose lease ran through an outage, so its loss counts for less
 --   active             set   jobs that are queued or running
 --   list:OWNER[:STATUS] zset an owner's jobs, by seq
+--   named:OWNER:HASH   zset  those of one name
+--   hooks              zset  ended jobs whose webhook is due, by when to try next
+--   hook:ID            hash  what such a webhook needs of a job that has been removed
 --   idem:OWNER:KEY     text  the job that an idempotency key made
 --   expiry             zset  ended jobs, by when they expire
 --   gone               zset  hashes of the owner and id of expired jobs, to tell 410 from 404
@@ -26,9 +31,8 @@
 --   seq, pulse         text  the last job's number; the time of the last sweep
 --   prompts            list  Celery's queue of wake-up messages
 --
--- The channel "pfds:events" carries the id of each job that changes, and "ID ended".
+-- The channel P .. "events" carries the id of each job that changes, and "ID ended".
 
-local P = 'pfds:'
 local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
 -- Work that has had a time slice queues behind new jobs for this long, so it is delayed but not starved.
@@ -41,6 +45,7 @@ local function count(name) redis.call('HINCRBY', P .. 'counters', name, 1) end
 -- Waiting requests also look for themselves, so a refusal here must not cut a change short.
 local function announce(id) redis.pcall('PUBLISH', P .. 'events', id) end
 local function tombstone(owner, id) return redis.sha1hex(owner .. '/' .. id) end
+local function named(owner, name) return P .. 'named:' .. owner .. ':' .. redis.sha1hex(name) end
 local function holds(unit, token) return redis.call('HGET', P .. 'holders', unit) == token end
 
 -- New jobs may fill most of the memory; the rest is for the accepted ones to finish in.
@@ -95,12 +100,16 @@ local function release(unit)
   redis.call('SREM', P .. 'excused', unit)
 end
 
-local function drop_work(id)
+local function units_of(id)
   local units = {id}
   for _, task in ipairs(redis.call('SMEMBERS', job(id) .. ':open')) do
     table.insert(units, id .. '/' .. task)
   end
-  for _, unit in ipairs(units) do
+  return units
+end
+
+local function drop_work(id)
+  for _, unit in ipairs(units_of(id)) do
     release(unit)
     redis.call('ZREM', P .. 'ready', unit)
     redis.call('HDEL', P .. 'losses', unit)
@@ -111,8 +120,13 @@ local function drop_work(id)
 end
 
 local function finish(id, status)
-  local started, retention = unpack(redis.call('HMGET', job(id), 'started', 'retention'))
+  local started, retention, webhook =
+    unpack(redis.call('HMGET', job(id), 'started', 'retention', 'webhook'))
   drop_work(id)
+  if webhook then
+    redis.call('HSET', job(id), 'hook_status', 'pending', 'hook_at', now)
+    redis.call('ZADD', P .. 'hooks', now, id)
+  end
   redis.call('HSET', job(id), 'finished', now, 'expires', now + retention)
   redis.call('ZADD', P .. 'expiry', now + retention, id)
   if started then observe('run', now - started) end
@@ -122,15 +136,25 @@ local function finish(id, status)
 end
 
 local function remove(id)
-  local owner, status, idem = unpack(redis.call('HMGET', job(id), 'owner', 'status', 'idem'))
+  local owner, status, idem, name =
+    unpack(redis.call('HMGET', job(id), 'owner', 'status', 'idem', 'name'))
   drop_work(id)
   redis.call('ZREM', P .. 'expiry', id)
   if not owner then return end
   redis.call('ZREM', P .. 'list:' .. owner, id)
   redis.call('ZREM', P .. 'list:' .. owner .. ':' .. status, id)
   if idem then redis.call('DEL', idem) end
+  if name then redis.call('ZREM', named(owner, name), id) end
+  if redis.call('ZSCORE', P .. 'hooks', id) then
+    redis.call('HDEL', job(id), 'result', 'details')
+    redis.call('HSET', P .. 'hook:' .. id, unpack(redis.call('HGETALL', job(id))))
+  end
   redis.call('UNLINK', job(id), job(id) .. ':table', job(id) .. ':frames')
   announce(id)
+end
+
+local function hook(id)
+  return redis.call('EXISTS', job(id)) == 1 and job(id) or P .. 'hook:' .. id
 end
 
 local function expire(id)

@@ -1,5 +1,5 @@
--- Keep a lease. Returns nothing if it is lost, else {busy slots on this machine, who waits}, where
--- 2 is a job that has not started, 1 is other work, and 0 is nobody.
+-- Keep a lease. Returns nothing if it is lost, else {busy slots on this machine, who waits,
+-- whether to finish early}. Of those who wait, 2 is a job that has not started, 1 is other work, and 0 is nobody.
 local unit, token, lease, machine = unpack(ARGV)
 if not holds(unit, token) then return {} end
 -- Most calls only look, which costs no write to the disk.
@@ -17,4 +17,4 @@ for _, other in ipairs(redis.call('ZRANGE', P .. 'ready', 0, 63)) do
     break
   end
 end
-return {busy, waiting}
+return {busy, waiting, redis.call('HEXISTS', job(job_of(unit)), 'finish')}

@@ -1,4 +1,4 @@
--- For /readyz and /metrics: {live workers, counters, buckets, ready, leased, active}.
+-- For /readyz and /metrics: {live workers, counters, buckets, ready, leased, active, webhooks due}.
 return {
   redis.call('ZRANGEBYSCORE', P .. 'workers', now, '+inf'),
   redis.call('HGETALL', P .. 'counters'),
@@ -6,4 +6,5 @@ return {
   redis.call('ZCARD', P .. 'ready'),
   redis.call('ZCARD', P .. 'leases'),
   redis.call('SCARD', P .. 'active'),
+  redis.call('ZCARD', P .. 'hooks'),
 }

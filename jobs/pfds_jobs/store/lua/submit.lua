@@ -1,7 +1,7 @@
 -- Make a job of an input that is already stored, or of a small one that comes along.
 -- Returns {outcome, job id}.
-local id, owner, key, fingerprint, chunks, most, retention, format, options, given, small =
-  unpack(ARGV)
+local id, owner, key, fingerprint, chunks, most, retention, format, options, given, objects, name,
+  metadata, webhook, small = unpack(ARGV)
 local input = job(id) .. ':input'
 if redis.call('EXISTS', job(id)) == 1 then
   -- A second try, which may have stored the input again.
@@ -30,7 +30,13 @@ if redis.call('HLEN', input) ~= tonumber(chunks) then return refuse('incomplete'
 local seq = redis.call('INCR', P .. 'seq')
 redis.call('PERSIST', input)
 redis.call('HSET', job(id), 'format', format, 'owner', owner, 'seq', seq, 'created', now,
-  'retention', retention, 'options', options, 'given_options', given)
+  'retention', retention, 'options', options, 'given_options', given, 'objects', objects)
+if name ~= '' then
+  redis.call('HSET', job(id), 'name', name)
+  redis.call('ZADD', named(owner, name), seq, id)
+end
+if metadata ~= '{}' then redis.call('HSET', job(id), 'metadata', metadata) end
+if webhook ~= '' then redis.call('HSET', job(id), 'webhook', webhook) end
 if key ~= '' then
   redis.call('SET', idem, id)
   redis.call('HSET', job(id), 'idem', idem, 'fingerprint', fingerprint)

@@ -26,6 +26,8 @@ class Features:
     """The text columns that Gower's coefficient compares; "" is missing."""
     aside: dict[str, list[str]] = field(default_factory=dict)
     """All text columns but the labels."""
+    width: int = 0
+    """Of the whole table."""
 
     def of_objects(self, kept: Sequence[int]) -> "Features":
         if len(kept) == len(self.values):
@@ -34,7 +36,7 @@ class Features:
             {name: [cells[k] for k in kept] for name, cells in texts.items()}
             for texts in (self.categories, self.aside)
         )
-        return Features(self.values[np.asarray(kept)], self.names, categories, aside)
+        return Features(self.values[np.asarray(kept)], self.names, categories, aside, self.width)
 
 
 @dataclass
@@ -78,6 +80,7 @@ class Chooser:
             [names[k] for k in numeric],
             {names[k]: texts[names[k]] for k in compared},
             {names[k]: texts[names[k]] for k in words},
+            len(names),
         )
         return self._without_total_rows(features, table)
 

@@ -27,6 +27,13 @@ def dissimilarities(x: Floats, metric: str) -> tuple[Floats, Floats]:
     return delta, shared
 
 
+def from_one(row: Floats, others: Floats, metric: str) -> Floats:
+    """NaN where nothing is shared. For seuclidean, the columns must be scaled already."""
+    both = ~np.isnan(row) & ~np.isnan(others)
+    delta = _metric(metric, np.nan_to_num(row) * both, np.nan_to_num(others) * both, both)
+    return np.where(both.any(axis=1), delta, np.nan)
+
+
 def _metric(metric: str, a: Floats, b: Floats, both: Flags) -> Floats:
     """Row by row; `a` and `b` are 0 wherever `both` is false."""
     count = both.sum(axis=1)

@@ -5,6 +5,7 @@ data"; Aitchison (1986) for clr. Empty cells stay empty, and what would be 0 / 0
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -59,9 +60,52 @@ _STEPS: dict[str, tuple[Callable[[Floats], Floats], str]] = {
 _ANY_SIGN = ("zscore", "range", "presence")
 
 
+@dataclass(frozen=True)
+class FittedStep:
+    """(x − shift) / divisor for each column, then a step that needs nothing of other rows."""
+
+    then: str | None
+    shift: Floats | float = 0.0
+    divisor: Floats | float = 1.0
+
+    @classmethod
+    def of(cls, name: str, x: Floats, options: Options) -> "FittedStep":
+        match name:
+            case "zscore":
+                spread = np.where(_spans(x) > 0, np.nanstd(x, axis=0, dtype=float), 0)
+                counts = np.count_nonzero(~np.isnan(x), axis=0)
+                spread *= np.sqrt(_over(counts * 1.0, counts - 1.0))
+                return cls(None, np.nanmean(x, axis=0, dtype=float), spread)
+            case "range":
+                return cls(None, np.fmin.reduce(x), _spans(x))
+            case "wisconsin":
+                return cls("relative", 0.0, np.fmax.reduce(x))
+            case "clr":
+                return cls(name, -(options.pseudocount or 0.0))
+        return cls(name)
+
+    def apply(self, x: Floats) -> Floats:
+        x = _over(x - self.shift, np.asarray(self.divisor))
+        if self.then is None:
+            return x
+        if (self.then not in _ANY_SIGN and (x < 0).any()) or (
+            self.then == "clr" and (x == 0).any()
+        ):
+            i = np.argwhere(x <= 0 if self.then == "clr" else x < 0)[0, 0]
+            raise InputError(
+                f"New object {i + 1} has a value too low for the {self.then} step.", f"/{i}"
+            )
+        return _STEPS[self.then][0](x)
+
+
 def standardized(
-    features: Features, labels: list[str], options: Options, steps: list[str]
+    features: Features,
+    labels: list[str],
+    options: Options,
+    steps: list[str],
+    fitted: list[FittedStep] | None = None,
 ) -> Floats:
+    """`steps` gains a sentence for each step, and `fitted` what repeats it on other rows."""
     x = features.values
 
     def cell(flags: np.ndarray) -> str:
@@ -81,6 +125,8 @@ def standardized(
         if asked == "community" and not _community(x):
             steps.append("The community rule changed nothing, as no value is above 9.")
         for name in _community(x) if asked == "community" else [asked]:
+            if fitted is not None:
+                fitted.append(FittedStep.of(name, x, options))
             x = _STEPS[name][0](x)
             steps.append(_STEPS[name][1])
     return x

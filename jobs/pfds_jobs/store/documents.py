@@ -1,0 +1,57 @@
+"""From the stored fields of a job to the document that users see."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import orjson
+
+from pfds.records import Progress, Status
+
+_TIMES = ("created", "started", "finished", "expires")
+FIELDS = (
+    *("status", *_TIMES, "name", "metadata", "options", "given_options", "objects", "stress_1"),
+    *("progress", "error", "webhook", "hook_status", "hook_attempts", "hook_error", "hook_at"),
+)
+_NO_PROGRESS = Progress().model_dump_json().encode()
+
+
+def document(job_id: str, values: list[Any], result: bytes | None) -> dict[str, Any]:
+    """Stored JSON goes into it unparsed."""
+    stored = dict(zip(FIELDS, values, strict=True))
+    if result and stored["stress_1"] is None:
+        # Earlier releases kept these only in the result.
+        found = orjson.loads(result)
+        stored |= {
+            "stress_1": repr(found["stress_1"]),
+            "objects": len(found.get("labels", ())) or None,
+        }
+    return {
+        "id": job_id,
+        "name": stored["name"] and stored["name"].decode(),
+        "metadata": orjson.Fragment(stored["metadata"] or b"{}"),
+        "status": Status(stored["status"].decode()),
+        **{f"{name}_at": _time(stored[name]) for name in _TIMES},
+        "options": orjson.Fragment(stored["options"]),
+        "given_options": stored["given_options"] and orjson.Fragment(stored["given_options"]),
+        "objects": stored["objects"] and int(stored["objects"]),
+        "stress_1": stored["stress_1"] and float(stored["stress_1"]),
+        "webhook": stored["webhook"] and _delivery(stored),
+        "progress": orjson.loads(stored["progress"] or _NO_PROGRESS),
+        "error": stored["error"] and orjson.Fragment(stored["error"]),
+        "result": result and orjson.Fragment(result),
+    }
+
+
+def _delivery(stored: dict[str, Any]) -> dict[str, Any]:
+    status = (stored["hook_status"] or b"waiting").decode()
+    return {
+        "url": stored["webhook"].decode(),
+        "status": status,
+        "attempts": int(stored["hook_attempts"] or 0),
+        "error": (stored["hook_error"] or b"").decode() or None,
+        "next_attempt_at": _time(stored["hook_at"]) if status == "pending" else None,
+    }
+
+
+def _time(stamp: bytes | None) -> datetime | None:
+    return None if stamp is None else datetime.fromtimestamp(int(stamp) / 1000, UTC)

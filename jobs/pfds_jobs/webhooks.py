@@ -1,0 +1,59 @@
+"""Where a webhook may go, and its signature, as Standard Webhooks 1.0 defines that.
+
+A URL is checked by the parser that will also send to it, so the two cannot disagree on its host.
+"""
+
+import base64
+import binascii
+import hmac
+import re
+
+import httpx
+
+from pfds.errors import InputError, quoted
+
+
+def allowed_place(entry: str) -> tuple[str, int | None]:
+    """The host and any port of an entry of the operator's list."""
+    entry = f"[{entry}]" if entry.count(":") > 1 and "[" not in entry else entry
+    if not (found := re.fullmatch(r"([\w.-]+|\[[\da-fA-F:.]+\])(?::(\d{1,5}))?", entry)):
+        raise ValueError("each must be a host, or a host and a port, without http:// or a path")
+    try:
+        return httpx.URL(f"http://{found[1]}").host, int(found[2]) if found[2] else None
+    except httpx.InvalidURL:
+        raise ValueError(f"{quoted(entry)} is not a host") from None
+
+
+def check(text: str, hosts: tuple[str, ...]) -> None:
+    try:
+        url = httpx.URL(text)
+        host, port = url.host, url.port or {"http": 80, "https": 443}[url.scheme]
+    except (httpx.InvalidURL, KeyError, ValueError):
+        raise InputError("It must be a URL that begins with http:// or https://.") from None
+    if url.scheme not in ("http", "https") or not 0 < port < 65536 or url.port == 0:
+        raise InputError("It must be an http:// or https:// URL with a valid port.")
+    if url.userinfo:
+        raise InputError("It may not hold a user or a password. The signature shows who sent it.")
+    if not {(host, None), (host, port)} & set(map(allowed_place, hosts)):
+        raise InputError(
+            f"{quoted(f'{host}:{port}')} is not among this service's PFDS_WEBHOOK_HOSTS."
+        )
+
+
+def key_of(secret: str) -> bytes:
+    text = secret.removeprefix("whsec_").rstrip("=")
+    try:
+        if len(key := base64.b64decode(text + "=" * (-len(text) % 4), validate=True)) >= 16:
+            return key
+    except (binascii.Error, ValueError):
+        pass
+    raise ValueError("it must be whsec_ and then 16 or more random bytes in base64")
+
+
+def signed_headers(secret: str, message_id: str, seconds: int, body: bytes) -> dict[str, str]:
+    digest = hmac.digest(key_of(secret), f"{message_id}.{seconds}.".encode() + body, "sha256")
+    return {
+        "webhook-id": message_id,
+        "webhook-timestamp": str(seconds),
+        "webhook-signature": f"v1,{base64.b64encode(digest).decode()}",
+    }

@@ -1,0 +1,124 @@
+"""What a result keeps of its features, so that new rows can be treated as the old ones were."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pfds.errors import InputError, listed, quoted
+from pfds.files.cells import check_numbers
+from pfds.inputs.features import pairwise
+from pfds.inputs.features.choosing import Features
+from pfds.inputs.features.labelling import known
+from pfds.inputs.features.standardizing import FittedStep
+from pfds.options import Missing, Options
+from pfds.tables.table import Table
+from pfds_solver.arrays import Floats, Integers
+from pfds_solver.pairs.features import Metric
+from pfds_solver.problem import Problem
+
+MOST_CELLS = 4_000_000
+FEWEST_OBJECTS = 500
+"""Of a table with more cells, a sample of the objects is kept, but at least so many."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    names: list[str]
+    width: int
+    """Of the table that they were chosen from."""
+    steps: list[FittedStep]
+    metric: Metric
+    objects: Integers
+    """Those that new ones are compared with."""
+    rows: Floats
+    """Theirs, after the steps."""
+    group_names: list[str]
+    groups: list[list[str]]
+    """Their cells in each text column that Gower's coefficient compares."""
+
+    @classmethod
+    def of(
+        cls, used: Features, steps: Sequence[FittedStep], problem: Problem, options: Options
+    ) -> "Recipe":
+        x, name = used.values, options.metric
+        most = max(FEWEST_OBJECTS, MOST_CELLS // max(x.shape[1], 1))
+        objects: Integers = np.arange(len(x))
+        if problem.features is not None:
+            # Outliers were favoured in the sample, and would here count for too much.
+            weights = problem.features.anchor_weights
+            objects = problem.features.anchors[weights >= np.median(weights) / 2][: problem.n]
+        if len(objects) > most:
+            objects = np.random.default_rng(options.seed).permutation(objects)[:most]
+        rows: Floats = np.array(x[objects], np.float64, order="C")
+        steps = list(steps)
+        if scaling := {"gower": "range", "seuclidean": "zscore"}.get(name):
+            steps.append(FittedStep.of(scaling, x, options))
+            rows = steps[-1].apply(rows)
+        plain = {"gower": "cityblock", "seuclidean": "euclidean"}.get(name, name)
+        metric = Metric(plain)
+        if not np.isnan(rows).any():
+            metric = Metric.of(plain, x if name == "mahalanobis" else rows)
+        groups = [[cells[k] for k in objects] for cells in used.categories.values()]
+        return cls(
+            used.names, used.width, steps, metric, objects, rows, list(used.categories), groups
+        )
+
+    def read(self, table: Table, options: Options) -> Features:
+        """The new objects' columns: by name where both tables have names, else by position."""
+        table, wanted = self._upright(table, options), [*self.names, *self.group_names]
+        names, width = table.names, table.values.shape[1]
+        unnamed = table.columns is None or all(name.isdigit() for name in wanted)
+        # Without names, a table must be as wide as the old one, or as its columns that were used.
+        if set(wanted) <= set(names) and (table.columns or width == self.width):
+            places = {name: k for k, name in enumerate(names)}
+        elif unnamed and width == len(wanted) and not self.group_names:
+            places = {name: k for k, name in enumerate(wanted)}
+        else:
+            absent = listed(name for name in wanted if name not in names)
+            raise InputError(
+                f"The map was made from {len(wanted)} columns, but these rows have {width}."
+                if table.columns is None
+                else f"The map was made from columns that these rows lack: {absent}."
+            )
+        for name in self.names:
+            check_numbers(table, places[name])
+        x: Floats = table.values[:, [places[name] for name in self.names]].astype(np.float64)
+        texts = {name: list(map(known, table.cells(places[name]))) for name in self.group_names}
+        if options.missing is Missing.ZERO:
+            x = np.where(np.isnan(x), 0, x)
+            texts = {name: [cell or "0" for cell in cells] for name, cells in texts.items()}
+        bad = np.isinf(x) if options.missing is Missing.PAIRWISE else ~np.isfinite(x)
+        if bad.any():
+            i, j = np.argwhere(bad)[0]
+            what = "infinite" if np.isinf(x[i, j]) else "missing"
+            raise InputError(f"{quoted(self.names[j])} of new object {i + 1} is {what}.", f"/{i}")
+        for step in self.steps:
+            x = step.apply(x)
+        return Features(x, self.names, texts)
+
+    def _upright(self, table: Table, options: Options) -> Table:
+        if table.values.ndim == 1:
+            return Table(table.values[None], columns=table.rows, indexed=table.indexed)
+        if options.transpose:
+            if table.texts:
+                raise InputError("With transpose, give the features' names as the table's index.")
+            return replace(table, values=table.values.T, rows=table.columns, columns=table.rows)
+        return table
+
+    def dissimilarities(self, new: Features, gower: bool) -> Floats:
+        """From each new object to each of `objects`; NaN where the two share no feature."""
+        x, metric = new.values, self.metric
+        if gower:
+            return np.array([self._gower(new, k) for k in range(len(x))])
+        if np.isnan(x).any() or np.isnan(self.rows).any():
+            return np.array([pairwise.from_one(row, self.rows, metric.name) for row in x])
+        return metric.between(metric.prepared(x), metric.prepared(self.rows))
+
+    def _gower(self, new: Features, k: int) -> Floats:
+        parts = [np.abs(self.rows - new.values[k])]
+        for old, cells in zip(map(np.array, self.groups), new.categories.values(), strict=True):
+            parts.append(np.where((old != "") & bool(cells[k]), old != cells[k], np.nan)[:, None])
+        gaps = np.hstack(parts)
+        mean: Floats = np.nansum(gaps, axis=1) / np.count_nonzero(gaps == gaps, axis=1)
+        return mean

@@ -1,0 +1,39 @@
+"""Arguments that are the paths of files."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pfds.errors import InputError, about
+from pfds.files.containers import limit_for
+from pfds.inputs.forms import fields_of
+from pfds.limits import Limits
+from pfds.options import DATA
+
+
+def with_files_read(fields: Mapping[str, Any], limits: Limits | None) -> dict[str, Any]:
+    """Each path replaced by the file's bytes; with `limits`, bytes by what a form makes of them."""
+    read = dict(fields)
+    for name in DATA:
+        if isinstance(path := fields.get(name), os.PathLike) or (
+            isinstance(path, str) and name != "labels"
+        ):
+            with about(name):
+                read[name] = read_file(Path(path), limits)
+        if limits is not None and isinstance(read.get(name), bytes | bytearray):
+            read |= fields_of({name: read[name]}, limits)
+    return read
+
+
+def read_file(path: Path, limits: Limits | None) -> bytes:
+    try:
+        with path.open("rb") as file:
+            if limits is not None:
+                limits.check(limit_for(file.peek(8)), path.stat().st_size, "bytes")
+            return file.read()
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        reason = getattr(error, "strerror", None) or "it is not a path"
+        raise InputError(f"The file {str(path)[:200]!r} cannot be read: {reason}.") from None

@@ -1,0 +1,80 @@
+"""A progress bar, in a notebook or on a terminal. It goes away when the work is done."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from html import escape
+from time import monotonic
+from typing import Any
+
+from pfds.errors import plain
+from pfds.records import Progress
+
+OnProgress = Callable[[Progress], None]
+Show = Callable[[float, str], None]
+PATIENCE = 2.0
+"""Seconds before a bar appears that was not asked for."""
+
+
+@contextmanager
+def progress_bar(
+    fields: Mapping[str, Any], wanted: bool | None = None, name: str = "pfds"
+) -> Iterator[OnProgress | None]:
+    """By default there is one where somebody can see it, once the work has lasted a while."""
+    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+    notebook = hasattr(shell, "kernel")
+    if wanted is False or not (wanted or notebook or (sys.stderr and sys.stderr.isatty())):
+        yield None
+        return
+    stress_name = (
+        "raw stress"
+        if fields.get("normalize") in (False, "false", "False")
+        else "normalized stress"
+    )
+    due, show = monotonic() + (0 if wanted else PATIENCE), None
+    with ExitStack() as stack:
+
+        def on_progress(now: Progress) -> None:
+            nonlocal due, show
+            if monotonic() < due:
+                return
+            show = show or stack.enter_context(_in_a_notebook() if notebook else _on_a_terminal())
+            stress = "" if now.stress is None else f", {stress_name} {now.stress:.6f}"
+            show(now.fraction, f"{plain(name)}: {now.phase.replace('_', ' ')}{stress}")
+            due = monotonic() + 0.2
+
+        yield on_progress
+
+
+@contextmanager
+def _in_a_notebook() -> Iterator[Show]:
+    """Plain HTML, which needs no widgets."""
+    display: Any = sys.modules["IPython"].display.display
+    handle = display({"text/plain": "pfds"}, raw=True, display_id=True)
+
+    def show(fraction: float, text: str) -> None:
+        bar = f'<progress max="1" value="{fraction:.3f}"></progress> {escape(text)}'
+        handle.update({"text/html": bar, "text/plain": f"{fraction:.0%} {text}"}, raw=True)
+
+    try:
+        yield show
+    finally:
+        handle.update({"text/plain": ""}, raw=True)
+
+
+@contextmanager
+def _on_a_terminal() -> Iterator[Show]:
+    from rich import console, progress
+
+    columns = [
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+    ]
+    errors = console.Console(stderr=True)
+    with progress.Progress(
+        *columns, console=errors, transient=errors.is_terminal, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda fraction, text: bar.update(task, completed=fraction, description=text)
