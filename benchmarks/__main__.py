@@ -4,19 +4,9 @@ import sys
 from importlib import import_module
 
 NAMES = (
-    *("schedule", "quality", "unseen", "speed", "middle", "kernel", "scale", "large"),
-    *(
-        "few",
-        "graphs",
-        "ordinal",
-        "reading",
-        "plots",
-        "analyses",
-        "latency",
-        "load",
-        "faults",
-        "chance",
-    ),
+    *("schedule", "quality", "unseen", "speed", "middle", "kernel", "scale", "large", "few"),
+    *("graphs", "ordinal", "models", "reading", "plots", "analyses", "latency", "load"),
+    *("faults", "chance"),
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

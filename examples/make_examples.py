@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
-from scipy.spatial.distance import squareform
+from scipy.spatial.distance import cdist, pdist, squareform
 
 HERE = Path(__file__).parent
 PAGE = HERE.parent / "service/pfds_service/page/examples"
@@ -81,8 +81,42 @@ def meadows() -> None:
         (HERE / f"{name}.csv").write_text(text, encoding="utf-8")
 
 
+def write_table(name: str, header: list[str], labels: list[str], rows: np.ndarray) -> None:
+    lines = [header, *([label, *row] for label, row in zip(labels, rows.tolist(), strict=True))]
+    text = "".join(",".join(map(str, line)) + "\n" for line in lines)
+    (HERE / f"{name}.csv").write_text(text, encoding="utf-8")
+
+
+def tasting() -> None:
+    """Simulated judgements of drinks that differ in sweetness and acidity."""
+    random = np.random.default_rng(7)
+    drinks = ["water", "tea", "tonic", "cola", "lemonade", "apple", "orange", "grapefruit"]
+    tastes = np.array([[0, 0], [2, 1], [4, 3], [9, 3], [7, 8], [7, 5], [5, 7], [2, 9]])
+    (HERE / "tasters").mkdir(exist_ok=True)
+    for name, weights in {"sweet": (1.4, 0.5), "sour": (0.5, 1.4), "even": (1, 1)}.items():
+        ratings = pdist(tastes * weights) * random.lognormal(0, 0.08, 28)
+        write_table(f"tasters/{name}", ["", *drinks], drinks, squareform(ratings.round(1)))
+    liking = cdist(random.uniform(0, 9, (24, 2)), tastes) + random.normal(0, 0.5, (24, 8))
+    ranks = liking.argsort(axis=1).argsort(axis=1) + 1
+    write_table("rankings", ["judge", *drinks], [f"J{k:02}" for k in range(1, 25)], ranks)
+
+
+def sensors() -> None:
+    """Simulated ranges, in metres, between sensors that hear each other. Four were surveyed."""
+    random = np.random.default_rng(3)
+    places = np.vstack([[[0, 0], [100, 0], [100, 60], [0, 60]], random.random((36, 2)) * [100, 60]])
+    names = [f"S{k:02}" for k in range(1, 41)]
+    ranges = cdist(places, places) * random.lognormal(0, 0.01, (40, 40))
+    i, j = np.nonzero(np.triu(ranges < 38, 1))
+    rows = np.array([[names[b], round(ranges[a, b], 1)] for a, b in zip(i, j, strict=True)])
+    write_table("ranges", ["from", "to", "distance"], [names[a] for a in i], rows)
+    write_table("surveyed", ["label", "east", "north"], names[:4], places[:4])
+
+
 if __name__ == "__main__":
     meadows()
+    tasting()
+    sensors()
     write("parties", parties())
     write("parties_schedule", {"lambdas": PAPER_SCHEDULE, **parties()})
     write(
@@ -93,6 +127,4 @@ if __name__ == "__main__":
     north_up = [[round(east * 0.65, 1), north] for north, east in CITIES.values()]
     kilometres = great_circles().tolist()
     write("cities", {"labels": list(CITIES), "dissimilarities": kilometres, "initial": north_up})
-    rows = [["", *CITIES], *([city, *row] for city, row in zip(CITIES, kilometres, strict=True))]
-    text = "".join(",".join(map(str, row)) + "\n" for row in rows)
-    (HERE / "cities.csv").write_text(text, encoding="utf-8")
+    write_table("cities", ["", *CITIES], list(CITIES), great_circles())

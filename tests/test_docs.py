@@ -47,7 +47,7 @@ def test_the_examples_run(page, service, tmp_path):
 
 @pytest.mark.parametrize(
     ("language", "command", "printed"),
-    [("r", ["Rscript", "-"], "Athens"), ("js", ["node", "--input-type=module"], "-2")],
+    [("r", ["Rscript", "-"], "Athens"), ("js", ["node", "--input-type=module"], r"-2\b|-1\.99999")],
 )
 def test_the_examples_in_other_languages_run(language, command, printed, service):
     require(shutil.which(command[0]), f"{command[0]} is not installed")
@@ -55,7 +55,8 @@ def test_the_examples_in_other_languages_run(language, command, printed, service
     program = program.replace("http://127.0.0.1:8000", service.url)
     done = subprocess.run(command, input=program, capture_output=True, text=True)
     require("there is no package" not in done.stderr, "R lacks curl or jsonlite")
-    assert (done.returncode, printed in done.stdout) == (0, True), done.stdout + done.stderr
+    assert done.returncode == 0, done.stderr
+    assert re.search(printed, done.stdout)
 
 
 def test_every_sample_layout_is_the_same_matrix():

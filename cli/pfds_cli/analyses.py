@@ -25,6 +25,11 @@ def analyses(result: Result) -> Iterator[str]:
         if test := attribute.permanova:
             line += f" {_figure(test.f):>12} {test.r_squared:6.3f} {_figure(test.p_value):>7}"
         yield line + f"  (n = {attribute.count:,})" * (attribute.count < len(result.labels))
+    if result.sources:
+        yield from ("", f"{'source':24} {'Stress-1':>8}  weights")
+    for source in result.sources:
+        weights = " ".join(f"{weight:6.3f}" for weight in source.weights)
+        yield f"{source.name[:24]:24} {source.stress_1:8.4f} {weights}"
     if result.scree:
         yield from ("", f"{'dimensions':>10} {'Stress-1':>10}")
         yield from (f"{row.dimensions:10d} {row.stress_1:10.6f}" for row in result.scree)

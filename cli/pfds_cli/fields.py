@@ -25,6 +25,13 @@ Files = Annotated[
 Features = Annotated[
     bool, Option("--features", help="FILE has a row of measurements for each object.")
 ]
+Sources = Annotated[
+    bool, Option("--sources", help="The FILEs, or one workbook's sheets, are sources of one map.")
+]
+Preferences = Annotated[
+    bool, Option("--preferences", help="FILE has a row for each judge and a column for each item.")
+]
+Fixed = Annotated[Path | None, Option(help="A file of points that stay, as a map is written.")]
 Weights = Annotated[Path | None, Option(help="A file of weights.")]
 Initial = Annotated[Path | None, Option(help="A file with a start.")]
 Attributes = Annotated[Path | None, Option(help="A table of groups and variables, by label.")]
@@ -118,12 +125,23 @@ def _metadata(items: list[str]) -> str:
     return json.dumps(dict(item.split("=", 1) for item in items))
 
 
-def file_fields(file: Path, features: bool, limits: Limits) -> dict[str, Any]:
+def main_field(files: list[Path], **flags: bool) -> tuple[str, list[Path]]:
+    """What the files hold, and a file for each job. Sources make one job, named after the first."""
+    if len(chosen := [name for name, given in flags.items() if given]) > 1:
+        raise InputError(f"Pass --{chosen[0]} or --{chosen[1]}, not both.")
+    return (chosen or ["dissimilarities"])[0], files[: 1 if flags["sources"] else None]
+
+
+def file_fields(file: Path, field: str, files: list[Path], limits: Limits) -> dict[str, Any]:
+    if field == "sources" and len(files) > 1:
+        return {field: files}
     data = sys.stdin.buffer.read() if str(file) == "-" else read_file(file, limits)
     # Past any byte-order mark, so that a request in UTF-16 is told what is wrong with it.
     is_object = data[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
-    if not is_object or not re.search(rb'"(dissimilarities|features)"|\0', data):
-        return forms.fields_of({"features" if features else "dissimilarities": data}, limits)
+    if not is_object or not re.search(
+        rb'"(dissimilarities|features|sources|preferences)"|\0', data
+    ):
+        return forms.fields_of({field: data}, limits)
     fields = json_text.request(data, limits)
     # To Python's `solve` a text is a path, but a request file may not name other files.
     for name in MATRICES:

@@ -18,12 +18,16 @@ from pfds_cli.fields import (
     Attributes,
     Features,
     Files,
+    Fixed,
     Initial,
     Labels,
+    Preferences,
+    Sources,
     Url,
     Weights,
     common_fields,
     file_fields,
+    main_field,
     with_job_options,
 )
 from pfds_cli.printing import complain, exit_code, what_was_read
@@ -37,6 +41,9 @@ def inspect(
     api_key: ApiKey = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, one line a file.")] = False,
     features: Features = False,
+    sources: Sources = False,
+    preferences: Preferences = False,
+    fixed: Fixed = None,
     weights: Weights = None,
     initial: Initial = None,
     labels: Labels = None,
@@ -44,15 +51,22 @@ def inspect(
     **options: Any,
 ) -> None:
     """Say what `solve` would make of each file, without solving it."""
+    field, jobs = main_field(files, features=features, sources=sources, preferences=preferences)
     limits, worst = Limits.load(), 0
     common = common_fields(
-        options, labels, limits, weights=weights, initial=initial, attributes=attributes
+        options,
+        labels,
+        limits,
+        weights=weights,
+        initial=initial,
+        attributes=attributes,
+        fixed=fixed,
     )
     with ExitStack() as stack:
         client = url and stack.enter_context(Client(url, api_key, retry_seconds=15))
-        for file in files:
+        for file in jobs:
             try:
-                fields = file_fields(file, features, limits) | common
+                fields = file_fields(file, field, files, limits) | common
                 found = (
                     client.inspect(**fields)
                     if client
@@ -65,7 +79,7 @@ def inspect(
             if as_json:
                 sys.stdout.buffer.write(found.model_dump_json().encode() + b"\n")
             else:
-                print(*[f"== {plain(str(file))}"][: len(files) - 1], *_described(found), sep="\n")
+                print(*[f"== {plain(str(file))}"][: len(jobs) - 1], *_described(found), sep="\n")
     raise typer.Exit(worst)
 
 

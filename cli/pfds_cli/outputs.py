@@ -1,6 +1,6 @@
 """The files that the command writes. Their paths are checked before any computing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -37,7 +37,9 @@ class Outputs:
         table: Path | None,
         plots: list[str],
         parameters: dict[str, str],
+        kept: Sequence[Path] = (),
     ) -> None:
+        """There is a job for each of `inputs`. Neither they nor the `kept` are overwritten."""
         plot_flags.check(parameters, bool(plots))
         self.batch = len(inputs) > 1
         self.wanted: list[tuple[Path, Writer]] = [(table, _table)] if table else []
@@ -53,7 +55,7 @@ class Outputs:
             kind, path = (kind, Path(name)) if kind in PLOT_KINDS and name else ("map", Path(plot))
             plot_format(path)
             self.wanted.append((path, partial(_plot, kind=kind, parameters=parameters)))
-        taken = {path.resolve() for path in inputs}
+        taken = {path.resolve() for path in (*inputs, *kept)}
         for path in (self._path(pattern, file) for file in inputs for pattern, _ in self.wanted):
             if path.resolve() in taken:
                 raise InputError(f"Writing {path} would overwrite an input or another output.")

@@ -18,12 +18,16 @@ from pfds_cli.fields import (
     Attributes,
     Features,
     Files,
+    Fixed,
     Initial,
     Labels,
+    Preferences,
+    Sources,
     Url,
     Weights,
     common_fields,
     file_fields,
+    main_field,
     with_job_options,
 )
 from pfds_cli.outputs import Output, Outputs, Plot, TableFile
@@ -48,6 +52,9 @@ def solve(
     table: TableFile = None,
     plot: Plot = None,
     features: Features = False,
+    sources: Sources = False,
+    preferences: Preferences = False,
+    fixed: Fixed = None,
     weights: Weights = None,
     initial: Initial = None,
     labels: Labels = None,
@@ -60,21 +67,28 @@ def solve(
     put in front. Exit codes: 0 done, 1 a job failed, 2 bad input, 3 the service could not be
     used, 130 interrupted.
     """
-    outputs = Outputs(files, output or [], table, plot or [], taken_from(options))
+    field, jobs = main_field(files, features=features, sources=sources, preferences=preferences)
+    outputs = Outputs(jobs, output or [], table, plot or [], taken_from(options), kept=files)
     if detach and (not url or outputs.wanted):
         raise InputError(
             "--detach needs --url, and writes no files: use pfds jobs fetch for those."
         )
     limits = Limits.load()
     common = common_fields(
-        options, labels, limits, weights=weights, initial=initial, attributes=attributes
+        options,
+        labels,
+        limits,
+        weights=weights,
+        initial=initial,
+        attributes=attributes,
+        fixed=fixed,
     )
     worst = 0
     with ExitStack() as stack:
         client = url and stack.enter_context(Client(url, api_key, retry_seconds=15))
-        for file in files:
+        for file in jobs:
             try:
-                fields = file_fields(file, features, limits) | common
+                fields = file_fields(file, field, files, limits) | common
                 if client and detach:
                     job = client.submit(**fields)
                     print(job.model_dump_json() if as_json else job.id, flush=True)
@@ -85,7 +99,7 @@ def solve(
                         if client
                         else local.solve_fields(fields, show)
                     )
-                print_result(result, file if len(files) > 1 else None, as_json)
+                print_result(result, file if len(jobs) > 1 else None, as_json)
                 outputs.write(file, result)
             except PfdsError as error:
                 complain(f"{file}: {as_flags(str(error))}")

@@ -17,7 +17,11 @@ Fields = dict[str, Any]
 STEPS: dict[tuple[int, str], Callable[[Fields], Fields]] = {
     (1, "Result"): lambda result: (
         dict.fromkeys(("input", "interpretation", "stability", "stress_standard_error"))
-        | {name: [] for name in ("attributes", "feature_scores", "scree", "rivals")}
+        | dict.fromkeys(("row_count", "distinctness"))
+        | {
+            name: []
+            for name in ("attributes", "feature_scores", "scree", "rivals", "sources", "fixed")
+        }
         | result
     ),
 }

@@ -30,12 +30,16 @@ def analyses(
 ) -> dict[str, Any]:
     x, labels, options = solution.configuration, submission.labels, submission.options
     attributes = list(_attributes(submission, found, x))
-    is_large = model.problem.large is not None
-    if (is_large or not model.pairs.complete) and any(
-        a["kind"] == "categorical" for a in attributes
-    ):
-        why = "so many objects" if is_large else "missing pairs"
-        warnings.append(f"PERMANOVA needs every pair, so with {why} it was left out.")
+    why = (
+        "so many objects"
+        if model.problem.large
+        else "several sources"
+        if model.problem.sources
+        else ""
+    )
+    why = why or ("" if model.pairs.complete else "missing pairs")
+    if why and any(a["kind"] == "categorical" for a in attributes):
+        warnings.append(f"PERMANOVA needs every pair of one matrix, so with {why} it was left out.")
     if attributes and not model.plan.permutations and options.permutations is None:
         warnings.append(
             f"At this size p-values are slow, so there are none. "
@@ -147,8 +151,8 @@ def _stability(
     elif not found.timed_out and method is Stability.BOOTSTRAP and found.replicates_run < asked:
         lost = counted(asked - found.replicates_run, "replicate")
         warnings.append(
-            f"{lost} of {asked:,} drew no columns from which every object could be "
-            "placed, and had no part in the figures."
+            f"{lost} of {asked:,} drew no {'sources' if model.problem.sources else 'columns'} from "
+            "which every object could be placed, and had no part in the figures."
         )
     if resampled is None:
         return None

@@ -9,6 +9,14 @@ class Arguments(TypedDict, total=False):
 
     features: Any
     """Instead of dissimilarities: a row of measurements for each object, or named columns."""
+    sources: Any
+    """Instead of dissimilarities: several matrices over the same objects, as a list, {"name":
+    matrix}, repeated files, or the sheets of one workbook."""
+    preferences: Any
+    """Instead of dissimilarities: a row for each judge and a column for each item, in which small
+    means near."""
+    fixed: Any
+    """Points that stay, as {"label": [coordinates]} or a table as a map is downloaded."""
     weights: Any
     """Non-negative, shaped as dissimilarities may be. Default: all 1."""
     initial: Any
@@ -19,10 +27,16 @@ class Arguments(TypedDict, total=False):
     """Unique texts. Default: those in the file, else 1 to n."""
     dimensions: int
     """Dimensions of the map, from 1 to n − 1."""
-    level: Literal["ratio", "interval", "ordinal"]
-    """Fit the dissimilarities themselves (ratio), a line in them, or only their order."""
+    level: Literal["ratio", "interval", "ordinal", "spline"]
+    """Fit the dissimilarities themselves (ratio), a line or a curve in them, or their order."""
     ties: Literal["primary", "secondary"]
     """At the ordinal level: equal dissimilarities may differ (primary) or not (secondary)."""
+    knots: int
+    """At the spline level: its inner knots."""
+    model: Literal["indscal", "idioscal", "identity"]
+    """Each source stretches the map's axes (indscal), or any directions (idioscal), or neither."""
+    conditionality: Literal["table", "row"]
+    """Compare preferences across the table, or within a row; level then defaults to ordinal."""
     lambdas: Literal["auto"] | Iterable[float] | Mapping[str, Any]
     """auto, or a schedule for the paper's method: an increasing list, or start, stop and count."""
     search_rounds: int | None
@@ -143,7 +157,7 @@ class Arguments(TypedDict, total=False):
     scree: int | None
     """Also find the best map in each of 1 to this many dimensions."""
     stability: Literal["jackknife", "bootstrap", "permutation"] | None
-    """Refit without each object, on resampled features, or on shuffled dissimilarities."""
+    """Refit without each object, on resampled features or sources, or on shuffled pairs."""
     replicates: int
     """For the bootstrap and the permutation test."""
     name: str | None

@@ -205,10 +205,13 @@ class Client:
 _GONE = ("DELETE", 404)
 
 
-def _files(fields: Mapping[str, Any]) -> dict[str, tuple[str, BytesIO]]:
+def _files(fields: Mapping[str, Any]) -> list[tuple[str, tuple[str, BytesIO]]]:
     # The seed keeps the form from being empty, which the service would not take for a form.
     # Files go out in blocks; of plain bytes, httpx copies all that is left after every send.
-    return {name: (name, BytesIO(data)) for name, data in form_of({"seed": 0, **fields}).items()}
+    parts = form_of({"seed": 0, **fields}).items()
+    return [
+        (name.partition("/")[0], (name.rpartition("/")[2], BytesIO(data))) for name, data in parts
+    ]
 
 
 def _path(job: Job | str) -> str:

@@ -20,6 +20,9 @@ class Origin:
         frame: Any = fields.get(
             "features" if fields.get("features") is not None else "dissimilarities"
         )
+        if frame is None and isinstance(sources := fields.get("sources"), Mapping | list | tuple):
+            each = sources.values() if isinstance(sources, Mapping) else sources
+            frame = max((f for f in each if hasattr(f, "iloc")), key=len, default=None)
         labels = fields.get("labels")
         if not hasattr(frame, "iloc") or frame.ndim != 2:
             return None
@@ -63,7 +66,8 @@ class Origin:
             yield index
         elif result.layout != "features":
             yield self.frame.columns
-        yield range(1, len(index) + 1)
+        if result.layout == "features" or list(index) == list(range(len(index))):
+            yield range(1, len(index) + 1)
 
 
 def described(index: Any) -> list[dict[str, Any]]:

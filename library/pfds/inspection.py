@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from pfds.arguments import Arguments
-from pfds.inputs.submission import prepare_with_source
+from pfds.inputs.submission import prepare_with_table
 from pfds.limits import Limits
 from pfds.paths import with_files_read
 from pfds.records import Inspection, Preview
@@ -32,15 +32,16 @@ def inspect(dissimilarities: Any = None, **options: Unpack[Arguments]) -> Inspec
 
 
 def inspected(fields: Mapping[str, Any], limits: Limits) -> Inspection:
-    submission, source = prepare_with_source(fields, limits)
+    submission, main = prepare_with_table(fields, limits)
     labels = submission.labels
     columns: dict[str, list[Any]] = {}
-    if source.features is None:
-        columns = dict(zip(labels, _corner(submission.problem).tolist(), strict=False))
+    if main.features is None:
+        first = main.row_count or 0
+        columns = dict(zip(labels[first:], _corner(submission.problem).T.tolist(), strict=False))
     else:
-        corner = source.features.values[:PREVIEW, :PREVIEW].T.tolist()
-        columns = dict(zip(source.features.names, corner, strict=False))
-        columns |= {name: cells[:PREVIEW] for name, cells in source.features.categories.items()}
+        corner = main.features.values[:PREVIEW, :PREVIEW].T.tolist()
+        columns = dict(zip(main.features.names, corner, strict=False))
+        columns |= {name: cells[:PREVIEW] for name, cells in main.features.categories.items()}
     shown = list(columns)[:PREVIEW]
     rows = zip(*(columns[name] for name in shown), strict=True)
     values = [[cell if cell == cell else None for cell in row] for row in rows]
@@ -51,13 +52,17 @@ def inspected(fields: Mapping[str, Any], limits: Limits) -> Inspection:
             "labels": labels,
             "layout": submission.layout,
             "warnings": submission.warnings,
-            "preview": Preview(rows=labels[:PREVIEW], columns=shown, values=values),
+            "preview": Preview(rows=labels[: len(values)], columns=shown, values=values),
         }
     )
 
 
 def _corner(problem: Problem) -> Floats:
-    """Of a large graph, only the edges."""
+    """Of a large graph, only the edges; of several sources, their mean."""
+    if (rows := problem.row_count) is not None and problem.ends is not None:
+        table, (i, j) = np.full((rows, problem.n - rows), np.nan), problem.ends
+        table[i, j - rows] = problem.delta
+        return table[:PREVIEW, :PREVIEW]
     size, graph = min(problem.objects, PREVIEW), problem.graph
     ends, delta = (problem.ends, problem.delta) if graph is None else (graph.ends, graph.edge_delta)
     if ends is None:

@@ -36,6 +36,8 @@ def interpretation(model: Model, stress_1: float) -> str:
     is_large = model.problem.large is not None
     figure = f"{'estimated at ' * is_large}{stress_1:.3f}"
     start = f"Stress-1 is {figure} for {counted(n, 'object')} in {counted(p, 'dimension')}."
+    if not model.problem.is_one_free_map:
+        return start
     if n < SIZES[0] or n <= 2 * p + 1:
         return f"{start} So few objects can fit well whatever their dissimilarities."
     if p > len(CHANCE) or not model.pairs.complete or model.pairs.weighted or _many_ties(model):

@@ -21,13 +21,18 @@ from pydantic import (
 
 from pfds.errors import InputError, quoted
 from pfds_solver.arrays import Floats
-from pfds_solver.problem import Level, Stability, Ties
+from pfds_solver.problem import Conditionality, Level, SourceModel, Stability, Ties
 
 DATA = {
     "dissimilarities": "A square matrix, a condensed vector in scipy's order, or a list of pairs. "
     "NaN or null is missing.",
     "features": "Instead of dissimilarities: a row of measurements for each object, or named "
     "columns.",
+    "sources": "Instead of dissimilarities: several matrices over the same objects, as a list, "
+    '{"name": matrix}, repeated files, or the sheets of one workbook.',
+    "preferences": "Instead of dissimilarities: a row for each judge and a column for each item, "
+    "in which small means near.",
+    "fixed": 'Points that stay, as {"label": [coordinates]} or a table as a map is downloaded.',
     "weights": "Non-negative, shaped as dissimilarities may be. Default: all 1.",
     "initial": "A configuration that is also tried as a start. The result is turned to match it.",
     "attributes": 'Groups and variables to read the map by: {"name": [a value for each object]}.',
@@ -136,9 +141,15 @@ class Options(Strict):
     dimensions: int = Field(2, ge=1)
     """Dimensions of the map, from 1 to n − 1."""
     level: Level = Level.RATIO
-    """Fit the dissimilarities themselves (ratio), a line in them, or only their order."""
+    """Fit the dissimilarities themselves (ratio), a line or a curve in them, or their order."""
     ties: Ties = Ties.PRIMARY
     """At the ordinal level: equal dissimilarities may differ (primary) or not (secondary)."""
+    knots: int = Field(2, ge=0, le=20)
+    """At the spline level: its inner knots."""
+    model: SourceModel = SourceModel.INDSCAL
+    """Each source stretches the map's axes (indscal), or any directions (idioscal), or neither."""
+    conditionality: Conditionality = Conditionality.TABLE
+    """Compare preferences across the table, or within a row; level then defaults to ordinal."""
     lambdas: Literal["auto"] | list[Lambda] | LambdaRange = "auto"
     """auto, or a schedule for the paper's method: an increasing list, or start, stop and count."""
     search_rounds: int | None = Field(None, ge=0)
@@ -208,7 +219,7 @@ class Options(Strict):
     scree: int | None = Field(None, ge=1)
     """Also find the best map in each of 1 to this many dimensions."""
     stability: Stability | None = None
-    """Refit without each object, on resampled features, or on shuffled dissimilarities."""
+    """Refit without each object, on resampled features or sources, or on shuffled pairs."""
     replicates: int = Field(200, ge=2)
     """For the bootstrap and the permutation test."""
 
@@ -270,9 +281,18 @@ class Options(Strict):
         return "normalized stress" if self.normalize else "raw stress"
 
     @property
+    def is_plain(self) -> bool:
+        """Whether all dissimilarities are fitted as they stand."""
+        return self.level is Level.RATIO and self.conditionality is Conditionality.TABLE
+
+    @property
     def needs_a_matrix(self) -> bool:
         """Whether something is asked that cannot be done on a list of few pairs."""
         return self.lambdas != "auto" or bool(self.certify) or self.stability is not None
+
+    def filled(self, **values: Any) -> "Options":
+        """Unlike `model_copy`, this does not count the values among the fields that were given."""
+        return Options.model_construct(self.model_fields_set, **(dict(self) | values))
 
     def lambda_count(self) -> int:
         given = self.lambdas

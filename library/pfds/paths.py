@@ -7,7 +7,8 @@ from typing import Any
 
 from pfds.errors import InputError, about
 from pfds.files.containers import limit_for
-from pfds.inputs.forms import fields_of
+from pfds.inputs.forms import fields_of, source_files
+from pfds.inputs.sources import named
 from pfds.limits import Limits
 from pfds.options import DATA
 
@@ -15,7 +16,15 @@ from pfds.options import DATA
 def with_files_read(fields: Mapping[str, Any], limits: Limits | None) -> dict[str, Any]:
     """Each path replaced by the file's bytes; with `limits`, bytes by what a form makes of them."""
     read = dict(fields)
-    for name in DATA:
+    if fields.get("sources") is not None:
+        with about("sources"):
+            read["sources"] = {
+                name: read_file(Path(item), limits) if isinstance(item, str | os.PathLike) else item
+                for name, item in named(fields["sources"]).items()
+            }
+        if limits is not None:
+            read["sources"] = source_files(read["sources"], limits)
+    for name in (name for name in DATA if name != "sources"):
         if isinstance(path := fields.get(name), os.PathLike) or (
             isinstance(path, str) and name != "labels"
         ):

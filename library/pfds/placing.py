@@ -51,11 +51,16 @@ def placements(
     if (dissimilarities is None) == (features is None):
         both = ", not both" * (features is not None)
         raise InputError(f"Give dissimilarities or features{both}.", "/dissimilarities")
+    if outcome.result.sources or (outcome.result.row_count and not outcome.options.is_plain):
+        raise InputError(
+            "No one scale links this map's distances to new values. Solve again with them."
+        )
     with about("dissimilarities" if features is None else "features"), np.errstate(all="ignore"):
         if features is None:
-            delta = new_rows(dissimilarities, outcome.result.labels)
+            first, labels = outcome.result.row_count or 0, outcome.result.labels
+            delta = new_rows(dissimilarities, labels[first:])
             _check_size(len(delta), delta.shape[1], limits)
-            parts = [_placed(delta, np.arange(delta.shape[1]), 0, outcome)]
+            parts = [_placed(delta, np.arange(first, len(labels)), 0, outcome)]
         else:
             parts = list(_of_features(features, outcome, limits))
     places, stress = map(np.concatenate, zip(*parts, strict=True))
@@ -132,7 +137,9 @@ def _placed(
     if details.everyone is not None and len(objects) == len(result.labels):
         used = _enough_columns(weights, details.everyone.core, bool(options.weight_power))
         configuration, delta, weights = configuration[used], delta[:, used], weights[:, used]
-    return place(configuration, delta, weights)
+    centre = configuration.mean(axis=0) * bool(result.fixed)
+    places, stress = place(configuration - centre, delta, weights)
+    return places + centre, stress
 
 
 def _enough_columns(weights: Floats, core: Integers, powered: bool) -> Integers:

@@ -127,7 +127,7 @@ class Inspection(Record):
 
     input: Input
     labels: list[str]
-    layout: Layout | Literal["features"]
+    layout: Layout | Literal["features", "sources", "preferences"]
     warnings: list[str]
     preview: Preview
 
@@ -192,6 +192,16 @@ class Rival(Line):
     """The objects that are over a quarter of the map's root-mean-square radius from their place."""
 
 
+class Source(Line):
+    name: str
+    stress_1: float
+    """Of its own map, at its best scale."""
+    transform: list[list[float]]
+    """Its map is `configuration @ transform`."""
+    weights: list[float]
+    """How much it stretches each of the map's axes. Their squares average 1 over the sources."""
+
+
 class StabilityReport(Record):
     method: Stability
     replicates: int
@@ -233,7 +243,7 @@ class Findings(Record):
     lambda_plus: float | None
     """The first λ that ran and left the penalty under the cutoff; null if none did."""
     missing_pairs: int
-    layout: Layout | Literal["features"]
+    layout: Layout | Literal["features", "sources", "preferences"]
     """How the input was read."""
     weights_layout: Layout | None
     input: Input | None = None
@@ -246,6 +256,13 @@ class Findings(Record):
     rivals: list[Rival] = []
     """Up to five, best first. Only a search meets any."""
     stability: StabilityReport | None = None
+    sources: list[Source] = []
+    row_count: int | None = None
+    """Of preferences: the first so many objects are the rows, and the others the columns."""
+    distinctness: float | None = None
+    """Of preferences: the share of a row's pairs of distances that clearly differ."""
+    fixed: list[str] = []
+    """The labels of the points whose places were given."""
     stop_reason: StopReason
     warnings: list[str]
 

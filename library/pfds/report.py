@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pfds import other_models
 from pfds.analyses import analyses
 from pfds.errors import listed, remedy
 from pfds.inputs.features.recipe import Recipe
@@ -97,6 +98,7 @@ def report(submission: Submission, model: Model, found: Findings) -> tuple[Resul
         "stop_reason": solution.stop_reason,
         "interpretation": interpretation(model, fit.stress_1),
         **analyses(submission, model, found, solution, warnings),
+        **other_models.findings(submission, model, solution, warnings),
         "warnings": warnings,
     }
     rivals = np.array([r.configuration for r in solution.rivals]) if solution.rivals else None
@@ -129,6 +131,12 @@ def frames_of(trajectory: Trajectory, result: Result | None) -> tuple[Floats, Fl
     )
     final = None if result is None else np.array(result.configuration)
     lambdas = np.array([trajectory.rows[k][0] for k in trajectory.kept])
+    if result is not None and result.fixed and final is not None and len(frames):
+        # They cannot turn, and are only brought to the fixed points' frame.
+        centre = final.mean(axis=0)
+        return lambdas, np.ascontiguousarray(
+            frames * ((final - centre).std() / frames[-1].std()) + centre
+        )
     return lambdas, np.ascontiguousarray(matched(frames, final))
 
 
@@ -184,12 +192,15 @@ def _warnings(
             f"The exact order needs equal weights and at most {policy.EXACT_ORDER_AT_MOST} "
             "objects, so only the lower bound was computed."
         )
-    if model.pairs.known <= n * p - p * (p + 1) // 2:
+    free = int(model.movable.sum()) * p - (model.problem.fixed is None) * p * (p + 1) // 2
+    if model.pairs.known <= free and model.problem.sources is None:
         yield (
             f"{model.pairs.known} pairs are too few to test a map of {n} objects in {p} "
             "dimensions, so a perfect fit says little. Add pairs or use fewer dimensions."
         )
-    elif not model.pairs.complete and len(loose := np.flatnonzero(model.pairs.weight_sums(0) <= p)):
+    elif not model.pairs.complete and len(
+        loose := np.flatnonzero((model.pairs.weight_sums(0) <= p) & model.movable)
+    ):
         yield (
             f"Too few pairs pin down {listed(labels[k] for k in loose)}, so other places fit "
             f"as well and a perfect fit says little. Give each at least {p + 1} pairs."

@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping
 from typing import Any
+from urllib.parse import quote
 
 import orjson
 
 from pfds.errors import about
 from pfds.files import npy
+from pfds.inputs.fixed import as_table
+from pfds.inputs.forms import SOURCE
+from pfds.inputs.preferences import with_gaps
 from pfds.options import DATA, options_in
 from pfds.paths import with_files_read
 from pfds.tables.matrix import as_labels, check_labels
@@ -23,7 +27,13 @@ def form_of(fields: Mapping[str, Any]) -> dict[str, bytes]:
     for name, value in with_files_read(fields, None).items():
         if name in DATA and value is not None:
             with about(name):
-                form[name] = _part(name, value)
+                if name != "sources":
+                    form[name] = _part(name, value)
+                    continue
+                if not value:
+                    form[name] = b"[]"
+                for k, (source, matrix) in enumerate(value.items()):
+                    form[f"{SOURCE}{k}/{quote(source, safe='')}.npy"] = _part(name, matrix)
     return form
 
 
@@ -34,5 +44,8 @@ def _part(name: str, value: Any) -> bytes:
     if name == "labels":
         check_labels(labels := as_labels(value))
         return orjson.dumps(labels)
-    array = Table.of(value, pairs=name in ("dissimilarities", "weights"))
+    value = (
+        as_table(value) if name == "fixed" else with_gaps(value) if name == "preferences" else value
+    )
+    array = Table.of(value, pairs=name in ("dissimilarities", "weights", "sources"))
     return npy.write(array) if array.values.size else orjson.dumps(array.values.tolist())

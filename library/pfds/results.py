@@ -32,7 +32,7 @@ __all__ = ["Job", "Placements", "Result", "load"]
 
 Array = NDArray[np.float64]
 PlotKind = Literal[
-    "map", "trajectory", "stress", "shepard", "spectrum", "scree", "rivals", "stability"
+    "map", "trajectory", "stress", "shepard", "spectrum", "scree", "rivals", "stability", "sources"
 ]
 PLOT_KINDS = get_args(PlotKind)
 

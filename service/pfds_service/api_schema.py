@@ -107,7 +107,10 @@ def _form(request: dict[str, Any]) -> dict[str, Any]:
     properties = {}
     for name, field in request["properties"].items():
         described = {"type": "string", "description": field.get("description", "")}
-        if name in MATRICES:
+        if name == "sources":
+            files = {"type": "array", "items": {"type": "string", "format": "binary"}}
+            properties[name] = files | {"description": "A file for each source, or one workbook."}
+        elif name in MATRICES:
             properties[name] = described | {"format": "binary", "description": f"A file of {name}."}
         elif name in ("labels", "lambdas", "metadata", *LISTS):
             properties[name] = described | {"description": f"{field['description']} As JSON text."}

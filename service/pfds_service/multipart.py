@@ -8,9 +8,11 @@ from python_multipart.multipart import parse_options_header
 
 from pfds.errors import InputError, about, quoted
 from pfds.files.containers import limit_for
+from pfds.inputs.forms import SOURCE
+from pfds.inputs.sources import MOST_SOURCES
 from pfds.limits import Limits
 
-MOST_PARTS = 100
+MOST_PARTS = 100 + MOST_SOURCES
 
 
 class _Parts:
@@ -51,6 +53,9 @@ class _Parts:
     def end(self) -> None:
         if self.filename == b"" and not self.content:
             return  # a browser's file input in which nothing was chosen
+        if self.name == "sources":
+            file = (self.filename or b"").decode(errors="replace").rpartition("/")[2]
+            self.name = f"{SOURCE}{self.count}/{file}"
         if self.name in self.found:
             raise InputError(f"The field {quoted(self.name)} is given twice.")
         self.found[self.name] = self.content

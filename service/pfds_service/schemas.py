@@ -35,6 +35,9 @@ class JobRequest(Options, Envelope):
 
     dissimilarities: Matrix | Columns | None = Field(None, description=DATA["dissimilarities"])
     features: Rows | None = Field(None, description=DATA["features"])
+    sources: list[Matrix] | dict[str, Matrix] | None = Field(None, description=DATA["sources"])
+    preferences: Rows | None = Field(None, description=DATA["preferences"])
+    fixed: dict[str, list[float]] | None = Field(None, description=DATA["fixed"])
     attributes: Rows | None = Field(None, description=DATA["attributes"])
     labels: list[str] | None = Field(None, description=DATA["labels"])
     weights: Matrix | None = Field(None, description=DATA["weights"])

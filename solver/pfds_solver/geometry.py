@@ -32,6 +32,11 @@ def principal_axes(z: Floats) -> Floats:
     return turned
 
 
+def extra_axes_turned(z: Floats, p: int) -> Floats:
+    """For a model in which the first p axes may not turn."""
+    return np.concatenate([z[:, :p], principal_axes(z[:, p:])], axis=1) if z.shape[1] > p else z
+
+
 class Distances:
     """Squared distances of a stack from one matrix product.
 

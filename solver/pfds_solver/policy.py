@@ -28,7 +28,7 @@ import numpy as np
 
 from pfds_solver.arrays import Floats
 from pfds_solver.pairs.base import Pairs
-from pfds_solver.problem import Level, Problem, SolverOptions
+from pfds_solver.problem import Conditionality, Level, Problem, SolverOptions
 
 
 class Descent(NamedTuple):
@@ -121,6 +121,7 @@ CLUMP_PERTURBATIONS = (0.08, 0.25, 0.17, 0.15, 0.1, 0.25)
 """Where objects come in clumps: in larger problems, and with many ties."""
 WORTHWHILE = 1e-4
 """A gain of this share of the stress keeps the default search of a larger problem going."""
+UNFOLDING_PERTURBATIONS = (0.2, 0.2, 0.05, 0.05, 0.1, 0.0, 0.4)
 PARENTS = 4
 """Most rounds start from one of this many best maps, so a map that cannot join them is dropped."""
 FINISHERS = 7
@@ -142,6 +143,16 @@ PATCH_LAMBDAS = (0.01, 0.05, 0.2, 1.0)
 PATCH_GAIN = 0.5
 """A patch was worth its time if it saved this much of an average object's misfit."""
 PATCH_PATIENCE = 20
+
+GUARD, EVENNESS, FLOOR = 0.2, 1.5, 0.05
+"""Of `models.rectangle`. More of the first or the last spreads a row's distances, at some cost to
+their order; more evenness does the opposite. The floor keeps the guard up in a row that fits."""
+GUARDED_SCALE = 0.2
+
+LINK_WEIGHT = 1e-12
+"""Of a pair that only tells the solver that two fixed points belong to one map."""
+INDISTINCT = 0.4
+"""An unfolding with less distinctness is near to degenerate. Sound ones have 0.6 to 0.85."""
 
 RIVALS = 5
 RIVAL_CANDIDATES = 8
@@ -260,7 +271,61 @@ def few_pairs(n: int, known: float) -> bool:
     return n > 400 and 40 * known <= n * n
 
 
+def is_guarded(problem: Problem, options: SolverOptions) -> bool:
+    """Whether this is an unfolding with disparities."""
+    plain = options.level is Level.RATIO and options.conditionality is Conditionality.TABLE
+    return problem.row_count is not None and not plain
+
+
 def plan_for(pairs: Pairs, options: SolverOptions) -> Plan:
+    plan = _for_one_map(pairs, options)
+    return plan if pairs.problem.is_one_free_map else _for_another_model(plan, pairs, options)
+
+
+def _for_another_model(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
+    """The proofs, and the search over orders, hold for one free map alone."""
+    problem = pairs.problem
+    plan = replace(
+        plan, lower_bound=False, exact_order=False, order_search=False, start_rank=plan.rank
+    )
+    if problem.fixed is not None:
+        return plan
+    size = int(np.clip(120_000 // _cells(problem), 1, 32))
+    return replace(
+        plan,
+        start_rank=min(pairs.n - 1, options.dimensions + 3),
+        multilevel_starts=0,
+        classical_competes=False,
+        screening_steps=0,
+        deals=0,
+        landmark_start=False,
+        lambdas=COARSE_LAMBDAS,
+        steps_per_lambda=6,
+        descents=DESCENTS,
+        round_descents=(Descent(2e-5, 10), *ROUND_DESCENTS)
+        if problem.row_count
+        else ROUND_DESCENTS,
+        perturbations=UNFOLDING_PERTURBATIONS if problem.row_count else LATER_PERTURBATIONS,
+        relocation_points=pairs.n if problem.row_count else plan.relocation_points,
+        polish_tolerance=1e-13 if _cells(problem) < 100_000 else 1e-8,
+        polish_steps=500,
+        extra_polish_steps=min(100_000_000 // _cells(problem), 5000),
+        hurried_polish_steps=int(np.clip(1_000_000 // _cells(problem), 2, 300)),
+        batch_size=size,
+        task_rounds=size,
+        generation_tasks=1 if options.search_rounds is None else 4,
+        patience=60,
+        fruitless_rounds=None,
+        racing=True,
+        patches=0,
+    )
+
+
+def _cells(problem: Problem) -> int:
+    return len(problem.delta) if problem.sources is None else problem.sources.delta.size
+
+
+def _for_one_map(pairs: Pairs, options: SolverOptions) -> Plan:
     plan = _for_a_matrix(pairs, options)
     if pairs.problem.ends is not None:
         return _for_a_list(plan, pairs, options)
@@ -398,6 +463,9 @@ def search_rounds(problem: Problem, options: SolverOptions) -> int:
     n, weights = problem.n, problem.weights
     if options.search_rounds is not None:
         return options.search_rounds
+    if problem.sources is not None or problem.row_count is not None:
+        budget = 600_000 if options.level is Level.RATIO else 250_000
+        return min(budget // _cells(problem), 384)
     if problem.ends is not None:
         return int(min(150_000 // len(problem.delta), 48))
     if options.lambdas is not None or n > SEARCH_AT_MOST or problem.features is not None:
@@ -437,9 +505,11 @@ def for_replicates(options: SolverOptions) -> SolverOptions:
 def for_scree(options: SolverOptions, dimensions: int) -> SolverOptions:
     """Each dimension gets the search of a job of its own, whatever schedule the map had."""
     rounds = options.search_rounds if options.lambdas is None else options.search_rounds or None
-    return SolverOptions(
-        dimensions, options.level, options.ties, search_rounds=rounds, seed=options.seed
-    )
+    kept = {
+        name: getattr(options, name)
+        for name in ("level", "ties", "knots", "model", "conditionality", "seed")
+    }
+    return SolverOptions(dimensions, search_rounds=rounds, **kept)
 
 
 def extension_epochs(objects: int, columns: int, product: bool) -> tuple[int, int, int]:

@@ -16,6 +16,7 @@ class Level(StrEnum):
     RATIO = "ratio"
     INTERVAL = "interval"
     ORDINAL = "ordinal"
+    SPLINE = "spline"
 
 
 class Ties(StrEnum):
@@ -23,6 +24,21 @@ class Ties(StrEnum):
 
     PRIMARY = "primary"
     SECONDARY = "secondary"
+
+
+class SourceModel(StrEnum):
+    """How each source's map may differ from the common one."""
+
+    INDSCAL = "indscal"
+    IDIOSCAL = "idioscal"
+    IDENTITY = "identity"
+
+
+class Conditionality(StrEnum):
+    """Whether preferences can be compared across the whole table, or only within a row."""
+
+    TABLE = "table"
+    ROW = "row"
 
 
 class Stability(StrEnum):
@@ -76,6 +92,16 @@ class Graph(Sample):
     weight_power: float
 
 
+@tagged("sources")
+@dataclass(frozen=True)
+class Sources:
+    """Several matrices, as a condensed row each. They are scaled to agree on the pairs that they
+    share, and weighted so that Σ w δ² is the same for all."""
+
+    delta: Floats
+    weights: Floats
+
+
 @tagged("Problem")
 @dataclass(frozen=True)
 class Problem:
@@ -100,6 +126,15 @@ class Problem:
     `delta` and `weights` then hold those pairs alone."""
     fixed: Floats | None = None
     """n × p: the places of the objects that must stay, and NaN for the others."""
+    sources: Sources | None = None
+    """`delta` and `weights` are then their means."""
+    row_count: int | None = None
+    """Of preferences: the first so many objects are rows, and each listed pair has one of them."""
+
+    @property
+    def is_one_free_map(self) -> bool:
+        """Whether this is the paper's model, for which the proofs and the yardsticks hold."""
+        return self.fixed is None and self.sources is None and self.row_count is None
 
     @property
     def large(self) -> Sample | None:
@@ -112,6 +147,8 @@ class Problem:
 
     @cached_property
     def n(self) -> int:
+        if self.fixed is not None:
+            return len(self.fixed)
         return objects_for(len(self.delta)) if self.ends is None else int(self.ends[1].max()) + 1
 
 
@@ -138,3 +175,6 @@ class SolverOptions:
     scree: int | None = None
     stability: Stability | None = None
     replicates: int = 200
+    knots: int = 2
+    model: SourceModel = SourceModel.INDSCAL
+    conditionality: Conditionality = Conditionality.TABLE

@@ -31,7 +31,7 @@ class Trajectory:
             self.kept, self.frames = self.kept[::2], self.frames[::2]
             self.stride *= 2
         self.kept.append(len(self.rows))
-        self.frames.append(x * model.pairs.unit)
+        self.frames.append(model.maps_of(x[None])[0] * model.pairs.unit)
         scale = model.table_scale
         self.rows.append((lam, max(stress, 0.0) * scale, max(penalty, 0.0) * scale, iterations))
 

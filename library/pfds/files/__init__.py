@@ -30,6 +30,7 @@ from pfds.files import (
     right_labels,
     rows,
     stream,
+    workbook,
 )
 from pfds.files.hints import Hints, MismatchError
 from pfds.files.sheet import Sheet, sheets, trimmed
@@ -37,7 +38,7 @@ from pfds.options import Layout
 from pfds.tables.matrix import Matrix
 from pfds.tables.table import Table
 
-__all__ = ["Hints", "read_labels", "read_matrix", "read_rows"]
+__all__ = ["Hints", "read_labels", "read_matrix", "read_rows", "sheets_in"]
 
 MOST_TITLES = 12
 Found = TypeVar("Found", Matrix, Table)
@@ -74,6 +75,12 @@ def read_rows(given: Any, hints: Hints) -> Table:
         found = found.dense()
         found = Table(found.values, found.labels, found.labels, warnings=tuple(found.warnings))
     return _warned(found, warnings)
+
+
+def sheets_in(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> list[str]:
+    """Those of a workbook that hold a table; none for any other file."""
+    with containers.opened_book(data, hints) as book:
+        return [] if book is None else workbook.tables_in(book, hints, warnings)
 
 
 def read_labels(data: bytes | bytearray, hints: Hints) -> list[str]:

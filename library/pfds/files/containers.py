@@ -7,12 +7,15 @@ import re
 import unicodedata
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from pfds.errors import InputError
 from pfds.files import archive, dialects, foreign, matlab, npy, qiime, workbook
 from pfds.files.choice import refuse_sheet
 from pfds.files.hints import Hints
 from pfds.files.workbook import compound, ods, xls, xlsx
+from pfds.files.workbook.cells import Book
 from pfds.tables.matrix import Matrix
 from pfds.tables.table import Table
 
@@ -36,9 +39,9 @@ def unpack(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> Matrix
         return npy.read(data, hints.limits)
     if matlab.fits(data):
         return matlab.read(data, hints, warnings)
-    if data.startswith(compound.MAGIC[:4]):
-        with archive.damage_refused("an old Excel (.xls) or other Office file"):
-            return workbook.sheet_text(xls.book(data, hints), hints, warnings)
+    with opened_book(data, hints) as book:
+        if book is not None:
+            return workbook.sheet_text(book, hints, warnings)
     if data.startswith(archive.MAGIC):
         with archive.damage_refused("a zip archive"):
             return _unzip(data, hints, warnings)
@@ -48,14 +51,32 @@ def unpack(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> Matrix
     return text
 
 
+@contextmanager
+def opened_book(data: bytes | bytearray, hints: Hints) -> Iterator[Book | None]:
+    """None if this is no workbook. Damage that shows while it is read is refused too."""
+    if data.startswith(compound.MAGIC[:4]):
+        with archive.damage_refused("an old Excel (.xls) or other Office file"):
+            yield xls.book(data, hints)
+    elif data.startswith(archive.MAGIC):
+        with archive.damage_refused("a zip archive"):
+            zipped = zipfile.ZipFile(io.BytesIO(data))
+            if not (marks := {"xl/workbook.xml", "content.xml"} & set(zipped.namelist())):
+                yield None
+                return
+            size = sum(member.file_size for member in zipped.infolist())
+            hints.limits.check("max_text_bytes", size, "bytes unpacked")
+            yield (
+                ods.book(zipped, hints)
+                if "content.xml" in marks
+                else xlsx.book(data, zipped, hints)
+            )
+    else:
+        yield None
+
+
 def _unzip(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> str:
     zipped = zipfile.ZipFile(io.BytesIO(data))
     names = zipped.namelist()
-    if "xl/workbook.xml" in names or "content.xml" in names:
-        size = sum(member.file_size for member in zipped.infolist())
-        hints.limits.check("max_text_bytes", size, "bytes unpacked")
-        book = ods.book(zipped, hints) if "content.xml" in names else xlsx.book(data, zipped, hints)
-        return workbook.sheet_text(book, hints, warnings)
     if (table := qiime.distances(names)) is not None:
         refuse_sheet(hints)
         return _text(archive.member(zipped, table, hints), hints, warnings)

@@ -89,7 +89,11 @@ def _rows(table: Table, objects: Objects, warnings: list[str]) -> tuple[int | No
         check_labels([cell for cell in cells if cell.strip()])
         position = {label: row for row, label in enumerate(cells)}
         rows = [position.get(names[k], -1) for k in objects.kept]
-        if lacking := [label for label, row in zip(objects.labels, rows, strict=True) if row < 0]:
+        # Of preferences, a table may be about the rows alone, or the columns.
+        sides = [k < (objects.rows or n) for k in objects.kept]
+        meant = {side for side, row in zip(sides, rows, strict=True) if row >= 0}
+        each = zip(objects.labels, rows, sides, strict=True)
+        if lacking := [label for label, row, side in each if row < 0 and side in meant]:
             warnings.append(f"attributes: There is no row for {listed(lacking)}.")
         if 2 * shared < len(cells):
             warnings.append(f"attributes: Only {shared:,} of its {size:,} rows name an object.")
@@ -108,7 +112,7 @@ def _rows(table: Table, objects: Objects, warnings: list[str]) -> tuple[int | No
             f"Its labels ({listed(theirs, 3)}) name none of the objects "
             f"({listed(objects.labels, 3)})."
         )
-    if size not in (n, len(objects.kept)):
+    if size not in (n, len(objects.kept), objects.rows):
         raise InputError(
             f"It has {counted(size, 'row')} and no labels, but there are {n:,} objects."
         )
@@ -118,7 +122,10 @@ def _rows(table: Table, objects: Objects, warnings: list[str]) -> tuple[int | No
         warnings.append("attributes: Its rows have no labels, so they were matched by position.")
     elif own and objects.matrix.layout == "pairs" and not objects.renamed:
         objects.warn_of_position("attributes")
-    return column if table.lines else None, list(objects.kept) if size == n else list(range(size))
+    rows = list(range(size))
+    if size in (n, objects.rows):
+        rows = [k if k < size else -1 for k in objects.kept]
+    return column if table.lines else None, rows
 
 
 def _possible_labels(table: Table) -> Iterator[tuple[int | None, list[str]]]:

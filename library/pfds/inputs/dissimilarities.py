@@ -1,7 +1,6 @@
 """From a matrix as it was read to one dissimilarity and one weight for each pair."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import squareform
@@ -36,9 +35,7 @@ def with_ceiling(options: Options, matrix: Matrix, weights: Floats | None) -> Op
     if unweighted is not None:
         counts &= ~(squareform(unweighted) if values.ndim == 2 else unweighted)
     ceiling = float(values.max(where=counts, initial=-np.inf)) if counts.any() else 0.0
-    # Unlike model_copy, this does not count the ceiling among the fields that were given.
-    filled: dict[str, Any] = dict(options) | {"ceiling": ceiling}
-    return Options.model_construct(options.model_fields_set, **filled)
+    return options.filled(ceiling=ceiling)
 
 
 def dissimilarities(

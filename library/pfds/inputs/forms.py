@@ -2,19 +2,28 @@
 
 from collections.abc import Mapping
 from typing import Any
+from urllib.parse import unquote
 
 from pfds.errors import InputError, LimitError, quoted
 from pfds.inputs import json_text
+from pfds.inputs.sources import names_of_files
 from pfds.limits import Limits
 from pfds.options import ENVELOPE, LISTS, MATRICES
+
+SOURCE = "sources/"
+"""A form may have many parts called sources. Each is known as this, its number, a slash and the
+name of its file, which is percent-encoded where a form cannot carry it."""
 
 
 def fields_of(parts: Mapping[str, bytes | bytearray], limits: Limits) -> dict[str, Any]:
     """An empty option counts as not given, as a browser sends it."""
     fields: dict[str, Any] = {}
+    files: list[tuple[str, bytes | bytearray]] = []
     for name, data in parts.items():
         is_json = data[:100].removeprefix(b"\xef\xbb\xbf").lstrip().startswith((b"[", b"{"))
-        if name in MATRICES:
+        if name == "sources" or name.startswith(SOURCE):
+            files.append((name.removeprefix(SOURCE).partition("/")[2], data))
+        elif name in MATRICES:
             fields[name] = json_text.matrix_or_file(name, data, limits)
         elif name in ("lambdas", "labels") and is_json:
             fields[name] = json_text.value(name, data, limits)
@@ -29,7 +38,24 @@ def fields_of(parts: Mapping[str, bytes | bytearray], limits: Limits) -> dict[st
                 raise LimitError(f"The list {name} is longer than any table could need.")
             text = data.decode(errors="replace").strip()
             fields[name] = None if text in ("", "null") else text
+    if len(files) == 1 and files[0][1][:100].lstrip().startswith((b"[", b"{")):
+        fields["sources"] = json_text.value("sources", files[0][1], limits)
+    elif files:
+        names = names_of_files([unquote(name) for name, _ in files])
+        fields["sources"] = source_files(
+            dict(zip(names, (d for _, d in files), strict=True)), limits
+        )
     return fields
+
+
+def source_files(sources: Mapping[str, Any], limits: Limits) -> dict[str, Any]:
+    """Those that are JSON text are parsed."""
+    return {
+        name: json_text.matrix_or_file("dissimilarities", item, limits)
+        if isinstance(item, bytes | bytearray)
+        else item
+        for name, item in sources.items()
+    }
 
 
 def _of_envelope(name: str, data: bytes | bytearray, is_json: bool, limits: Limits) -> Any:

@@ -22,7 +22,7 @@ from pfds_solver.arrays import Floats
 from pfds_solver.pairs.condensed import objects_for
 
 DEEPEST = 3
-"""The request, a matrix, a row."""
+"""The request, a matrix, a row. Sources have a level more."""
 _TOKEN = re.compile(rb'["\[\]{}]')
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"', re.DOTALL)
 _COLON = re.compile(rb"\s*+:")
@@ -66,6 +66,13 @@ def request(text: Text, limits: Limits) -> dict[str, Any]:
     for array in matrices:
         with about(array.name):
             fields[array.name] = _matrix(text, array)
+    # To Python's `solve` a text is a path, but JSON may not name files.
+    given = fields.get("sources")
+    items = (
+        given.values() if isinstance(given, dict) else given if isinstance(given, list) else [given]
+    )
+    if given is not None and not all(isinstance(item, list) for item in items):
+        raise InputError('sources: Expected a list of matrices, or {"name": matrix}.', "/sources")
     return fields
 
 
@@ -143,8 +150,8 @@ def _scan(text: Text, limits: Limits) -> list[_Array]:
                     raise InputError(f"The field {quoted(key)} is given twice.")
                 keys.append(key)
         elif sign in b"[{":
-            if (depth := depth + 1) > DEEPEST:
-                raise LimitError(f"The JSON is nested more than {DEEPEST} deep.")
+            if (depth := depth + 1) > (deepest := DEEPEST + (keys[-1:] == ["sources"])):
+                raise LimitError(f"The JSON is nested more than {deepest} deep.")
             if depth == 2 and keys and (sign == b"[" or keys[-1] in MATRICES):
                 arrays.append(inside := _Array(keys[-1], start, by_column=sign == b"{"))
             row_start = start
@@ -154,13 +161,13 @@ def _scan(text: Text, limits: Limits) -> list[_Array]:
                 # Rows may be pairs, or features to transpose; but that many cannot be a square.
                 if len(inside.rows) > 20 * limits.max_objects and inside.name in MATRICES:
                     with about(inside.name):
-                        if inside.name not in ("features", "attributes"):
+                        if inside.name not in ("features", "attributes", "preferences"):
                             raise LimitError(
                                 f"There are over {len(inside.rows) - 1:,} rows, which JSON may "
                                 "not have (20 times PFDS_MAX_OBJECTS). Send pairs as a file."
                             )
                         long.check_objects(len(inside.rows))
-            elif inside is not None:
+            elif inside is not None and depth == 2:
                 inside.stop, inside = position, None
             depth -= 1
     if inside is not None or depth:
@@ -186,19 +193,23 @@ def _measure(text: Text, array: _Array, limits: Limits) -> None:
     elif _is_mixed(text, array):
         if size > MOST_MIXED_CELLS:
             raise LimitError(
-                f"A table with text or named columns may have {MOST_MIXED_CELLS:,} cells in JSON. "
-                "Send it as a file."
+                f"Sources, or a table with text or named columns, may have {MOST_MIXED_CELLS:,} "
+                "cells in JSON. Send it as a file."
             )
     elif not array.rows:
         limits.check_objects(objects_for(size))
-    elif array.name not in ("features", "attributes"):
+    elif array.name not in ("features", "attributes", "preferences"):
         limits.check_objects(max(text.count(b",", a, b) + 1 for a, b in array.rows))
 
 
 def _is_mixed(text: Text, array: _Array) -> bool:
     """No number has a t or an f in it, nor does null."""
     booleans = any(text.find(word, array.start, array.stop) >= 0 for word in (b"t", b"f"))
-    return array.by_column or (bool(array.rows) and (bool(array.strings) or booleans))
+    return (
+        array.by_column
+        or array.name == "sources"
+        or (bool(array.rows) and (bool(array.strings) or booleans))
+    )
 
 
 def _matrix(text: Text, array: _Array) -> Any:

@@ -27,6 +27,8 @@ class Objects:
     """Whether the user gave labels."""
     kept: Sequence[int]
     warnings: list[str]
+    rows: int | None = None
+    """Of preferences: how many of all are rows."""
 
     @classmethod
     def of(cls, matrix: Matrix, n: int, given: Any, hints: Hints, warnings: list[str]) -> "Objects":

@@ -52,6 +52,8 @@ class Names:
     square: bool
     ends: Integers | None = None
     """The objects of each pair, where only some pairs are listed."""
+    anchors: Integers | None = None
+    """Objects that their fixed places link to each other."""
 
     def at(self, positions: Integers) -> Integers:
         if self.ends is not None:
@@ -147,7 +149,7 @@ def check_diagonal(matrix: Matrix, labels: list[str], warnings: list[str]) -> No
         )
 
 
-def _links(known: Flags, names: Names) -> Iterator[csr_array]:
+def links(known: Flags, names: Names) -> Iterator[csr_array]:
     n = len(names.labels)
     if names.ends is not None:
         yield csr_array((known[known], names.ends[:, known]), (n, n))
@@ -164,7 +166,10 @@ def _links(known: Flags, names: Names) -> Iterator[csr_array]:
 
 def check_connected(known: Flags, names: Names) -> None:
     labels = names.labels
-    for graph in _links(known, names):
+    for graph in links(known, names):
+        if (anchors := names.anchors) is not None:
+            star = np.ones(len(anchors), bool), (np.full_like(anchors, anchors[0]), anchors)
+            graph = graph + csr_array(star, graph.shape)
         count, group_of = connected_components(graph, directed=False)
         if count == 1:
             return

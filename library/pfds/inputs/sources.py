@@ -1,222 +1,214 @@
-"""The main table of a job, as a value for each pair of the objects that are kept."""
+"""Several matrices over the same objects, matched by label and checked one by one."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import squareform
 
-from pfds.errors import InputError, about, counted, quoted, remedy
-from pfds.files import Hints, read_matrix, read_rows
-from pfds.inputs import large, pairs
-from pfds.inputs.features import advice, metrics
-from pfds.inputs.features.choosing import Chooser, Features
-from pfds.inputs.features.standardizing import FittedStep, standardized
+from pfds.errors import InputError, about, listed, quoted
+from pfds.files import Hints, read_matrix, sheets_in
+from pfds.inputs import pairs, similarities
+from pfds.inputs.conversion import powered_weights
+from pfds.inputs.dissimilarities import dissimilarities, with_ceiling
+from pfds.inputs.main_table import MainTable, check_count, hints_for, objects_of
 from pfds.inputs.notes import Notes
 from pfds.inputs.objects import Objects
+from pfds.inputs.weights import weights_for
 from pfds.limits import Limits
-from pfds.options import Missing, Options
-from pfds.tables.matrix import Matrix, check_labels
-from pfds_solver import policy
+from pfds.options import Options
+from pfds.tables.matrix import Matrix, check_labels, numbered
 from pfds_solver.arrays import Floats
-from pfds_solver.problem import Level, Problem, Stability
+from pfds_solver.models.sources import pooled
+from pfds_solver.problem import Problem
+
+MOST_SOURCES = 1000
+MOST_CELLS = 5_000_000
+"""Sources times pairs."""
 
 
-@dataclass(frozen=True)
-class Source:
-    objects: Objects
-    matrix: Matrix
-    """Of the objects that are kept, not yet checked or converted."""
-    features: Features | None = None
-    """As they were compared."""
-    raw: Features | None = None
-    """Before standardizing."""
-    large: Problem | None = None
-    """Instead of `matrix`, where the objects are too many for a matrix."""
-    steps: Sequence[FittedStep] = ()
+def named(given: Any) -> dict[str, Any]:
+    """Each matrix under its name: a key, a file's own, or else its number."""
+    if isinstance(given, Mapping):
+        return {str(name): matrix for name, matrix in given.items()}
+    if isinstance(given, bytes | bytearray | str | PurePath):
+        given = [given]
+    if hasattr(given, "iloc") or getattr(given, "ndim", 2) < 2 or not hasattr(given, "__len__"):
+        raise InputError('Expected a list of matrices, or {"name": matrix}.')
+    paths = [PurePath(item).name if isinstance(item, str | PurePath) else "" for item in given]
+    return dict(zip(names_of_files(paths), given, strict=True))
 
 
-def matrix(
+def names_of_files(files: list[str]) -> list[str]:
+    stems = [name.removesuffix(".gz").rpartition(".")[0] or name for name in files]
+    counts = Counter(stems)
+    return [
+        f"{stem} ({k})" if stem and counts[stem] > 1 else stem or str(k)
+        for k, stem in enumerate(stems, 1)
+    ]
+
+
+def read(
     given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes, warnings: list[str]
-) -> Source:
-    with about("dissimilarities"):
-        found = read_matrix(given["dissimilarities"], _hints(options, limits))
-        n = pairs.object_count(found, limits)
-    warnings += found.warnings
-    notes.columns, notes.columns_left_out = list(found.columns), list(found.columns_left_out)
-    objects = _objects(
-        "dissimilarities", found, n, given.get("labels"), options, limits, notes, warnings
+) -> tuple[MainTable, Options]:
+    hints = hints_for(options, limits)
+    with about("sources"):
+        matrices = _matrices(named(given["sources"]), hints, warnings)
+        everyone, n = _all_objects(matrices, limits, warnings)
+    objects = objects_of(
+        "sources", everyone, n, given.get("labels"), options, limits, notes, warnings
     )
-    kept = objects.matrix.among(objects.kept) if len(objects.kept) < n else objects.matrix
-    n = len(objects.kept)
-    if kept.sparse is not None and n <= limits.max_objects:
-        needs_all = options.paths or options.needs_a_matrix
-        if needs_all or not policy.few_pairs(n, kept.sparse.triangles()[0].shape[1]):
-            _check_count("dissimilarities", n, options, limits)
-            kept = kept.dense()
-    if kept.sparse is not None and options.paths:
-        large.check_graph_options(n, given, options, limits)
-    _check_count("dissimilarities", n, options, limits, listed=kept.sparse is not None)
-    return Source(objects, kept)
-
-
-def features(
-    given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes, warnings: list[str]
-) -> Source:
-    with about("features"):
-        table = read_rows(given["features"], _hints(options, limits))
-        warnings += table.warnings
-        chosen, found = Chooser(options, notes, warnings).features(table)
-        if (n := len(chosen.values)) < 2:
-            raise InputError("Expected a row of numbers for each of at least two objects.")
-    objects = _objects("features", found, n, given.get("labels"), options, limits, notes, warnings)
-    with about("features"):
-        chosen = chosen.of_objects(objects.kept)
-        doubts = list(advice.about_the_table(table, chosen, objects.labels, options))
-        warnings += doubts
-        with _with_advice(doubts):
-            limits.for_features().check_objects(len(objects.kept))
-            chosen = _without_gaps(chosen, objects, options, limits, notes)
-    names = objects.labels
-    if is_large := len(names) > large.most_in_a_matrix(options, limits):
-        large.check_options(len(names), given, options, limits)
-    else:
-        _check_count("features", len(names), options, limits)
-    if not is_large or options.standardize:
-        chosen = replace(chosen, values=chosen.values.astype(np.float64, copy=False))
-    with about("features"), _with_advice(doubts):
-        raw, steps = chosen, list[FittedStep]()
-        chosen = replace(chosen, values=standardized(chosen, names, options, notes.steps, steps))
-        warnings += advice.about_the_values(chosen, names, options)
-        values: Floats
-        if is_large:
-            metrics.check(chosen.values, names, options.metric, warnings)
-            values, problem = np.empty(0), large.problem_of(chosen, options)
-        else:
-            values, problem = metrics.dissimilarities(chosen, names, options.metric, warnings), None
-    columns = counted(len(notes.columns), "column")
-    notes.steps.append(f"Compared the objects on {columns} by the {options.metric} metric.")
-    if problem is not None:
-        notes.steps.append(f"Mapped a sample of {problem.n:,} objects, and extended that to all.")
-    return Source(objects, Matrix(values), chosen, raw, problem, steps)
+    check_count("sources", len(objects.kept), options, limits)
+    names, common = pairs.Names(objects.labels, False), None
+    if "weights" in given:
+        with about("weights"):
+            common = weights_for(given["weights"], objects, names, options, hints, warnings)[0]
+    with about("sources"):
+        if (cells := len(matrices) * n * (n - 1) // 2) > MOST_CELLS:
+            raise InputError(f"They have {cells:,} pairs in all; the limit is {MOST_CELLS:,}.")
+        squares = {name: _aligned(matrix, objects) for name, matrix in matrices.items()}
+        ceilings = [with_ceiling(options, square, common) for square in squares.values()]
+        options = max(ceilings, key=lambda each: each.ceiling or 0)
+        rows = []
+        for name, square in squares.items():
+            with _about(name, warnings) as own:
+                rows.append(_pairs(square, objects.labels, common, options, notes, own))
+        notes.steps = [*dict.fromkeys(notes.steps), f"Scaled {len(rows)} sources to count equally."]
+        delta, weights = np.moveaxis(np.array(rows), 1, 0)
+        pairs.check_connected(weights.any(axis=0), names)
+    return MainTable(
+        objects, everyone, problem=pooled(delta, weights), source_names=[*matrices]
+    ), options
 
 
 @contextmanager
-def _with_advice(doubts: list[str]) -> Iterator[None]:
-    """A refusal may be only a consequence of mapping the wrong thing."""
+def _about(name: str, warnings: list[str]) -> Iterator[list[str]]:
+    """Put the source's name before its faults and its warnings."""
+    own: list[str] = []
     try:
-        yield
+        yield own
     except InputError as error:
-        raise type(error)(" ".join([*doubts, str(error)]), error.errors[0]["pointer"]) from None
+        raise type(error)(f"In {quoted(name)}: {error}") from None
+    if len(warnings) < 20:
+        warnings += [f"sources: In {quoted(name)}: {warning}" for warning in own]
 
 
-def _hints(options: Options, limits: Limits) -> Hints:
-    shared = Hints.__dataclass_fields__.keys() & Options.model_fields.keys()
-    return Hints(limits, **{name: getattr(options, name) for name in shared})
+def _matrices(given: dict[str, Any], hints: Hints, warnings: list[str]) -> dict[str, Matrix]:
+    reads = {name: (item, hints) for name, item in given.items()}
+    if len(given) == 1 and hints.sheet is None:
+        (book,) = given.values()
+        sheets = sheets_in(book, hints, warnings) if isinstance(book, bytes | bytearray) else []
+        reads = {name: (book, replace(hints, sheet=name)) for name in sheets} or reads
+    if not 2 <= len(reads) <= MOST_SOURCES:
+        advice = "Send one matrix as dissimilarities." * (len(reads) == 1)
+        raise InputError(
+            f"There must be from 2 to {MOST_SOURCES:,}, not {len(reads):,}. {advice}".strip()
+        )
+    check_labels([*reads])
+    matrices = {}
+    for name, (item, own_hints) in reads.items():
+        with _about(name, warnings) as own:
+            matrix = read_matrix(item, own_hints)
+            hints.limits.check_objects(pairs.object_count(matrix, hints.limits))
+            check_labels(matrix.labels or [])
+            own += matrix.warnings
+        matrices[name] = matrix.dense()
+    return matrices
 
 
-def _objects(
-    field: str,
-    found: Matrix,
-    n: int,
-    labels: Any,
+def _all_objects(
+    matrices: dict[str, Matrix], limits: Limits, warnings: list[str]
+) -> tuple[Matrix, int]:
+    """A matrix that has only their labels, in the order in which they first appear."""
+    sizes = {name: pairs.object_count(matrix, limits) for name, matrix in matrices.items()}
+    own = {name: _labels(matrix, matrices) for name, matrix in matrices.items()}
+    labels = list(dict.fromkeys(label for some in own.values() for label in some or ()))
+    n, bare = len(labels) or max(sizes.values()), [name for name in own if own[name] is None]
+    if odd := [name for name in bare if sizes[name] != n]:
+        raise InputError(
+            f"{quoted(odd[0])} has {sizes[odd[0]]} objects of {n}, and no labels to say which."
+        )
+    if labels and bare:
+        warnings.append(
+            f"sources: {listed(bare)} had no labels, and went by position: {listed(labels)}."
+        )
+    if short := [name for name in own if sizes[name] < n]:
+        lacking = listed(sorted(set(labels) - set(own[short[0]] or ())))
+        more = f", and {len(short) - 1} more sources lack some" * (len(short) > 1)
+        warnings.append(
+            f"sources: {quoted(short[0])} lacks {lacking}{more}. Check the labels' spelling."
+        )
+    for name, some in own.items():
+        matrices[name] = replace(matrices[name], labels=some)
+    indexed = all(matrix.default_index for matrix in matrices.values())
+    return Matrix(np.empty(0), labels or None, default_index=indexed), n
+
+
+def _labels(matrix: Matrix, matrices: dict[str, Matrix]) -> list[str] | None:
+    """pandas's own numbers are labels too, beside a frame that has some of them in its index."""
+    if matrix.default_index and any(
+        all(map(str.isdigit, m.labels or "x")) for m in matrices.values()
+    ):
+        return numbered(len(matrix.values), 0)
+    return matrix.labels
+
+
+def _aligned(matrix: Matrix, objects: Objects) -> Matrix:
+    n, square = len(objects.all_labels), matrix.values
+    if square.ndim == 1:
+        square = squareform(square, checks=False)
+        np.fill_diagonal(square, np.nan)
+    position = {label: k for k, label in enumerate(objects.matrix.labels or ())}
+    places = [position[label] for label in matrix.labels] if matrix.labels else list(range(n))
+    whole = np.full((n, n), np.nan)
+    if places != sorted(places):
+        square = _mirrored(square)
+    whole[np.ix_(places, places)] = square
+    return replace(matrix, values=whole).among(objects.kept)
+
+
+def _mirrored(square: Floats) -> Floats:
+    """A triangle that is not used would be mixed with the other, once the objects are reordered."""
+    below = np.tri(len(square), k=-1, dtype=bool)
+    for unused in (below, below.T):
+        if not np.nan_to_num(square[unused]).any():
+            return np.where(unused, square.T, square)
+    return square
+
+
+def _pairs(
+    square: Matrix,
+    labels: list[str],
+    common: Floats | None,
     options: Options,
-    limits: Limits,
     notes: Notes,
     warnings: list[str],
-) -> Objects:
-    if found.labels is not None and labels is None:
-        with about(field):
-            check_labels(found.labels)
-    objects = Objects.of(found, n, labels, _hints(options, limits), warnings)
-    objects.exclude(options.exclude_objects, notes)
-    return objects
+) -> tuple[Floats, Floats]:
+    sides, names = pairs.sides_of(square, labels)
+    if options.conversion is None and not options.paths:
+        pairs.check_diagonal(square, labels, warnings)
+    delta = dissimilarities(sides, names, common, options, notes, warnings)
+    weights = ~np.isnan(delta) * (1.0 if common is None else common / common.max())
+    if not np.nan_to_num(delta).max() > 1e-300:
+        raise InputError("All its dissimilarities are zero or missing.")
+    if doubt := similarities.doubt(delta, square, False, options):
+        warnings.append(doubt)
+    np.nan_to_num(delta, copy=False)
+    if options.weight_power:
+        weights = powered_weights(delta, weights, options.weight_power, names.refuse)
+    return delta, weights / weights.max()
 
 
-def _without_gaps(
-    chosen: Features, objects: Objects, options: Options, limits: Limits, notes: Notes
-) -> Features:
-    x, names = chosen.values, [*chosen.names, *chosen.categories]
-    if not chosen.categories and np.isfinite(x).all():
-        return chosen
-    blanks = [[not cell for cell in cells] for cells in chosen.categories.values()]
-    gaps = np.column_stack([np.isnan(x), *blanks])
-
-    def cell(flags: np.ndarray) -> tuple[str, str]:
-        i, j = np.argwhere(flags)[0]
-        name = names[j] if names[j].isdigit() else quoted(names[j])
-        return f"Feature {name} of {quoted(objects.labels[i])}", f"/{i}/{j}"
-
-    if np.isinf(x).any():
-        where, pointer = cell(np.isinf(x))
-        raise InputError(f"{where} is infinite.", pointer)
-    if not (count := int(gaps.sum())):
-        return chosen
-    if options.missing is Missing.REFUSE:
-        where, pointer = cell(gaps)
-        rows = counted(int(gaps.any(axis=1).sum()), "object")
-        drop = f", {remedy('missing', 'drop', False)} to leave out {rows}" * (
-            int((~gaps.any(axis=1)).sum()) > options.dimensions
-        )
-        pairwise = f", or {remedy('missing', 'pairwise', False)} to compare what each pair has" * (
-            len(x) <= large.most_in_a_matrix(options, limits)
-        )
-        raise InputError(
-            f"{where} is missing ({counted(count, 'empty cell')} in all). "
-            f"{remedy('missing', 'zero')} if empty means none{drop}{pairwise}.",
-            pointer,
-        )
-    if options.missing is Missing.ZERO:
-        notes.steps.append(f"Took {counted(count, 'empty cell')} as 0.")
-        none = {name: [c or "0" for c in cells] for name, cells in chosen.categories.items()}
-        return replace(chosen, values=np.nan_to_num(x), categories=none)
-    lost = gaps.any(axis=1) if options.missing is Missing.DROP else gaps.all(axis=1)
-    objects.leave_out(np.flatnonzero(lost).tolist(), "for empty cells", notes)
-    if options.missing is Missing.PAIRWISE:
-        notes.steps.append("Compared each pair on the features that both have, scaled up to all.")
-    return chosen.of_objects(np.flatnonzero(~lost).tolist())
-
-
-def _check_count(
-    field: str, n: int, options: Options, limits: Limits, listed: bool = False
-) -> None:
-    with about(field):
-        _check_size(n, options, limits, listed)
-    _check_dimensions(n, options)
-
-
-def _check_size(n: int, options: Options, limits: Limits, listed: bool) -> None:
-    if options.lambdas != "auto":
-        limits.check("max_schedule_objects", n, 'objects with a schedule other than "auto"')
-    if options.level is not Level.RATIO and not listed:
-        limits.check("max_fitted_objects", n, f"objects at the {options.level} level")
-
-
-def _check_dimensions(n: int, options: Options) -> None:
-    if options.dimensions >= n:
-        raise InputError(
-            f"dimensions is {options.dimensions}, but {n} objects need at most {n - 1}.",
-            "/dimensions",
-        )
-    most = {None: n, Stability.JACKKNIFE: policy.JACKKNIFE_AT_MOST}.get(
-        options.stability, policy.RESAMPLING_AT_MOST
-    )
-    if n > most:
-        raise InputError(
-            f"The {options.stability} method takes up to {most:,} objects, but there are {n:,}.",
-            "/stability",
-        )
-    if options.stability is Stability.JACKKNIFE and n < options.dimensions + 3:
-        raise InputError(
-            f"A jackknife in {counted(options.dimensions, 'dimension')} needs "
-            f"{options.dimensions + 3} objects.",
-            "/stability",
-        )
-    if (options.scree or 0) > (most := min(n - 1, policy.SCREE_AT_MOST)):
-        raise InputError(f"scree is {options.scree}, but can be at most {most} here.", "/scree")
-    if options.certify and n > policy.BOUND_AT_MOST:
-        raise InputError(
-            f"certify works for up to {policy.BOUND_AT_MOST:,} objects, but there are {n:,}.",
-            "/certify",
-        )
+def resample(problem: Problem, random: np.random.Generator) -> Problem | None:
+    """Sources drawn with replacement; None if they leave some object without a link to the rest."""
+    sources = problem.sources
+    assert sources is not None
+    drawn = np.sort(random.integers(len(sources.delta), size=len(sources.delta)))
+    known = squareform(sources.weights[drawn].any(axis=0))
+    whole = connected_components(known, directed=False)[0] == 1
+    return pooled(sources.delta[drawn], sources.weights[drawn]) if whole else None

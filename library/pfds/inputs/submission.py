@@ -8,34 +8,31 @@ from typing import Any
 import numpy as np
 import orjson
 
-from pfds.errors import InputError, about, listed, remedy
+from pfds.errors import InputError, about, listed
 from pfds.files import Hints, read_rows
-from pfds.inputs import attributes, large, pairs, similarities, sources
+from pfds.inputs import attributes, main_table, preferences, sources
+from pfds.inputs.applicability import main_field
 from pfds.inputs.attributes import AttributeNames
-from pfds.inputs.dissimilarities import dissimilarities, with_ceiling, with_missing
 from pfds.inputs.feature_table import FeatureTable
 from pfds.inputs.features.labelling import coordinates
 from pfds.inputs.features.recipe import Recipe
+from pfds.inputs.main_table import MainTable
 from pfds.inputs.notes import Notes
 from pfds.inputs.objects import Objects
-from pfds.inputs.sources import Source
-from pfds.inputs.weights import weights_for
+from pfds.inputs.problems import Made, from_pairs
 from pfds.limits import Limits
 from pfds.options import DATA, Conversion, Envelope, Layout, Options, options_in
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers
+from pfds_solver.models.choice import model_of
 from pfds_solver.models.one_map import Model
-from pfds_solver.problem import Problem, SolverOptions, Stability
+from pfds_solver.problem import Conditionality, Level, Problem, SolverOptions
 
-_FEATURES_ONLY = (
-    "metric",
-    "transpose",
-    "label_column",
-    "exclude_columns",
-    "missing",
-    "standardize",
-)
-_MATRIX_ONLY = ("conversion", "layout", "paths")
+_READERS = {
+    "dissimilarities": main_table.matrix,
+    "features": main_table.features,
+    "preferences": preferences.read,
+}
 
 
 @dataclass(frozen=True)
@@ -54,11 +51,14 @@ class Submission:
     recipe: Recipe | None = None
     envelope: str | None = None
     """As JSON; None if it is empty."""
+    source_names: list[str] | None = None
 
     def model(self) -> Model:
         table = self.features
         resample = None if table is None else partial(table.resample, self.labels, self.options)
-        return Model(self.problem, self.solver_options, resample)
+        if self.problem.sources is not None:
+            resample = partial(sources.resample, self.problem)
+        return model_of(self.problem, self.solver_options, resample)
 
     @property
     def solver_options(self) -> SolverOptions:
@@ -81,95 +81,69 @@ class Submission:
         Only a submission fresh from `prepare` knows them: its stored form does not say.
         """
         sent = self.options.model_dump(mode="json", exclude_unset=True)
-        return {name: v for name, v in sent.items() if v != Options.model_fields[name].default}
+        defaults = {name: field.default for name, field in Options.model_fields.items()}
+        if self.options.conditionality is Conditionality.ROW:
+            defaults["level"] = Level.ORDINAL
+        return {name: value for name, value in sent.items() if value != defaults[name]}
 
 
 def prepare(fields: Mapping[str, Any], limits: Limits) -> Submission:
     """A matrix is an array-like, or the bytes of a file."""
-    return prepare_with_source(fields, limits)[0]
+    return prepare_with_table(fields, limits)[0]
 
 
 @np.errstate(all="ignore")
-def prepare_with_source(fields: Mapping[str, Any], limits: Limits) -> tuple[Submission, Source]:
+def prepare_with_table(fields: Mapping[str, Any], limits: Limits) -> tuple[Submission, MainTable]:
     options, envelope = options_in(fields)
     _check_options(options, limits)
     if envelope.webhook is not None:
         with about("webhook"):
             limits.check_webhook(envelope.webhook)
     given = {name: fields[name] for name in DATA if fields.get(name) is not None}
-    field, notes, warnings = _main_field(given, options), Notes(), list[str]()
-    read = sources.features if field == "features" else sources.matrix
-    source = read(given, options, limits, notes, warnings)
-    objects, matrix, labels = source.objects, source.matrix, source.objects.labels
+    field, notes, warnings = main_field(given, options), Notes(), list[str]()
+    if options.conditionality is Conditionality.ROW and "level" not in options.model_fields_set:
+        options = options.filled(level=Level.ORDINAL)
+    if field == "sources":
+        main, options = sources.read(given, options, limits, notes, warnings)
+    else:
+        main = _READERS[field](given, options, limits, notes, warnings)
+    objects, labels = main.objects, main.objects.labels
     hints = Hints(limits, decimal=options.decimal, encoding=options.encoding)
-    problem, missing, table, weights, weights_layout = source.large, 0, None, None, None
-    if problem is not None and source.features is not None:
-        table = FeatureTable.of_sample(source.features, options.seed)
-    if problem is None:
-        sides, names = pairs.sides_of(matrix, labels)
-        if "weights" in given:
-            with about("weights"):
-                weights, weights_layout = weights_for(
-                    given["weights"], objects, names, options, hints, warnings
-                )
-        if source.features is not None and source.raw is not None:
-            table = FeatureTable.of(source.raw, source.features, weights, options)
-        with about(field):
-            options = with_ceiling(options, matrix, weights)
-            if names.square and options.conversion is None and not options.paths:
-                pairs.check_diagonal(matrix, labels, warnings)
-            delta = dissimilarities(sides, names, weights, options, notes, warnings)
-            del sides
-            listed = names.ends is not None
-            if field != "features" and (
-                doubt := similarities.doubt(delta, objects.matrix, listed, options)
-            ):
-                warnings.append(doubt)
-            if listed and options.paths:
-                problem = large.graph_problem(delta, names, options, notes)
-            else:
-                delta, weights, missing = with_missing(delta, weights, names, options)
-                problem = _problem(delta, weights, names, options)
+    if (problem := main.problem) is None:
+        made = from_pairs(field, main, given, options, hints, notes, warnings)
+    else:
+        sample = (
+            None if main.features is None else FeatureTable.of_sample(main.features, options.seed)
+        )
+        missing = 0 if problem.sources is None else int((problem.sources.weights == 0).sum())
+        made = Made(problem, options, missing, None, sample)
+    problem, options = made.problem, made.options
     if "initial" in given:
         with about("initial"):
             initial = _initial(given["initial"], objects, options.dimensions, hints)
         problem = replace(problem, initial=initial)
-    coded = _attributes(given.get("attributes"), source, options, hints, warnings)
+    coded = _attributes(given.get("attributes"), main, options, hints, warnings)
     named, rows, group_counts = coded or (None, None, None)
     problem = replace(problem, attributes=rows, group_counts=group_counts)
     _check_units(problem, options)
-    layout = "features" if field == "features" else objects.matrix.layout.value
+    layout = objects.matrix.layout.value if field == "dissimilarities" else field
     submission = Submission(
-        problem, options, labels, missing, layout, weights_layout, warnings, notes
+        problem, options, labels, made.missing_pairs, layout, made.weights_layout, warnings, notes
     )
     return replace(
         submission,
         attributes=named,
-        features=table,
+        features=made.features,
+        source_names=main.source_names,
         recipe=None
-        if source.features is None
-        else Recipe.of(source.features, source.steps, problem, options),
+        if main.features is None
+        else Recipe.of(main.features, main.steps, problem, options),
         envelope=None if envelope == Envelope() else _canonical(envelope),
-    ), source
+    ), main
 
 
 def _canonical(envelope: Envelope) -> str:
     return orjson.dumps(envelope.model_dump(), option=orjson.OPT_SORT_KEYS).decode()
-
-
-def _problem(
-    delta: Floats, weights: Floats | None, names: pairs.Names, options: Options
-) -> Problem:
-    """Few known pairs become a list, in whatever form they came."""
-    if names.ends is None and (
-        weights is None
-        or options.needs_a_matrix
-        or not policy.few_pairs(len(names.labels), int(np.count_nonzero(weights)))
-    ):
-        return Problem(delta, weights)
-    known = np.arange(len(delta)) if weights is None else np.flatnonzero(weights)
-    weights = None if weights is None or (weights[known] == 1).all() else weights[known]
-    return Problem(delta[known], weights, ends=names.at(known).astype(np.int32))
 
 
 def _check_options(options: Options, limits: Limits) -> None:
@@ -187,36 +161,15 @@ def _check_options(options: Options, limits: Limits) -> None:
         raise InputError("pseudocount only applies when standardize has clr.", "/pseudocount")
 
 
-def _main_field(given: Mapping[str, Any], options: Options) -> str:
-    if ("features" in given) == ("dissimilarities" in given):
-        both = ", not both" if "features" in given else ""
-        raise InputError(f"Give dissimilarities or features{both}.", "/dissimilarities")
-    features = "features" in given
-    for name in _MATRIX_ONLY if features else _FEATURES_ONLY:
-        if getattr(options, name) != Options.model_fields[name].default:
-            applies = "does not apply" if features else "only applies"
-            raise InputError(f"{name} {applies} to features.", f"/{name}")
-    if options.stability is Stability.BOOTSTRAP and (
-        not features or options.metric == "mahalanobis"
-    ):
-        why = (
-            "Drawing a column twice leaves no mahalanobis metric"
-            if features
-            else "A bootstrap draws from the columns of features, which a matrix does not have"
-        )
-        raise InputError(f"{why}. {remedy('stability', 'jackknife')}.", "/stability")
-    return "features" if features else "dissimilarities"
-
-
 def _attributes(
-    given: Any, source: Source, options: Options, hints: Hints, warnings: list[str]
+    given: Any, main: MainTable, options: Options, hints: Hints, warnings: list[str]
 ) -> tuple[AttributeNames, Floats, Integers] | None:
     """Where both tables have a column of one name, that of `attributes` counts."""
-    texts = source.features.aside if source.features else {}
+    texts = main.features.aside if main.features else {}
     sent: dict[str, attributes.Column] = {}
     if given is not None:
         with about("attributes"):
-            sent = attributes.columns_of(given, source.objects, options, hints, [*texts], warnings)
+            sent = attributes.columns_of(given, main.objects, options, hints, [*texts], warnings)
     elif unknown := [name for name in options.categorical or () if str(name) not in texts]:
         raise InputError(
             f"categorical has {listed(unknown)}, but there is no such attribute.", "/categorical"

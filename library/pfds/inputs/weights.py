@@ -11,6 +11,7 @@ from pfds.files import Hints, read_matrix
 from pfds.inputs import pairs
 from pfds.inputs.objects import Objects
 from pfds.options import Layout, Options
+from pfds.tables.matrix import Matrix
 from pfds_solver.arrays import Floats
 from pfds_solver.pairs.condensed import row_start
 
@@ -26,7 +27,7 @@ def weights_for(
     """A weight for each of the `wanted` pairs, and the layout in which they came."""
     count = len(objects.all_labels)
     hints = replace(hints, layout=options.weights_layout, objects=count, weights=True)
-    table = read_matrix(given, hints)
+    table = given if isinstance(given, Matrix) else read_matrix(given, hints)
     warnings += [f"weights: {warning}" for warning in table.warnings]
     if wanted.ends is not None and table.values.shape == wanted.ends.shape[1:]:
         raise InputError(

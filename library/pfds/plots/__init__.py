@@ -22,10 +22,11 @@ class Kind(StrEnum):
     SCREE = "scree"
     RIVALS = "rivals"
     STABILITY = "stability"
+    SOURCES = "sources"
 
 
 def draw(outcome: Outcome, kind: Kind, asked: Parameters) -> "Figure":
-    from pfds.plots import canvas, charts, maps, rivals, stability, trajectories
+    from pfds.plots import canvas, charts, maps, rivals, sources, stability, trajectories
 
     p, axes = len(outcome.result.configuration[0]), asked.axes
     if axes is not None and (axes[0] == axes[1] or not 1 <= min(axes) <= max(axes) <= p):
@@ -41,6 +42,7 @@ def draw(outcome: Outcome, kind: Kind, asked: Parameters) -> "Figure":
         Kind.SCREE: charts.scree,
         Kind.RIVALS: rivals.plot,
         Kind.STABILITY: stability.plot,
+        Kind.SOURCES: sources.plot,
     }
     outcome = outcome.of_core() if kind is Kind.TRAJECTORY else outcome
     with canvas.styled(asked.width):

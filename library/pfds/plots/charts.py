@@ -43,7 +43,10 @@ def _of_core(outcome: Outcome) -> str:
 def shepard(outcome: Outcome, asked: Parameters) -> Sheet:
     result, (delta, d), curve = outcome.result, outcome.details.sample.T, outcome.details.curve
     n = len(result.labels)
-    pairs = n * (n - 1) // 2 - result.missing_pairs
+    rows, options = result.row_count, outcome.options
+    pairs = rows * (n - rows) if rows else n * (n - 1) // 2 * (len(result.sources) or 1)
+    pairs -= result.missing_pairs
+    own_curves = bool(result.sources) or bool(rows and not options.is_plain)
     which = f"{pairs:,} pairs" if len(d) >= pairs else f"A random {len(d):,} of {pairs:,} pairs"
     sheet = Sheet(asked, "Shepard diagram", f"{which}, {stated(result, 4)}")
     axes = sheet.chart(0.75)
@@ -56,10 +59,10 @@ def shepard(outcome: Outcome, asked: Parameters) -> Sheet:
         curve[:, 0],
         curve[:, 1],
         color=ORANGE,
-        drawstyle="steps-post" if len(curve) > 2 else "default",
+        drawstyle="steps-post" if len(curve) > 2 and options.level == "ordinal" else "default",
         label="Perfect fit" if ratio else "Fitted disparities",
     )
-    axes.set(xlabel="Dissimilarity", ylabel="Distance in the map")
+    axes.set(xlabel="Disparity" if own_curves else "Dissimilarity", ylabel="Distance in the map")
     sheet.legend(*axes.get_legend_handles_labels())
     return sheet
 

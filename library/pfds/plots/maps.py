@@ -11,14 +11,21 @@ from pfds.outcome import Outcome
 from pfds.plots import frames, labels, marks, overlays, regions
 from pfds.plots.canvas import INK, MUTED
 from pfds.plots.parameters import Parameters
-from pfds.plots.scene import Scene
+from pfds.plots.scene import Scene, special
 from pfds.plots.sheet import Sheet
-from pfds_solver.arrays import Floats
+from pfds_solver.arrays import Floats, Integers
 
 
 def plot(outcome: Outcome, asked: Parameters) -> Sheet:
     scene = Scene.of(outcome, asked)
     title = "NMDS" if outcome.options.level == "ordinal" else "Map"
+    title = (
+        "Unfolding"
+        if outcome.result.row_count
+        else "Common map"
+        if outcome.result.sources
+        else title
+    )
     if asked.rival is not None:
         title += f", rival {asked.rival}"
     sheet = Sheet(asked, title, subtitle(outcome, asked, scene))
@@ -110,7 +117,8 @@ class Map:
         if wanted is None and crowded and (scene.grouping or scene.shading):
             wanted = False
         if not self.flat:
-            chosen = np.flatnonzero(scene.kept) if named is None else named
+            chosen = np.flatnonzero(scene.kept) if named is None else np.array(named, int)
+            chosen = self._mark_special(chosen, wanted)
             names = [scene.names[k] for k in chosen]
             frames.label_plane(sheet, self.placer, self.xy[chosen], names, wanted)
         for overlay, starts, ends in spans:
@@ -122,6 +130,34 @@ class Map:
             *overlays.described(scene, self.result, self.overlays),
         ]
 
+    def _mark_special(self, chosen: Integers, wanted: bool | None) -> Integers:
+        """Ring and name the columns, or the fixed points. Returns the others to be named."""
+        scene, marked = self.scene, special(self.result)
+        if not marked.any():
+            return chosen
+        if scene.shading or not scene.grouping or scene.grouping.attribute.name:
+            xy = self.xy[marked & scene.kept]
+            self.axes.scatter(
+                xy[:, 0],
+                xy[:, 1],
+                s=90 * self.sheet.scale,
+                marker="D",
+                fc="none",
+                ec=INK,
+                lw=0.7,
+                zorder=4,
+            )
+            self.sheet.notes.append(
+                f"Diamonds mark the {'fixed points' if self.result.fixed else 'columns'}."
+            )
+        if self.result.fixed or self.asked.labels is False or marked.sum() > labels.ALL_UP_TO:
+            return chosen
+        style: dict[str, Any] = {"color": INK, "weight": "bold", "bbox": labels.BACKING}
+        for k in chosen[marked[chosen] & self.placer.inside(self.xy[chosen])]:
+            self.placer.put(self.xy[k], scene.names[k], max(6, self.sheet.size - 1), 6, **style)
+        rows: Integers = chosen[~marked[chosen]]
+        return rows if wanted or len(rows) <= 30 else rows[:0]
+
     def _spans(self) -> list[tuple[overlays.Overlay, Floats, Floats]]:
         """Each overlay with its starts and ends."""
         (low, high), spans = self.axes.get_xlim(), []
@@ -129,7 +165,7 @@ class Map:
             across = np.full(len(overlay.names), high - 0.01 * (high - low))
             if self.flat and overlay.arrows:
                 across = np.array([next(self.slots) for _ in overlay.names])
-            starts = self.on_paper(np.zeros_like(overlay.places), across)
+            starts = self.on_paper(np.zeros_like(overlay.places) + self.scene.origin, across)
             spans.append((overlay, starts, self.on_paper(overlay.places, across)))
         return spans
 

@@ -44,7 +44,7 @@ def of(scene: Scene, asked: Parameters) -> list[Overlay]:
         tips = scene.projection[:3] * _reach(scene.projection[:3], scene, asked) / 2
         seen = np.flatnonzero(np.linalg.norm(scene.projection[:3], axis=1) > 0.05)
         names = [f"Dim. {k + 1}" for k in seen]
-        found.append(Overlay("dimension", names, tips[seen], True, {"color": MUTED}))
+        found.append(Overlay("dimension", names, scene.origin + tips[seen], True, {"color": MUTED}))
     return [overlay for overlay in found if overlay.names]
 
 
@@ -58,15 +58,19 @@ def _arrows(
     fits = [fit for fit in fits if fit.direction]
     tips = np.array([np.array(fit.direction) * max(fit.r_squared, 0) ** 0.5 for fit in fits])
     tips = tips.reshape(-1, len(scene.projection)) @ scene.projection
-    return Overlay(noun, [fit.name for fit in fits], tips * _reach(tips, scene, asked), True, text)
+    ends = scene.origin + tips * _reach(tips, scene, asked)
+    return Overlay(noun, [fit.name for fit in fits], ends, True, text)
 
 
 def _reach(tips: Floats, scene: Scene, asked: Parameters) -> float:
     """The factor that makes the longest nearly as long as the map, or as the part that is shown."""
     if not tips.any():
         return 1.0
-    reach = np.abs(scene.points).max() / np.linalg.norm(tips, axis=1).max()
-    for along, limits in zip(tips.T[::-1], (asked.ylim, asked.xlim), strict=False):
+    reach = np.abs(scene.points - scene.origin).max() / np.linalg.norm(tips, axis=1).max()
+    for along, centre, given in zip(
+        tips.T[::-1], scene.origin[::-1], (asked.ylim, asked.xlim), strict=False
+    ):
+        limits = given and (given[0] - centre, given[1] - centre)
         if limits and limits[0] < 0 < limits[1] and along.any():
             reach = min(reach, 1 / np.maximum(along / limits[0], along / limits[1]).max())
     return 0.8 * float(reach)

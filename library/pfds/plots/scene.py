@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 from pfds.errors import InputError, counted, listed, quoted, remedy
 from pfds.outcome import Outcome
 from pfds.plots.parameters import USUAL_FEATURES, Parameters
-from pfds.records import Attribute, FeatureScore, Result
+from pfds.records import Attribute, FeatureScore, Group, Result
 from pfds_solver.arrays import Floats, Integers
 
 MOST_GROUPS = 60
+ROLE = "role"
+"""As a colour: rows against columns, or fixed points against the others. It is their default."""
 _NO_ATTRIBUTES = "This job has no attributes. Solve it again with a table of attributes."
 
 
@@ -46,6 +48,8 @@ class Scene:
     shading: Shading | None
     vectors: list[Attribute]
     features: list[FeatureScore]
+    origin: Floats
+    """Where arrows begin: the map's centre, which is 0 unless points are fixed."""
 
     @classmethod
     def of(cls, outcome: Outcome, asked: Parameters) -> "Scene":
@@ -59,7 +63,10 @@ class Scene:
         vectors, features = _vectors(result, asked), _features(result, asked)
         if not best:
             vectors, features = [], []
-        return cls(matrix, x @ matrix, result.labels, kept, grouping, shading, vectors, features)
+        origin = x.mean(axis=0) @ matrix * bool(result.fixed)
+        return cls(
+            matrix, x @ matrix, result.labels, kept, grouping, shading, vectors, features, origin
+        )
 
 
 def projection(p: int, asked: Parameters) -> Floats:
@@ -112,15 +119,48 @@ def _colouring(outcome: Outcome, asked: Parameters) -> tuple[Grouping | None, Sh
         if asked.rival is not None:
             raise InputError("point_stress is known for the best map, not for a rival.", "/color")
         shading = Shading("Share of the stress (%)", 100 * np.array(result.point_stress))
-    elif asked.color is not None:
+    elif asked.color is not None and not (asked.color == ROLE and _roles(result)):
         what = "an attribute" if attributes else "an attribute, as this job has none"
         _check("color", [asked.color], [*attributes, "point_stress"], what)
+    if (
+        grouped is None
+        and shading is None
+        and (asked.color or not (asked.ellipses or asked.groups))
+    ):
+        return _by_role(result, asked), None
     if grouped is None and (asked.ellipses or asked.groups):
         grouped = _only_categorical(result, "ellipses" if asked.ellipses else "groups")
     if grouped is None:
         return None, shading
     codes = np.nan_to_num(values[grouped.name], nan=-1).astype(np.int64)
     return Grouping(grouped, codes, _shown(grouped, bool(codes.min() < 0), asked)), shading
+
+
+def _roles(result: Result) -> list[str]:
+    return ["Rows", "Columns"] if result.row_count else ["Placed", "Fixed"] if result.fixed else []
+
+
+def special(result: Result) -> NDArray[np.bool_]:
+    """The columns of preferences, or the fixed points: they stand out however a map is coloured."""
+    if result.fixed:
+        return np.isin(result.labels, result.fixed)
+    return np.arange(len(result.labels)) >= (result.row_count or len(result.labels))
+
+
+def _by_role(result: Result, asked: Parameters) -> Grouping | None:
+    if not (roles := _roles(result)):
+        return None
+    groups = [Group(name=name, count=0, centre=[], covariance=None) for name in roles]
+    attribute = Attribute.model_construct(
+        name="",
+        kind="categorical",
+        groups=groups,
+        count=0,
+        r_squared=0,
+        p_value=None,
+        permutations=0,
+    )
+    return Grouping(attribute, special(result).astype(np.int64), _shown(attribute, False, asked))
 
 
 def _only_categorical(result: Result, field: str) -> Attribute:

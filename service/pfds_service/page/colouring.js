@@ -12,9 +12,19 @@ export function rangeOf(values) {
   return [low, high];
 }
 
+// The rows against the columns of preferences, or the fixed points against the others.
+function roles({ labels, row_count: rows, fixed }) {
+  if (!rows && !fixed?.length) return [];
+  const [names, held] = [rows ? ["Rows", "Columns"] : ["Placed", "Fixed"], new Set(fixed)];
+  const values = labels.map((label, i) => names[Number(rows ? i >= rows : held.has(label))]);
+  const groups = names.map((name) => ({ name, count: values.filter((value) => value === name).length }));
+  return [{ name: "role", title: names.join(" and ").replace(/ \w+$/, (word) => word.toLowerCase()), groups, values }];
+}
+
 // What a map can be coloured by: { name, title, values }, and `groups` if it is categorical.
 export function variablesOf(result, values) {
   const variables = result.attributes.map(({ name, groups }) => ({ name, title: name, groups, values: values[name] }));
+  if (!variables.some(({ name }) => name === "role")) variables.unshift(...roles(result));
   if (variables.some(({ name }) => name === "point_stress")) return variables;
   const shares = result.point_stress.map((share) => 100 * share);
   return [...variables, { name: "point_stress", title: "Share of the stress (%)", values: shares, ofBestMap: true }];

@@ -10,6 +10,8 @@ export const control = (name) => form.querySelector(`[name="${CSS.escape(name)}"
 
 export const isFeatures = () => control("conversion").value === "features";
 
+export const mainField = () => (isFeatures() ? "features" : $("#kind").value);
+
 // As the field would be sent; "" for a choice left at its first.
 export function valueOf(name) {
   const field = control(name);
@@ -76,6 +78,10 @@ export function showApplicable(layout) {
     subtract: valueOf("conversion") === "subtract",
     clr: features && listOf("standardize").includes("clr"),
     replicates: ["bootstrap", "permutation"].includes(valueOf("stability")),
+    spline: valueOf("level") === "spline",
+    sources: mainField() === "sources",
+    preferences: mainField() === "preferences",
+    fixable: !["sources", "preferences"].includes(mainField()),
     negative: !features || given("negative"),
     pairs: !features && ((layout ?? "pairs") === "pairs" || given("columns")),
   };
@@ -85,7 +91,8 @@ export function showApplicable(layout) {
 export function request() {
   if (!hasData()) throw new Error("Choose a file, paste a table or pick an example.");
   const body = new FormData();
-  body.set(isFeatures() ? "features" : "dissimilarities", mainFile());
+  const others = mainField() === "sources" ? currentData().sources : [];
+  for (const file of [mainFile(), ...others]) body.append(mainField(), file);
   for (const field of form.querySelectorAll("[name]")) {
     if (field.closest("[data-when][hidden]") || (field.name === "conversion" && isFeatures())) continue;
     const other = field.closest("#others");

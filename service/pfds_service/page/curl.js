@@ -19,7 +19,10 @@ function argument([name, value]) {
 }
 
 async function fieldsFrom(job) {
-  const fields = [[job.result.layout === "features" ? "features" : "dissimilarities", { file: "table.csv" }]];
+  const { layout, sources, fixed } = job.result;
+  const fields = sources?.length ? sources.map(({ name }) => ["sources", { file: `${name}.csv` }])
+    : [[["features", "preferences"].includes(layout) ? layout : "dissimilarities", { file: "table.csv" }]];
+  if (fixed?.length) fields.push(["fixed", { file: "fixed.csv" }]);
   if (job.result.weights_layout) fields.push(["weights", { file: "weights.csv" }]);
   const ofFeatures = new Set([...job.result.input?.columns ?? [], ...job.result.input?.columns_left_out ?? []]);
   if (job.result.attributes.some(({ name }) => !ofFeatures.has(name))) fields.push(["attributes", { file: "attributes.csv" }]);

@@ -23,6 +23,11 @@ function showAttributes({ attributes }) {
   $("#attributes").hidden = !attributes.length;
 }
 
+function showSources({ sources = [] }) {
+  fill("#source-weights", sources.map(({ name, stress_1: stress, weights }) => [name, short(stress), weights.map((w) => fixed(w, 2)).join(", ")]));
+  $("#sources").hidden = !sources.length;
+}
+
 function stabilityWords({ method, replicates, stability, cross_validity: validity, p_value: p }) {
   const made = counted(replicates, "replicate");
   if (method === "permutation") return `Permutation test, ${made}: p = ${chance(p)} against there being no structure.`;
@@ -41,6 +46,7 @@ function showTrust({ rivals, scree, stability, stress_1: best }) {
 export function showFindings(result) {
   $("#interpretation").textContent = result.interpretation ?? "";
   showAttributes(result);
+  showSources(result);
   showTrust(result);
   showWorst(result);
 }

@@ -39,6 +39,7 @@ function dataChanged({ typed = false, sameTable = false } = {}) {
 }
 
 function controlChanged({ target }) {
+  if (target.matches("#kind, #more-sources")) return dataChanged({ sameTable: true });
   if (!target.name) return;
   clearOutdated(target.name);
   showChoices();
@@ -54,8 +55,12 @@ export async function showInForm(job, signal) {
   const data = dataUnsent ? currentData() : sentData.get(job.id) ?? {};
   reset();
   putData(data);
-  if (data.attributes) reveal("attributes");
-  if (job.result?.layout === "features" || options.some(([name]) => FEATURES_ONLY.includes(name)) || sentData.get(job.id)?.features) {
+  for (const name of ["attributes", "fixed"]) if (data[name]) reveal(name);
+  const kind = sentData.get(job.id)?.kind ?? job.result?.layout;
+  if (["sources", "preferences"].includes(kind)) {
+    $("#kind").value = kind;
+    $("#kind").closest("details").open = true;
+  } else if (job.result?.layout === "features" || options.some(([name]) => FEATURES_ONLY.includes(name)) || sentData.get(job.id)?.features) {
     control("conversion").value = "features";
   }
   showOthers(options.filter(([name, text]) => !setControl(name, text)));
@@ -64,7 +69,7 @@ export async function showInForm(job, signal) {
   if (dataUnsent) dataChanged({ typed: true });
   else learnFrom(job);
   if (dataUnsent || !sentData.has(job.id)) {
-    const files = [job.result?.weights_layout && " and its weights file", job.result?.attributes.length && " and any attributes file"];
+    const files = [job.result?.weights_layout && " and its weights file", job.result?.fixed?.length && " and its fixed points", job.result?.attributes.length && " and any attributes file"];
     $("#data-hint").textContent = `The options below are this job's. To run it again, choose its data${files.filter(Boolean).join("")}.`;
   }
 }
@@ -152,7 +157,7 @@ async function submit(onJob) {
   $("#submit").disabled = true;
   try {
     const [body, editsBefore] = [request(), edits];
-    const data = { ...currentData(), features: body.has("features") };
+    const data = { ...currentData(), features: body.has("features"), kind: $("#kind").value };
     if (!body.has("name")) body.set("name", [...(data.example || data.file?.name || "Pasted table")].slice(0, 200).join(""));
     const job = await json("v1/jobs", { method: "POST", body });
     if (!valueOf("name")) body.delete("name");

@@ -10,6 +10,8 @@ const LAYOUTS = {
   upper: "an upper triangle",
   upper_diagonal: "an upper triangle with its diagonal",
   condensed: "a condensed vector",
+  sources: "several sources",
+  preferences: "preferences",
   pairs: "a list of pairs",
 };
 

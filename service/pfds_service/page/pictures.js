@@ -3,7 +3,8 @@
 import { ask, downloadLink } from "./api.js";
 import { $, element } from "./dom.js";
 
-const TRUST = {
+const WHERE_PRESENT = {
+  sources: "The sources' weights or fit",
   scree: "Stress-1 against the number of dimensions",
   stability: "How the replicates differ from the map",
   rivals: "The rivals' Stress-1, and the objects that move in them",
@@ -22,11 +23,11 @@ export async function showPictures({ links, result }, query, viewing) {
   drawing = new AbortController();
   const signal = AbortSignal.any([viewing, drawing.signal]);
   const path = (kind, form, more) => `${links.self}/plots/${kind}.${form}?${new URLSearchParams({ ...query, ...more })}`;
-  const has = { scree: result.scree?.length, stability: result.stability, rivals: result.rivals.length };
+  const has = { sources: result.sources?.length, scree: result.scree?.length, stability: result.stability, rivals: result.rivals.length };
   for (const old of document.querySelectorAll(".figures img")) URL.revokeObjectURL(old.src);
   for (const place of document.querySelectorAll(".figures")) place.replaceChildren();
-  for (const [kind, alt] of [...Object.entries(TRUST).filter(([kind]) => has[kind]), ...Object.entries(PLOTS)]) {
-    const place = $(kind in TRUST ? "#trust .figures" : "#plots");
+  for (const [kind, alt] of [...Object.entries(WHERE_PRESENT).filter(([kind]) => has[kind]), ...Object.entries(PLOTS)]) {
+    const place = $(kind === "sources" ? "#sources .figures" : kind in WHERE_PRESENT ? "#trust .figures" : "#plots");
     try {
       const picture = await (await ask(path(kind, "svg", { width: INCHES_ON_SCREEN }), { signal })).blob();
       signal.throwIfAborted();

@@ -75,9 +75,13 @@ export function sceneOf(result, asked, { kept, looks }, { rival, passed }) {
   }
   const scene = { labels: result.labels, x, y, kept, looks, flat, overlays: [], outlines: [], moved: [], paths: [] };
   const box = [rangeOf(x), rangeOf(y)];
-  const reach = Math.max(...box.flat().map(Math.abs));
+  // Arrows begin at the map's centre, which is 0 unless points are fixed.
+  scene.origin = [x, y].map((values) => (result.fixed?.length ? values.reduce((a, b) => a + b) / values.length : 0));
+  scene.first = result.row_count ? kept.filter((i) => i >= result.row_count) : [];
+  const reach = Math.max(...box.flatMap((ends, k) => ends.map((end) => Math.abs(end - scene.origin[k]))));
   if (shown === best && !flat) scene.overlays = overlays(result, asked, place, reach);
   if (asked.view) scene.overlays.push(...compass(place, reach));
+  for (const tip of scene.overlays.filter(({ arrow }) => arrow)) tip.at = tip.at.map((part, k) => part + scene.origin[k]);
   if (asked.ellipses && !passed) scene.outlines = outlines(scene, asked);
   if (passed && kept.length <= MOST_PATHS) scene.paths = kept.map((i) => passed.map((stop) => place(stop[i], i)));
   if (rival) {
@@ -87,7 +91,7 @@ export function sceneOf(result, asked, { kept, looks }, { rival, passed }) {
     scene.paths = scene.moved.map((i) => [place(best[i], i), [x[i], y[i]]]);
   }
   // The frame holds still while the map is turned, played or flipped to a rival.
-  const radius = asked.view && 0.9 * rangeOf(best.map(([a, b, c]) => a * a + b * b + c * c))[1] ** 0.5;
+  const radius = asked.view && !result.fixed?.length && 0.9 * rangeOf(best.map(([a, b, c]) => a * a + b * b + c * c))[1] ** 0.5;
   const still = radius ? [[-radius, -radius], [radius, radius]] : shown === best ? [] : best.map(place);
   const more = [...still, ...scene.overlays.map(({ at }) => at), ...scene.outlines.flatMap(({ corners }) => corners)];
   scene.extent = box.map((ends, k) => rangeOf([...ends, ...more.map((point) => point[k])]));

@@ -22,12 +22,12 @@ function names(scene, frame, seen) {
   const sideFor = placer(frame.size, crowded ? [] : seen.map((i) => frame.pixel(...at(i))));
   const stride = crowded ? Math.ceil(seen.length / SOME_NAMES) : 1;
   const chosen = scene.named === "none" ? [] : new Set([
-    ...scene.moved, ...(crowded && (scene.named === "few" || scene.moved.length) ? [] : seen.filter((_, k) => k % stride === 0)),
+    ...scene.moved, ...scene.first.slice(0, ALL_NAMED_UP_TO), ...(crowded && (scene.named === "few" || scene.moved.length) ? [] : seen.filter((_, k) => k % stride === 0)),
   ]);
   const wanted = [...scene.overlays, ...[...chosen].map((i) => ({ name: scene.labels[i], kind: "object", at: at(i) }))];
   const placed = wanted.filter((item) => frame.holds(...item.at)).map((item) => {
     const text = shortened(item.name);
-    const options = { room: crowded && item.kind === "object" ? 10 : 0, towards: item.arrow && [item.at[0], -item.at[1]] };
+    const options = { room: crowded && item.kind === "object" ? 10 : 0, towards: item.arrow && [item.at[0] - scene.origin[0], scene.origin[1] - item.at[1]] };
     return { ...item, text, side: sideFor(text, frame.pixel(...item.at), options) };
   });
   return Object.entries(STYLES).map(([kind, style]) => {
@@ -64,7 +64,7 @@ export function tracesOf(scene, frame, seen, markers) {
     ...["dimension", "feature", "vector"].map((kind) => {
       const own = tips.filter((tip) => tip.kind === kind);
       const { color } = STYLES[kind];
-      return trace(`${kind}-arrows`, own.flatMap(({ at }) => [[0, 0], at, [null, null]]), {
+      return trace(`${kind}-arrows`, own.flatMap(({ at }) => [scene.origin, at, [null, null]]), {
         mode: "lines+markers",
         line: { color, width: kind === "vector" ? 1.8 : 1 },
         marker: { color, opacity: 1, symbol: "arrow", angleref: "previous", size: own.flatMap(() => [0, 11, 0]), line: { width: 0 } },

@@ -61,9 +61,9 @@ class AttributeTests(Stage):
             int(problem.group_counts[self.attribute]),
         )
         known = np.flatnonzero(~np.isnan(values))
-        x = found.x.T if found.everyone is None else found.everyone[:, :-1]
+        x = model.maps_of(found.x[None])[0].T if found.everyone is None else found.everyone[:, :-1]
         x, values = x[known].astype(np.float64), values[known]
-        has_matrix = model.pairs.complete and problem.large is None
+        has_matrix = model.pairs.complete and problem.large is None and problem.sources is None
         # Once time is up, the figures are still worth having without their p-values.
         left = (0 if found.timed_out else model.plan.permutations) + 1 - self.permutation
         if left < 1:

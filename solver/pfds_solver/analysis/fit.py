@@ -6,14 +6,17 @@ nonmetric hypothesis".
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
+from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.models.one_map import Model
+from pfds_solver.models.rectangle import GuardedModel
+from pfds_solver.models.sources import SourcesModel
 from pfds_solver.pairs.condensed import row_start
-from pfds_solver.transforms.base import Transformation
 
 WORST = 10
 SAMPLE = 20_000
@@ -37,10 +40,16 @@ class Fit:
     """Knots (dissimilarity, disparity) of the fitted transformation."""
     collapsed: float
     """The share of pairs that a fitted level has drawn together though their δ is not small."""
+    by_source: Floats | None = None
+    """Each source's Stress-1."""
 
 
 def measure(model: Model, x: Floats) -> Fit:
-    """`x` is n × p, in the solver's units."""
+    """`x` has a row for each point, in the solver's units, and then any for parameters."""
+    if isinstance(model, SourcesModel):
+        return _measure_sources(model, x)
+    if isinstance(model, GuardedModel):
+        return _measure_guarded(model, x)
     whole = not model.fitted and model.problem.ends is None
     return _measure_tiles(model, x) if whole else _measure_pairs(model, x)
 
@@ -105,31 +114,86 @@ def _measure_pairs(model: Model, x: Floats) -> Fit:
     fitted = model.transformation.fit(d[None])[0] if model.fitted else ranked.delta / unit
     squares = ranked.weighted((fitted - d) ** 2)
     total, spread = float(squares.sum()), float(ranked.weighted(d) @ d)
-    top = np.argpartition(-squares, min(WORST, len(d) - 1))[:WORST]
-    top = top[np.argsort(-squares[top], kind="stable")]
-    top = top[squares[top] > 0]
-    values = [ranked.delta[top], d[top] * unit, fitted[top] * unit]
     return Fit(
-        stress=total / (spread if model.fitted else 2),
-        stress_1=float(np.sqrt(total / spread)),
-        point_stress=(np.bincount(i, squares, n) + np.bincount(j, squares, n)) / (2 * total or 1.0),
-        worst=np.column_stack([i[top], j[top]]),
-        worst_values=np.column_stack([*values, squares[top] / (total or 1.0)]),
+        total / (spread if model.fitted else 2),
+        float(np.sqrt(total / spread)),
+        *_shares(n, i, j, squares, ranked.delta, d * unit, fitted * unit),
         sample=_sample(model, x),
-        curve=knots_of(model.transformation, fitted) * [1, unit]
-        if model.fitted
-        else _identity(model),
+        curve=model.transformation.curve(fitted) * [1, unit] if model.fitted else _identity(model),
         collapsed=collapsed(d, ranked.delta / unit) if model.fitted else 0.0,
     )
 
 
-def knots_of(transformation: Transformation, fitted: Floats) -> Floats:
-    """Some (dissimilarity, disparity) along the fitted curve, its ends among them."""
-    ranked = transformation.pairs
-    knots = np.column_stack([ranked.delta[ranked.starts], ranked.group_means(fitted)[0]])
-    most = min(transformation.curve_knots, len(knots))
-    some: Floats = knots[np.linspace(0, len(knots) - 1, most).round().astype(int)]
-    return some
+def _shares(
+    n: int, i: Integers, j: Integers, squares: Floats, *lengths: Floats
+) -> tuple[Floats, Integers, Floats]:
+    """Each object's share of the squares; the worst pairs; and their lengths with their share."""
+    total = float(squares.sum()) or 1.0
+    top = np.argpartition(-squares, min(WORST, len(squares) - 1))[:WORST]
+    top = top[np.argsort(-squares[top], kind="stable")]
+    top = top[squares[top] > 0]
+    return (
+        (np.bincount(i, squares, n) + np.bincount(j, squares, n)) / (2 * total),
+        np.column_stack([i[top], j[top]]),
+        np.column_stack([*(values[top] for values in lengths), squares[top] / total]),
+    )
+
+
+def _measure_sources(model: SourcesModel, x: Floats) -> Fit:
+    """A pair's lengths are its means over the sources. The sample has disparities in δ's place,
+    since no one curve serves all sources."""
+    w, unit = model.separately.weights, model.pairs.unit
+    d = model.lengths(x.T[None])[2]
+    d, fitted, projected = (
+        d[0],
+        np.broadcast_to(model.disparities(d), d.shape)[0],
+        model.separately.fit(d)[0],
+    )
+    squares = (w * (d - fitted) ** 2).mean(axis=0)
+    means = (
+        (w * lengths).sum(axis=0) / np.maximum(w.sum(axis=0), 1e-300) * unit
+        for lengths in (model.separately.delta, d, fitted)
+    )
+    i, j = np.triu_indices(model.n, 1)
+    return Fit(
+        float(squares.sum() / 2),
+        float(np.sqrt(squares.sum() / 2)),
+        *_shares(model.n, i, j, squares, *means),
+        **_against_disparities(model, fitted[w > 0], d[w > 0]),
+        collapsed=collapsed(d[w > 0], model.separately.delta[w > 0]) if model.fitted else 0.0,
+        by_source=np.sqrt(np.vecdot(w, (d - projected) ** 2) / np.vecdot(w * d, d)),
+    )
+
+
+def _measure_guarded(model: GuardedModel, x: Floats) -> Fit:
+    """Without the guard: the mean over the rows, or the one table, of Stress-1 squared."""
+    pairs, unit, (d, fitted) = model.listed, model.pairs.unit, model.listed_lengths(x.T)
+    sets = pairs.i * (len(model.separately.delta) > 1)
+    spreads = np.bincount(sets, pairs.weights * d * d)
+    squares = pairs.weights * (d - fitted) ** 2 / spreads[sets] / len(spreads)
+    return Fit(
+        float(squares.sum()),
+        float(np.sqrt(squares.sum())),
+        *_shares(model.n, pairs.i, pairs.j, squares, model.problem.delta, d * unit, fitted * unit),
+        **_against_disparities(model, fitted, d),
+        collapsed=0.0,
+    )
+
+
+def _against_disparities(model: Model, fitted: Floats, d: Floats) -> dict[str, Any]:
+    chosen = model.random(0, 6).permutation(len(d))[:SAMPLE]
+    line = np.array([[0.0, 0.0], [fitted.max()] * 2])
+    unit = model.pairs.unit
+    return {"sample": np.column_stack([fitted, d])[np.sort(chosen)] * unit, "curve": line * unit}
+
+
+def distinctness(model: Model, x: Floats) -> float:
+    """Of an unfolding: the share of a row's pairs of columns whose distances differ by over a tenth
+    of their sum. Busing, Groenen and Heiser (2005) propose it."""
+    rows = model.problem.row_count
+    d = cdist(x[:rows][:500], x[rows:][:100])
+    a, b = np.triu_indices(d.shape[1], 1)
+    return float(np.mean(np.abs(d[:, a] - d[:, b]) > 0.1 * (d[:, a] + d[:, b])))
 
 
 def collapsed(d: Floats, delta: Floats) -> float:
@@ -143,6 +207,9 @@ def _lengths(model: Model, x: Floats, i: Integers, j: Integers) -> Floats:
 
 def _sample(model: Model, x: Floats) -> Floats:
     weights, count = model.problem.weights, model.pairs.known
+    if weights is not None and model.problem.fixed is not None:
+        weights = weights * (weights > 2 * policy.LINK_WEIGHT * weights.max())
+        count = int(np.count_nonzero(weights))
     chosen = (
         np.arange(count) if count <= SAMPLE else model.random(0, 6).integers(count, size=SAMPLE)
     )

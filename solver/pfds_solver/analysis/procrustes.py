@@ -13,15 +13,17 @@ from pfds_solver.arrays import Floats
 
 
 def oriented(x: Floats) -> Floats:
-    """Centred, on principal axes, with each axis's farthest coordinate positive.
-
-    Of coordinates that are equally far, to six digits, the first object's decides.
-    """
+    """Centred, on principal axes, and signed."""
     x = x - x.mean(axis=0)
-    x = x @ np.linalg.eigh(x.T @ x)[1][:, ::-1]
+    return signed(x @ np.linalg.eigh(x.T @ x)[1][:, ::-1])
+
+
+def signed(x: Floats) -> Floats:
+    """Each axis's farthest coordinate is positive. Of coordinates that are equally far, to six
+    digits, the first object's decides."""
     farthest = (np.abs(x) >= (1 - 1e-6) * np.abs(x).max(axis=0)).argmax(axis=0)
-    signed: Floats = np.where(x[farthest, np.arange(x.shape[1])] < 0, -x, x)
-    return signed
+    mirrored: Floats = np.where(x[farthest, np.arange(x.shape[1])] < 0, -x, x)
+    return mirrored
 
 
 def rotated_to(x: Floats, target: Floats) -> Floats:

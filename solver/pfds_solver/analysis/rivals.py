@@ -55,17 +55,23 @@ class Rivals(Stage):
             found.candidates = ranked[:1]
 
 
-def distinct_rivals(maps: list[Floats], best: Floats) -> list[tuple[Floats, Integers]]:
-    """Of n × p maps: those unlike any before them, matched to `best`, with the objects moved."""
-    radius = np.sqrt(np.mean(np.vecdot(best, best)))
-    kept: list[tuple[Floats, Integers]] = []
-    for x in maps:
-        others = [best, *(rival for rival, _ in kept)]
-        if all(
-            _shifts(rotated_to(x, y), y - y.mean(axis=0)).max() > SAME_MAP * radius for y in others
-        ):
-            matched = _robustly_matched(x, best, radius)
-            kept.append((matched, np.flatnonzero(_shifts(matched, best) > ELSEWHERE * radius)))
+def distinct_rivals(
+    maps: list[Floats], best: Floats, turnable: bool
+) -> list[tuple[int, Floats, Integers]]:
+    """Of n × p maps, those unlike any before them: each one's number, the map matched to `best`
+    if it may be turned, and the objects moved."""
+    unit = 2.0 ** int(np.frexp(np.abs(best).max())[1])  # exact, so fixed points keep every digit
+    best = best / unit
+    radius = np.sqrt(best.var(axis=0).sum())
+    kept: list[tuple[int, Floats, Integers]] = []
+    for k, x in enumerate(np.divide(maps, unit)):
+        others = [best, *(rival / unit for _, rival, _ in kept)]
+        pairs = ((rotated_to(x, y), y - y.mean(axis=0)) if turnable else (x, y) for y in others)
+        if all(_shifts(*pair).max() > SAME_MAP * radius for pair in pairs):
+            matched = _robustly_matched(x, best, radius) if turnable else x
+            kept.append(
+                (k, matched * unit, np.flatnonzero(_shifts(matched, best) > ELSEWHERE * radius))
+            )
         if len(kept) == policy.RIVALS:
             break
     return kept

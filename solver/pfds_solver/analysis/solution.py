@@ -6,7 +6,6 @@ from enum import StrEnum
 import numpy as np
 
 from pfds_solver.analysis.fit import Fit, measure
-from pfds_solver.analysis.procrustes import oriented, rotated_to
 from pfds_solver.analysis.rivals import distinct_rivals
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.large.estimates import estimated
@@ -44,6 +43,8 @@ class Rival:
 @dataclass(frozen=True)
 class Solution:
     configuration: Floats
+    transforms: Floats
+    """p × p for each source, if there are several."""
     fit: Fit
     raw_stress: float
     standard_error: float | None
@@ -63,14 +64,10 @@ class Solution:
 
 def conclude(found: Findings, model: Model) -> Solution:
     assert found.x is not None
-    x, options = oriented(found.x.T), model.options
-    if model.problem.initial is not None:
-        x = rotated_to(x, model.problem.initial)
-    z = np.ascontiguousarray(x.T)
+    x, options, z = model.finished(found.x), model.options, found.x
     stationarity = found.residual
-    if not model.plan.invert_v:
+    if not model.plan.invert_v and model.problem.is_one_free_map:
         stationarity = float(np.linalg.norm(model.guttman_residual(z)) / np.linalg.norm(z))
-    x = _at_reported_scale(model, x)
     fit = measure(model, x)
     proof, lower_bound = _optimality(found, model, fit.stress)
     # The last row of an automatic table is the result, under a λ that never ran.
@@ -83,12 +80,17 @@ def conclude(found: Findings, model: Model) -> Solution:
         stop_reason = StopReason.SCHEDULE_ENDED
     elif not found.converged:
         stop_reason = StopReason.STEP_LIMIT
-    values = np.linalg.svd(z, compute_uv=False) if found.spectrum is None else found.spectrum
+    values = (
+        np.linalg.svd(z[:, : model.n], compute_uv=False)
+        if found.spectrum is None
+        else found.spectrum
+    )
     minima, times_found = found.minima, 1
     if minima is not None and same(minima.stress[0], np.array(found.stress), 1e-4):
         times_found = max(1, int(minima.times_found[0]))
     solution = Solution(
-        configuration=x * model.pairs.unit,
+        configuration=model.in_users_frame(x),
+        transforms=x[model.n :].reshape(-1, model.p, model.p),
         fit=fit,
         raw_stress=fit.stress * model.pairs.raw_scale,
         standard_error=None,
@@ -120,26 +122,18 @@ def conclude(found: Findings, model: Model) -> Solution:
     )
 
 
-def _at_reported_scale(model: Model, x: Floats) -> Floats:
-    """With fitted disparities, the distances are given the mean square of δ."""
-    if not model.fitted:
-        return x
-    z = np.ascontiguousarray(x.T)
-    scaled: Floats = x * np.sqrt(2 / np.vdot(z, model.pairs.v_times(z)))
-    return scaled
-
-
 def _rivals(found: Findings, model: Model, best: Floats) -> list[Rival]:
-    maps = [] if found.rivals is None else [_at_reported_scale(model, z.T) for z in found.rivals]
+    others = [] if found.rivals is None else [model.finished(z) for z in found.rivals]
+    maps, turnable = [model.in_users_frame(x) for x in (best, *others)], model.problem.fixed is None
     rivals = []
-    for x, moved in distinct_rivals(maps, best):
-        fit = measure(model, x)
-        rivals.append(Rival(x * model.pairs.unit, fit.stress, fit.stress_1, moved))
+    for k, x, moved in distinct_rivals(maps[1:], maps[0], turnable):
+        fit = measure(model, others[k])
+        rivals.append(Rival(x, fit.stress, fit.stress_1, moved))
     return rivals
 
 
 def _optimality(found: Findings, model: Model, stress: float) -> tuple[Proof | None, float | None]:
-    if model.fitted or model.options.certify is False:
+    if model.fitted or model.options.certify is False or not model.problem.is_one_free_map:
         return None, None
     if found.best_order_stress is not None:
         floor, proof = found.best_order_stress * (1 - 1e-12), Proof.EXACT_ORDER

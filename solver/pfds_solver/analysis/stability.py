@@ -29,6 +29,7 @@ from pfds_solver.analysis.refits import Refits
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.engine import Run
 from pfds_solver.geometry import centred
+from pfds_solver.models.choice import model_of
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize.polish import Polish
 from pfds_solver.problem import Problem, Stability
@@ -53,7 +54,7 @@ class Replicates(Refits):
                 other = other and replace(other, initial=self.x)
             case _:
                 other = _shuffled(problem, random if self.first else None)
-        return None if other is None else Model(other, policy.for_replicates(model.options))
+        return None if other is None else model_of(other, policy.for_replicates(model.options))
 
     def new_run(self, own: Model) -> Run:
         if own.n == len(self.x):
@@ -66,7 +67,7 @@ class Replicates(Refits):
             case Stability.JACKKNIFE:
                 self.kept.append(np.insert(x * _unit_mean_square(own), self.first, 0, axis=0))
             case Stability.BOOTSTRAP:
-                x = rotated_to(x, self.x)
+                x = rotated_to(own.maps_of(x.T[None])[0].T, self.x)
                 self.kept.append(x * np.vdot(x, self.x) / np.vdot(x, x))
             case _:
                 self.kept.append(np.array([measure(own, x).stress_1]))
@@ -117,7 +118,10 @@ class Resampling(SpreadStage[Replicates]):
         assert found.x is not None
         width = policy.WIDEST_GENERATION
         length = min(-(-self.total // width), policy.REPLICATES_IN_A_TASK)
-        stop, x = min(self.total, self.issued + width * length), found.x.T.copy()
+        stop, x = (
+            min(self.total, self.issued + width * length),
+            model.maps_of(found.x[None])[0].T.copy(),
+        )
         starts = range(self.issued, stop, length)
         return [Replicates(first=k, stop=min(k + length, stop), x=x) for k in starts]
 
@@ -157,7 +161,7 @@ class Resampled:
 def summarized(model: Model, found: Findings, shown: Floats) -> Resampled | None:
     """`shown` is the map as the user gets it. None if too few replicates could be fitted."""
     assert found.x is not None
-    count, x = found.replicates_run, found.x.T
+    count, x = found.replicates_run, model.maps_of(found.x[None])[0].T
     if count < (model.n if model.options.stability is Stability.JACKKNIFE else 2):
         return None
     if model.options.stability is Stability.PERMUTATION:

@@ -6,7 +6,7 @@ The stress is a ratio of two weighted sums, Σ a / Σ b, so by the delta method 
 
 import numpy as np
 
-from pfds_solver.analysis.fit import SAMPLE, WORST, Fit, collapsed, knots_of
+from pfds_solver.analysis.fit import SAMPLE, WORST, Fit, collapsed
 from pfds_solver.analysis.procrustes import oriented
 from pfds_solver.arrays import Floats
 from pfds_solver.models.one_map import Model
@@ -32,7 +32,7 @@ def estimated(model: Model, everyone: Floats) -> tuple[Floats, Fit, float, float
         x, d = x * scale, d * scale
         transformation = TRANSFORMATIONS[model.options.level](ranked, model.options)
         targets = transformation.fit(d[None])[0]
-        curve = knots_of(transformation, targets)
+        curve = transformation.curve(targets)
     squares, sizes = w * (targets - d) ** 2, w * (d if model.fitted else delta) ** 2
     stress, misfit = float(squares.sum() / sizes.sum()), everyone[:, -1].astype(np.float64)
     graph = model.problem.graph

@@ -4,6 +4,9 @@ Stress does not change with a shift, so maps stay centred as everywhere else, an
 move as one body. With C the matrix that makes one object of them all, the preconditioner is
 C (C′VC)⁺ C′, whose step is the Guttman transform under the constraint: de Leeuw and Heiser (1980),
 "Multidimensional scaling with restrictions on the configuration".
+
+Fitted disparities have a size of their own, which says nothing of the map's. So with them that body
+may also grow and shrink, and the finished map is scaled until it fits its places.
 """
 
 from functools import cached_property
@@ -12,9 +15,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pfds_solver.arrays import Floats, Integers
-from pfds_solver.geometry import centred, principal_axes
+from pfds_solver.geometry import centred, extra_axes_turned
 from pfds_solver.models.one_map import Model
-from pfds_solver.pairs.laplacians import Solver, solver_for
+from pfds_solver.pairs.laplacians import Solver, laplacian_inverse, solver_for
 from pfds_solver.pairs.listed import ListedPairs
 
 
@@ -39,23 +42,89 @@ class FixedModel(Model):
 
     @cached_property
     def _solver(self) -> Solver:
-        assert isinstance(self.pairs, ListedPairs)
-        return solver_for(self._body @ self.pairs.v @ self._body.T)
+        pairs, body = self.pairs, self._body
+        if isinstance(pairs, ListedPairs):
+            return solver_for(body @ pairs.v @ body.T)
+        if pairs.weighted and self.plan.invert_v:
+            inverse = laplacian_inverse(body @ (body @ self.matrix.v).T)
+            return lambda g: inverse @ g
+        # With equal weights, C′VC is n times this on centred vectors.
+        sizes = body @ (pairs.degrees + (not pairs.weighted))
+        return lambda g: g / sizes[:, None]
 
-    def admissible(self, z: Floats) -> Floats:
-        places = np.pad(self.places, ((0, z.shape[1] - self.p), (0, 0)))
-        z = z.copy()
-        z[..., self.held] = places + np.median(z[..., self.held] - places, axis=2, keepdims=True)
-        return centred(z)
-
-    def turned(self, z: Floats) -> Floats:
-        if z.shape[1] == self.p:
-            return z
-        return np.concatenate([z[:, : self.p], principal_axes(z[:, self.p :])], axis=1)
-
-    def precondition(self, gradient: Floats) -> Floats:
+    def _as_one_body(self, gradient: Floats) -> Floats:
         columns = self._body.T @ self._solver(self._body @ gradient.reshape(-1, self.n).T)
         return centred(np.ascontiguousarray(columns.T).reshape(gradient.shape))
 
+    @cached_property
+    def _growth(self) -> Floats | None:
+        """The move that enlarges the body and drags the others along, with a V-norm of 1."""
+        if not self.fitted or not self.places.any():
+            return None
+        move: Floats = np.zeros((self.p, self.n))
+        move[:, self.held] = self.places
+        move = move - self._as_one_body(self.pairs.v_times(move))
+        # The floor is for fixed points that the others do not tie to each other.
+        floor = 1e-6 * self.pairs.degrees.mean() * np.vdot(self.places, self.places)
+        scaled: Floats = move / np.sqrt(max(np.vdot(move, self.pairs.v_times(move)), floor))
+        return scaled
+
+    def _sizes(self, z: Floats) -> Floats:
+        """Of the body in each configuration, beside its given one."""
+        if self._growth is None:
+            return np.ones(len(z))
+        overlap = np.einsum("kph,ph->k", centred(z[:, : self.p, self.held]), self.places)
+        sizes: Floats = overlap / np.vdot(self.places, self.places)
+        return sizes
+
+    def admissible(self, z: Floats) -> Floats:
+        z, places = z.copy(), self.places
+        offsets = self._offsets(z)
+        strays = np.abs(offsets - np.median(offsets, axis=2, keepdims=True)).max(axis=1)
+        # A start that knows nothing of the frame is first turned to suit it.
+        for k in np.flatnonzero(np.median(strays, axis=1) > 0.02 * np.abs(places).max()):
+            if places.any():
+                u, _, vt = np.linalg.svd(self.places @ centred(z[k, : self.p][:, self.held]).T)
+                z[k, : self.p] = u @ vt @ z[k, : self.p]
+        offsets = self._offsets(z)
+        z[..., self.held] += np.median(offsets, axis=2, keepdims=True) - offsets
+        return centred(z)
+
+    def remove_drift(self, z: Floats) -> None:
+        z[..., self.held] -= centred(self._offsets(z))
+
+    def _offsets(self, z: Floats) -> Floats:
+        offsets = z[..., self.held]
+        offsets[:, : self.p] -= self._sizes(z)[:, None, None] * self.places
+        return offsets
+
+    def turned(self, z: Floats) -> Floats:
+        return extra_axes_turned(z, self.p)
+
+    def precondition(self, gradient: Floats) -> Floats:
+        step = self._as_one_body(gradient)
+        if self._growth is not None:
+            slopes = np.einsum("kpn,pn->k", gradient[:, : self.p], self._growth)
+            step[:, : self.p] += slopes[:, None, None] * self._growth
+        return step
+
     def at_best_scale(self, x: Floats) -> Floats:
+        return super().at_best_scale(x) if self.fitted else x
+
+    def initial(self) -> Floats | None:
+        if self.fitted or self.problem.initial is None:
+            return super().initial()
+        return self.admissible(self.problem.initial.T[None] / self.pairs.unit)
+
+    def finished(self, x: Floats) -> Floats:
+        size = self._sizes(x[None])[0]
+        if self.fitted and self._growth is None:
+            size = np.sqrt(np.vdot(x, self.pairs.v_times(x)) / 2)
+        return x.T / float(size)
+
+    def in_users_frame(self, x: Floats) -> Floats:
+        assert self.problem.fixed is not None
+        x, given = x * self.pairs.unit, self.problem.fixed[self.held]
+        x += (given - x[self.held]).mean(axis=0)
+        x[self.held] = given
         return x

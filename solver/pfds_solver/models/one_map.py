@@ -13,6 +13,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
 from pfds_solver import policy
+from pfds_solver.analysis.procrustes import oriented, rotated_to
 from pfds_solver.arrays import Flags, Floats
 from pfds_solver.geometry import Distances, centred, in_parts, inner, principal_axes
 from pfds_solver.models import kernels
@@ -64,6 +65,11 @@ class Model:
         """The pairs, for work that the plan only asks for when they are a whole matrix."""
         assert isinstance(self.pairs, TiledPairs)
         return self.pairs
+
+    @property
+    def relocates(self) -> bool:
+        """Whether relocation's gains are true ones, not only good guesses for a search round."""
+        return True
 
     def derived(self, make: Callable[["Model"], Part]) -> Part:
         """What a stage makes from the model alone, kept for as long as the model is."""
@@ -155,8 +161,39 @@ class Model:
         return np.ones(self.n, bool) if fixed is None else np.isnan(fixed[:, 0])
 
     def admissible(self, z: Floats) -> Floats:
-        """The stack, brought within the model's constraints."""
+        """A stack of points as the model wants it: within its constraints, and with any further
+        columns that hold its own parameters."""
         return centred(z)
+
+    def remove_drift(self, z: Floats) -> None:
+        """In place. Rounding takes a step a little outside any constraints, where stress is lower;
+        a descent would follow it."""
+
+    def centred(self, z: Floats) -> Floats:
+        return centred(z)
+
+    def v_times(self, z: Floats, single_precision: bool = False) -> Floats:
+        return self.pairs.v_times(z, single_precision)
+
+    def maps_of(self, x: Floats) -> Floats:
+        """The points of a stack, without the model's own parameters."""
+        return x
+
+    def finished(self, x: Floats) -> Floats:
+        """A minimum as users see it, with a row for each point and then any for parameters; still
+        centred, and in the solver's units. Fitted disparities leave its scale open, so its
+        distances then get the mean square of δ."""
+        y = oriented(x.T)
+        if self.problem.initial is not None:
+            y = rotated_to(y, self.problem.initial)
+        if self.fitted:
+            z = np.ascontiguousarray(y.T)
+            y = y * np.sqrt(2 / np.vdot(z, self.pairs.v_times(z)))
+        return y
+
+    def in_users_frame(self, x: Floats) -> Floats:
+        """The points of a finished map, in the input's units."""
+        return x[: self.n] * self.pairs.unit
 
     def turned(self, z: Floats) -> Floats:
         """On principal axes, as far as the model lets it turn."""

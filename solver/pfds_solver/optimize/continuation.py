@@ -47,10 +47,10 @@ class Continuation:
         z = model.turned(descent.z)
         if trajectory is not None:
             lam, y = descent.options.lam, z[0, p:]
-            tau = descent.penalty[0] if lam else np.vdot(y, model.pairs.v_times(y)) / 2
+            tau = descent.penalty[0] if lam else np.vdot(y, model.v_times(y)) / 2
             stress, steps = float(descent.stress[0]), descent.evaluations
             trajectory.add(model, lam, stress, float(tau) / 2, steps, z[0, :p])
-        squares = np.vecdot(z, z)
+        squares = np.vecdot(z[..., : model.n], z[..., : model.n])
         shares = (squares / squares.sum(axis=1, keepdims=True)).max(axis=0)
         alive = max(p, int(np.count_nonzero(shares > DEAD))) if self.lambdas else p
         if alive == p:
@@ -88,7 +88,7 @@ class AutomaticTrajectory(Stage):
         descent = self.continuation.descent
         self.continuation.step(model, found.trajectory)
         if found.spectrum is None and descent.done:
-            found.spectrum = np.linalg.svd(descent.z[0], compute_uv=False)
+            found.spectrum = np.linalg.svd(descent.z[0, :, : model.n], compute_uv=False)
         if (x := self.continuation.x) is not None:
             found.candidates = x
             found.single_precision = model.single_precision_suffices(x[0], float(descent.stress[0]))

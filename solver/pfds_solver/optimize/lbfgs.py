@@ -21,7 +21,7 @@ import numpy as np
 
 from pfds_solver import policy
 from pfds_solver.arrays import Flags, Floats, Integers, tagged
-from pfds_solver.geometry import centred, inner
+from pfds_solver.geometry import inner
 from pfds_solver.models.one_map import Model
 from pfds_solver.policy import CONVERGED
 
@@ -123,6 +123,7 @@ class Lbfgs:
             start = model.admissible(self.z).reshape(len(self.z), -1)
         else:
             start = old.z + self.move
+            model.remove_drift(start.reshape(-1, *self.z.shape[1:]))
         new = self._evaluate(model, start)
         self.evaluations += 1
         if old is not None:
@@ -161,7 +162,7 @@ class Lbfgs:
 
     def _evaluate(self, model: Model, flat: Floats) -> Iterate:
         count, lam = len(flat), self.options.lam
-        z = flat.reshape(count, -1, model.n)
+        z = flat.reshape(count, *self.z.shape[1:])
         if self.options.single_precision:
             z -= z.sum(axis=2, keepdims=True) / model.n
             stress, gradient = model.evaluate_roughly(z, self.options.blur, self.options.thinned)
@@ -170,11 +171,11 @@ class Lbfgs:
         loss = stress.copy()
         if lam:
             y = z[:, model.p :]
-            vy = model.pairs.v_times(y, self.options.single_precision)
+            vy = model.v_times(y, self.options.single_precision)
             gradient[:, model.p :] += lam * vy
             loss += lam / 2 * inner(y, vy)
         if not self.options.single_precision:
-            gradient = centred(gradient)
+            gradient = model.centred(gradient)
         preconditioned = model.precondition(gradient)
         if lam:
             preconditioned[:, model.p :] /= 1 + lam
@@ -224,4 +225,4 @@ class Lbfgs:
 
 def memory_for(model: Model) -> int:
     """In one dimension SMACOF ends in a few steps, and keeps to the order it was given."""
-    return MEMORY if model.p > 1 else 0
+    return MEMORY if model.p > 1 or not model.problem.is_one_free_map else 0

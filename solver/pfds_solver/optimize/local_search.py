@@ -77,7 +77,7 @@ class LocalSearch:
             self.x = self.x[np.argsort(self.descent.stress)[: self.survivors.pop(0)]]
         if self.descent.done and not self.descents:
             self.active = self.active[:0]
-        if self.descent.done and not self.relocate:
+        if self.descent.done and not (self.relocate and model.relocates):
             self.descent = None
 
     def _relocate(self, model: Model) -> None:

@@ -34,8 +34,8 @@ def alternatives(
         each_map = (among_partners(model, model.pairs, one, random) for one in x)
         points, places, gains = map(np.array, zip(*each_map, strict=True))
         return points, places, gains
-    count, _, n = x.shape
-    targets, each = model.single_targets(x), np.arange(count)[:, None]
+    count, n = len(x), model.n
+    targets, each, x = model.single_targets(x), np.arange(count)[:, None], x[..., :n]
     radius = np.sqrt((x * x).sum(axis=(1, 2)) / n).astype(np.float32)[:, None, None]
     single = x.astype(np.float32)
     size = model.plan.relocation_places
@@ -51,6 +51,7 @@ def alternatives(
     distant = np.where(squares > (FAR * radius) ** 2, cost, np.inf)
     nearby = np.where(np.isinf(distant), cost, np.inf).min(axis=1)
     regret = (distant.min(axis=1) - np.minimum(nearby, cost.max(axis=1))) / model.pairs.degrees
+    regret[:, ~model.movable] = np.inf
     points = np.argsort(regret, axis=1)[:, : model.plan.relocation_points]
     best = distant.argmin(axis=1)[each, points]
     there = np.take_along_axis(places, best[:, None], axis=2)
@@ -64,7 +65,7 @@ def alternatives(
         there[..., some] = row.refined(there[..., some], model.pairs.degrees[points[:, some]])
         gains[:, some] = (row.cost(row.here) - row.cost(there[..., some])) / 2
     moved = ((there - here) ** 2).sum(axis=1) > (FAR / 3 * radius[:, 0]) ** 2
-    return points, there, np.where(moved, gains, -np.inf)
+    return points, there, np.where(moved & model.movable[points], gains, -np.inf)
 
 
 @dataclass(frozen=True)

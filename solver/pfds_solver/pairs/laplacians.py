@@ -9,10 +9,12 @@ the diagonal misses; so it is joined by an exact solve on regions of the graph.
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg import cho_factor, cho_solve
 from scipy.sparse import csgraph, csr_array, diags_array
 from scipy.sparse.linalg import splu
 
 from pfds_solver.arrays import Floats
+from pfds_solver.geometry import centred
 
 Solver = Callable[[Floats], Floats]
 """For columns that each sum to 0. An answer is only settled up to a constant."""
@@ -57,3 +59,16 @@ def _factorised(v: csr_array) -> Solver:
         options={"SymmetricMode": True},
     )
     return lambda g: factors.solve(g / root[:, None]) / root[:, None]
+
+
+def laplacian_inverse(v: Floats) -> Floats:
+    """Of a dense V: an inverse for centred vectors, whose answers are centred."""
+    # Scaling to a unit diagonal keeps an object with only faint weights from being lost.
+    root = np.sqrt(v.diagonal())
+    null = root / np.linalg.norm(root)
+    regular = v / np.outer(root, root) + np.outer(null, null) + 1e-15 * np.eye(len(v))
+    try:
+        inverse = cho_solve(cho_factor(regular), np.eye(len(v)))
+    except np.linalg.LinAlgError:
+        inverse = np.linalg.pinv(regular, hermitian=True)
+    return centred(centred(inverse / np.outer(root, root)).T)

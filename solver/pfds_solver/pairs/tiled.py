@@ -3,12 +3,11 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 
 from pfds_solver.arrays import Floats, Integers
-from pfds_solver.geometry import centred
 from pfds_solver.pairs.base import Pairs
 from pfds_solver.pairs.condensed import pairs_at
+from pfds_solver.pairs.laplacians import laplacian_inverse
 from pfds_solver.pairs.tiles import Tile, Tiles
 
 
@@ -56,16 +55,7 @@ class TiledPairs(Pairs):
 
     @cached_property
     def v_inverse(self) -> Floats:
-        """An inverse of V for centred vectors, whose answers are centred."""
-        # Scaling to a unit diagonal keeps an object with only faint weights from being lost.
-        root = np.sqrt(self.degrees)
-        null = root / np.linalg.norm(root)
-        regular = self.v / np.outer(root, root) + np.outer(null, null) + 1e-15 * np.eye(self.n)
-        try:
-            inverse = cho_solve(cho_factor(regular), np.eye(self.n))
-        except np.linalg.LinAlgError:
-            inverse = np.linalg.pinv(regular, hermitian=True)
-        return centred(centred(inverse / np.outer(root, root)).T)
+        return laplacian_inverse(self.v)
 
     def v_times(self, z: Floats, single_precision: bool = False) -> Floats:
         if not self.weighted:

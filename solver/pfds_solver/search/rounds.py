@@ -6,6 +6,7 @@ scatter  a known map with some of its points thrown to random places
 hop      a known map with some points moved to their second-best places
 mirror   a known map with a neighbourhood reflected, which undoes a twist
 swap     a known map in which two neighbourhoods have changed places
+columns  an unfolding in which a few of the shorter side have moved, for the longer side to follow
 
 This is iterated local search: Lourenço, Martin and Stützle (2003).
 """
@@ -32,6 +33,7 @@ class Perturbation(IntEnum):
     HOP = 3
     MIRROR = 4
     SWAP = 5
+    COLUMNS = 6
 
 
 @tagged("batch")
@@ -60,15 +62,15 @@ class Batch:
                 policy.FIRST_PERTURBATIONS if first == 0 and size > 4 else model.plan.perturbations
             )
             kinds = np.sort(random.choice(len(shares), size, p=shares))
-            x = population.maps[
-                (random.geometric(1 / policy.PARENTS, size) - 1) % len(population.maps)
-            ]
-            spread = float(population.maps[0].std())
+            maps = model.maps_of(population.maps)
+            x = maps[(random.geometric(1 / policy.PARENTS, size) - 1) % len(maps)]
+            spread = float(maps[0].std())
         for kind, perturb in (
             (Perturbation.SCATTER, _scatter),
             (Perturbation.HOP, _hop),
             (Perturbation.MIRROR, _mirror),
             (Perturbation.SWAP, _swap),
+            (Perturbation.COLUMNS, _columns),
         ):
             if (chosen := kinds == kind).any():
                 x[chosen] = perturb(model, x[chosen], spread, random)
@@ -77,9 +79,11 @@ class Batch:
             int(np.sum(kinds == Perturbation.FRESH)),
             int(np.sum(kinds <= Perturbation.LIFT)),
         )
-        z = spread * random.standard_normal((raised, p + 2, n))
+        z: Floats = spread * random.standard_normal((raised, p + 2, n))
         z[fresh:] *= random.uniform(0.2, 1.0, (raised - fresh, 1, 1))
         z[fresh:, :p] = x[fresh:raised] + 0.5 * z[fresh:, :p]
+        if not model.problem.is_one_free_map:
+            x, z = model.admissible(x), model.admissible(z)
         continuation = (
             Continuation.start(
                 z, policy.ROUND_LAMBDAS, policy.STEPS_PER_ROUND_LAMBDA, single_precision
@@ -154,3 +158,15 @@ def _swap(model: Model, x: Floats, spread: float, random: np.random.Generator) -
     inside = (squares.argsort(axis=3).argsort(axis=3) < sizes) & (squares < squares[::-1])
     swapped: Floats = x + (inside * (centres[::-1] - centres)).sum(axis=0)
     return swapped
+
+
+def _columns(model: Model, x: Floats, spread: float, random: np.random.Generator) -> Floats:
+    rows = np.arange(model.n) < (model.problem.row_count or 0)
+    side = np.flatnonzero(rows if 2 * rows.sum() < model.n else ~rows)
+    for y in x:
+        chosen = random.permutation(side)[: random.integers(1, 4)]
+        if len(chosen) > 1 and random.random() < 0.6:
+            y[:, chosen] = y[:, np.roll(chosen, 1)]
+        else:
+            y[:, chosen] = y[:, side].std() * random.standard_normal((len(y), len(chosen)))
+    return x

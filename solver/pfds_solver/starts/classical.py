@@ -43,7 +43,8 @@ class ClassicalStart(Stage):
         return self.ended
 
     def step(self, model: Model, found: Findings) -> None:
-        found.start = classical(model, model.plan.start_rank, model.random(0))
+        z = classical(model, model.plan.start_rank, model.random(0))
+        found.start = z if model.problem.is_one_free_map else model.admissible(z[None])[0]
         self.ended = True
 
 

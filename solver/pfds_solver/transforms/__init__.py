@@ -4,8 +4,10 @@ from pfds_solver.problem import Level
 from pfds_solver.transforms.base import Transformation
 from pfds_solver.transforms.interval import Interval
 from pfds_solver.transforms.ordinal import Ordinal
+from pfds_solver.transforms.spline import Spline
 
 TRANSFORMATIONS: dict[Level, type[Transformation]] = {
     Level.INTERVAL: Interval,
     Level.ORDINAL: Ordinal,
+    Level.SPLINE: Spline,
 }

@@ -12,6 +12,8 @@ Kruskal and Carroll (1969), "Geometrical models and badness-of-fit functions"; B
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+import numpy as np
+
 from pfds_solver.arrays import Floats
 from pfds_solver.pairs.ranked import RankedPairs
 from pfds_solver.problem import SolverOptions
@@ -35,6 +37,14 @@ class Transformation(ABC):
     @property
     def allows_bins(self) -> bool:
         return True
+
+    def curve(self, fitted: Floats) -> Floats:
+        """Some (dissimilarity, disparity) along these disparities, their ends among them."""
+        pairs = self.pairs
+        knots = np.column_stack([pairs.delta[pairs.starts], pairs.group_means(fitted)[0]])
+        most = min(self.curve_knots, len(knots))
+        some: Floats = knots[np.linspace(0, len(knots) - 1, most).round().astype(int)]
+        return some
 
     @staticmethod
     @abstractmethod

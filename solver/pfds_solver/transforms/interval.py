@@ -14,10 +14,10 @@ class Interval(Transformation):
     curve_knots = 2
 
     def fit(self, d: Floats) -> Floats:
-        return _fit_line(self.pairs.delta, d, self.pairs.weighted(np.ones_like(self.pairs.delta)))
+        return fit_line(self.pairs.delta, d, self.pairs.weighted(np.ones_like(self.pairs.delta)))
 
     def fit_bins(self, delta: Floats, d: Floats, weights: Floats) -> Floats:
-        fitted: Floats = _fit_line(delta, d[None], weights)[0]
+        fitted: Floats = fit_line(delta, d[None], weights)[0]
         return fitted
 
     @staticmethod
@@ -31,16 +31,15 @@ class Interval(Transformation):
         return line
 
 
-def _fit_line(delta: Floats, d: Floats, w: Floats) -> Floats:
-    """Least squares on a + b (δ − min δ) with a, b ≥ 0, for rising δ and each row of `d`."""
-    x = (delta - delta[0]) / delta[-1]
-    wx = w * x
-    mean_x, mean_d = wx.sum() / w.sum(), d @ w / w.sum()
-    if x[-1] <= TIED:
-        return np.broadcast_to(mean_d[:, None], d.shape).copy()
-    deviation = wx - mean_x * w
-    slope = np.maximum(d @ deviation / (deviation @ x), 0)
+def fit_line(delta: Floats, d: Floats, w: Floats) -> Floats:
+    """Least squares on a + b (δ − min δ) with a, b ≥ 0, along the last axis, on which δ rises."""
+    x = (delta - delta[..., :1]) / delta[..., -1:]
+    x *= x[..., -1:] > TIED
+    wx, total = w * x, w.sum(axis=-1)
+    mean_x, mean_d = wx.sum(axis=-1) / total, np.vecdot(d, w) / total
+    deviation = wx - mean_x[..., None] * w
+    slope = np.maximum(np.vecdot(d, deviation) / np.maximum(np.vecdot(deviation, x), 1e-300), 0)
     intercept = mean_d - slope * mean_x
-    slope = np.where(intercept < 0, d @ wx / (wx @ x), slope)
-    line: Floats = np.maximum(intercept, 0)[:, None] + slope[:, None] * x
+    slope = np.where(intercept < 0, np.vecdot(d, wx) / np.maximum(np.vecdot(wx, x), 1e-300), slope)
+    line: Floats = np.maximum(intercept, 0)[..., None] + slope[..., None] * x
     return line

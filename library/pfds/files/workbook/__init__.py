@@ -4,7 +4,7 @@ import csv
 import io
 from contextlib import suppress
 
-from pfds.errors import InputError, quoted
+from pfds.errors import InputError, listed, quoted
 from pfds.files import choice
 from pfds.files.archive import damage_refused
 from pfds.files.hints import Hints
@@ -30,6 +30,17 @@ def sheet_text(book: Book, hints: Hints, warnings: list[str]) -> str:
     text.write("sep=\t\n" + "\n" * cells.top)
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(cells.rows)
     return text.getvalue()
+
+
+def tables_in(book: Book, hints: Hints, warnings: list[str]) -> list[str]:
+    """The names of the visible sheets that hold a table."""
+    each = enumerate(book.visible)
+    tables = [book.names[k] for k, visible in each if visible and _is_table(book.cells(k), hints)]
+    if others := [name for name in book.names if name not in tables]:
+        warnings.append(
+            f"These sheets are hidden or hold no table, and were left out: {listed(others)}."
+        )
+    return tables
 
 
 def _first_table(book: Book, hints: Hints) -> tuple[int, Cells]:

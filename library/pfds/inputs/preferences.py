@@ -1,0 +1,97 @@
+"""A rectangle of preferences, as the pairs of a row and a column among all of them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.sparse import issparse
+
+from pfds.errors import InputError, about, listed
+from pfds.files import Hints, read_rows
+from pfds.inputs.features.choosing import Chooser
+from pfds.inputs.main_table import MainTable, check_count, hints_for, objects_of
+from pfds.inputs.notes import Notes
+from pfds.limits import Limits
+from pfds.options import Options
+from pfds.tables.matrix import Matrix, numbered
+from pfds.tables.sparse import Sparse
+from pfds.tables.table import filled
+
+MOST_CELLS = 2_000_000
+
+
+def read(
+    given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes, warnings: list[str]
+) -> MainTable:
+    with about("preferences"):
+        matrix, rows = rectangle(
+            given["preferences"], options, hints_for(options, limits), notes, warnings
+        )
+        n = len(matrix.labels or ())
+        limits.for_lists().check_objects(n)
+    objects = objects_of(
+        "preferences", matrix, n, given.get("labels"), options, limits, notes, warnings
+    )
+    objects.rows = rows
+    rows = sum(k < rows for k in objects.kept)
+    check_count("preferences", len(objects.kept), options, limits, listed=True)
+    kept = matrix.among(objects.kept)
+    assert kept.sparse is not None
+    known = np.append(kept.sparse.i, kept.sparse.j)
+    with about("preferences"):
+        if min(rows, len(objects.kept) - rows) < 2:
+            raise InputError("At least two rows and two columns are needed.")
+        if empty := [objects.labels[k] for k in np.setdiff1d(np.arange(len(objects.kept)), known)]:
+            raise InputError(
+                f"There is no value for {listed(empty)}. Name them in exclude_objects."
+            )
+    notes.steps.append(f"Unfolded {rows:,} rows and {len(objects.kept) - rows:,} columns.")
+    return MainTable(objects, kept, row_count=rows)
+
+
+def rectangle(
+    given: Any, options: Options, hints: Hints, notes: Notes, warnings: list[str]
+) -> tuple[Matrix, int]:
+    """With the rows' labels and then the columns'; and the number of rows."""
+    table = read_rows(with_gaps(given), hints)
+    warnings += table.warnings
+    chosen, found = Chooser(options, notes, warnings).features(table)
+    if chosen.values.size > MOST_CELLS:
+        raise InputError(f"There are {chosen.values.size:,} cells; the limit is {MOST_CELLS:,}.")
+    count, columns = len(chosen.values), chosen.names
+    rows = found.labels or [f"row {k}" for k in numbered(count, 1)]
+    if not (table.rows if options.transpose else table.columns):
+        columns = [f"column {k}" for k in numbered(len(columns), 1)]
+    if set(rows) & set(columns):
+        rows = [f"row {label}" for label in rows]
+        notes.steps.append("Put 'row' before the rows' labels, since columns have the same.")
+    i, j = np.nonzero(~np.isnan(chosen.values))
+    sparse = Sparse(count + len(columns), i, j + count, chosen.values[i, j].astype(np.float64))
+    return Matrix(np.empty((0, 0)), [*rows, *columns], sparse=sparse), count
+
+
+def with_gaps(given: Any) -> Any:
+    """What a sparse table does not store is missing here, and not 0 as among features."""
+    return (
+        filled(given, np.nan) if issparse(given) and np.prod(given.shape) <= MOST_CELLS else given
+    )
+
+
+def weights_matrix(given: Any, main: MainTable, options: Options, hints: Hints) -> Matrix:
+    """Weights in the shape of the preferences, by their labels if they have both kinds."""
+    table = read_rows(given, hints)
+    plain = Options(transpose=options.transpose)
+    if table.columns is None:
+        plain = plain.filled(
+            columns=list(range(1, table.values.shape[int(not options.transpose)] + 1))
+        )
+    matrix, rows = rectangle(table, plain, hints, Notes(), [])
+    own, theirs = main.objects.matrix.labels or [], matrix.labels or []
+    if (rows, len(theirs)) != (main.objects.rows, len(own)):
+        raise InputError("They must have the rows and columns of the preferences.")
+    by_number = {"row": own[:rows], "column": own[rows:]}
+    labels = []
+    for side, names in (("row", theirs[:rows]), ("column", theirs[rows:])):
+        unnamed = names == [f"{side} {k}" for k in numbered(len(names), 1)]
+        labels += by_number[side] if unnamed else names
+    return Matrix(matrix.values, labels, sparse=matrix.sparse)

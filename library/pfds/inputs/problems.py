@@ -1,0 +1,94 @@
+"""From the main table's pairs, with any weights and fixed points, to the solver's problem."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pfds.errors import about
+from pfds.files import Hints
+from pfds.inputs import fixed, large, pairs, preferences, similarities
+from pfds.inputs.dissimilarities import dissimilarities, with_ceiling, with_missing
+from pfds.inputs.feature_table import FeatureTable
+from pfds.inputs.main_table import MainTable
+from pfds.inputs.notes import Notes
+from pfds.inputs.weights import weights_for
+from pfds.options import Layout, Options
+from pfds_solver import policy
+from pfds_solver.arrays import Floats
+from pfds_solver.problem import Problem
+
+
+@dataclass(frozen=True)
+class Made:
+    problem: Problem
+    options: Options
+    """With what the data have settled."""
+    missing_pairs: int
+    weights_layout: Layout | None
+    features: FeatureTable | None
+
+
+def from_pairs(
+    field: str,
+    main: MainTable,
+    given: Mapping[str, Any],
+    options: Options,
+    hints: Hints,
+    notes: Notes,
+    warnings: list[str],
+) -> Made:
+    objects, labels = main.objects, main.objects.labels
+    sides, names = pairs.sides_of(main.matrix, labels)
+    weights, layout, places, table = None, None, None, None
+    if (sent := given.get("weights")) is not None:
+        with about("weights"):
+            sent = (
+                sent
+                if main.row_count is None
+                else preferences.weights_matrix(sent, main, options, hints)
+            )
+            weights, layout = weights_for(sent, objects, names, options, hints, warnings)
+    if "fixed" in given:
+        with about("fixed"):
+            places = fixed.places(given["fixed"], objects, options.dimensions, hints, warnings)
+        if not options.paths:
+            names = replace(names, anchors=np.flatnonzero(~np.isnan(places[:, 0])))
+    if main.features is not None and main.raw is not None:
+        table = FeatureTable.of(main.raw, main.features, weights, options)
+    with about(field):
+        options, listed = with_ceiling(options, main.matrix, weights), names.ends is not None
+        if names.square and options.conversion is None and not options.paths:
+            pairs.check_diagonal(main.matrix, labels, warnings)
+        delta = dissimilarities(sides, names, weights, options, notes, warnings)
+        del sides
+        if field == "dissimilarities" and (
+            doubt := similarities.doubt(delta, objects.matrix, listed, options)
+        ):
+            warnings.append(doubt)
+        if listed and options.paths:
+            return Made(large.graph_problem(delta, names, options, notes), options, 0, None, None)
+        delta, weights, missing = with_missing(delta, weights, names, options)
+    problem = replace(_problem(delta, weights, names, options), row_count=main.row_count)
+    if main.row_count is not None:
+        missing = main.row_count * (len(labels) - main.row_count) - len(problem.delta)
+    if places is not None:
+        with about("fixed"):
+            problem = fixed.with_fixed(problem, places, labels, options)
+    return Made(problem, options, missing, layout, table)
+
+
+def _problem(
+    delta: Floats, weights: Floats | None, names: pairs.Names, options: Options
+) -> Problem:
+    """Few known pairs become a list, in whatever form they came."""
+    if names.ends is None and (
+        weights is None
+        or options.needs_a_matrix
+        or not policy.few_pairs(len(names.labels), int(np.count_nonzero(weights)))
+    ):
+        return Problem(delta, weights)
+    known = np.arange(len(delta)) if weights is None else np.flatnonzero(weights)
+    weights = None if weights is None or (weights[known] == 1).all() else weights[known]
+    return Problem(delta[known], weights, ends=names.at(known).astype(np.int32))

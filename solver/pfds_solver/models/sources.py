@@ -1,0 +1,182 @@
+"""Several sources, each of which sees the common map X through a transform of its own, as X Bₖ.
+
+Bₖ is diagonal (INDSCAL), free (IDIOSCAL) or the identity. Each source has its own disparities, all
+with the same ½ Σ w d̂² = 1, and the loss is the mean of their σ. The Bₖ ride along as further
+columns of a configuration, p for each source, so every stage optimises them with the points. Extra
+axes are the same for all sources, and cannot be turned into the first p.
+
+Carroll and Chang (1970), "Analysis of individual differences in multidimensional scaling via an
+N-way generalization of Eckart-Young decomposition"; de Leeuw and Mair (2009), section 4.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial.distance import squareform
+
+from pfds_solver.analysis.procrustes import oriented, rotated_to, signed
+from pfds_solver.arrays import Floats
+from pfds_solver.geometry import centred, extra_axes_turned, in_parts, inner
+from pfds_solver.models.one_map import CACHED_CELLS, Model
+from pfds_solver.pairs.listed import ListedPairs
+from pfds_solver.pairs.tiles import Tiles
+from pfds_solver.problem import Problem, SourceModel, Sources
+from pfds_solver.transforms.separate import Separately
+
+
+def pooled(delta: Floats, weights: Floats) -> Problem:
+    """From a condensed row for each source, in any units. A source that lacks objects has another
+    mean square than the rest, so the sizes are matched on the pairs that each one has."""
+    sizes = delta.max(axis=1, keepdims=True)
+    squares, shares = np.square(delta / sizes), weights / weights.sum(axis=1, keepdims=True)
+    factors, totals = 1 / np.vecdot(shares, squares), np.maximum(shares.sum(axis=0), 1e-300)
+    for _ in range(0 if weights.all() else 50):
+        mean = factors @ (shares * squares) / totals
+        factors = shares @ mean / np.vecdot(shares, squares)
+    unit = np.mean(sizes[:, 0] / np.sqrt(factors))
+    shares /= (factors * np.vecdot(shares, squares))[:, None]
+    shares /= shares.mean(axis=0).max()
+    delta = np.sqrt(squares * factors[:, None]) * unit
+    w = shares.mean(axis=0)
+    mean = np.sqrt((shares * np.square(delta / unit)).mean(axis=0) / np.maximum(w, 1e-300)) * unit
+    return Problem(mean, None if w.min() > 1 - 1e-12 else w, sources=Sources(delta, shares))
+
+
+class SourcesModel(Model):
+    @cached_property
+    def _every_pair(self) -> ListedPairs:
+        ends = np.array(np.triu_indices(self.n, 1))
+        return ListedPairs(Problem(np.ones(ends.shape[1]), ends=ends))
+
+    @cached_property
+    def separately(self) -> Separately:
+        sources = self.problem.sources
+        assert sources is not None
+        return Separately(sources.delta / self.pairs.unit, sources.weights, self.options)
+
+    @cached_property
+    def _free(self) -> Floats:
+        """1 for each entry of the columns [B₁ B₂ …] that may change."""
+        p, kind = self.p, self.options.model
+        one = (
+            np.ones((p, p))
+            if kind is SourceModel.IDIOSCAL
+            else np.eye(p) * (kind is SourceModel.INDSCAL)
+        )
+        return np.tile(one, len(self.separately.delta))
+
+    @property
+    def relocates(self) -> bool:
+        return self.options.model is SourceModel.IDENTITY
+
+    def transforms(self, z: Floats) -> Floats:
+        """(stack, sources, p, p)."""
+        return z[:, : self.p, self.n :].reshape(len(z), self.p, -1, self.p).swapaxes(1, 2)
+
+    def lengths(self, z: Floats) -> tuple[Floats, Floats, Floats]:
+        """The pairs' differences; their outer products in the first p axes; each source's d."""
+        differences, b = self._every_pair.differences(z[..., : self.n]), self.transforms(z)
+        x, y = differences[:, : self.p], differences[:, self.p :]
+        outer = (x[:, :, None] * x[:, None]).reshape(len(z), self.p**2, -1)
+        squares = (b @ b.swapaxes(2, 3)).reshape(len(z), -1, self.p**2) @ outer
+        squares += np.einsum("kqm,kqm->km", y, y)[:, None]
+        return differences, outer, np.sqrt(np.maximum(squares, 1e-200, out=squares), out=squares)
+
+    def disparities(self, d: Floats) -> Floats:
+        if not self.fitted:
+            return self.separately.delta
+        fitted = self.separately.fit(d)
+        sizes = np.vecdot(self.separately.weights * fitted, fitted)
+        fitted *= np.sqrt(2 / np.maximum(sizes, 1e-300))[..., None]
+        return fitted
+
+    def evaluate(self, z: Floats, single_precision: bool = False) -> tuple[Floats, Floats]:
+        return in_parts(
+            self._evaluate, z, CACHED_CELLS * z.shape[2] ** 2 // self.separately.delta.size
+        )
+
+    def _evaluate(self, z: Floats) -> tuple[Floats, Floats]:
+        (differences, outer, d), b, p = self.lengths(z), self.transforms(z), self.p
+        residual = d - self.disparities(d)
+        slopes = residual * (self.separately.weights / d.shape[1])
+        stress = inner(slopes, residual) / 2
+        slopes /= d
+        metrics = (b @ b.swapaxes(2, 3)).reshape(len(z), -1, p * p)
+        pulls = (metrics.swapaxes(1, 2) @ slopes).reshape(len(z), p, p, -1)
+        differences[:, :p] = np.einsum("kabm,kbm->kam", pulls, differences[:, :p])
+        differences[:, p:] *= slopes.sum(axis=1)[:, None]
+        gradient = np.zeros_like(z)
+        gradient[..., : self.n] = self._every_pair.gathered(differences)
+        of_b = (slopes @ outer.swapaxes(1, 2)).reshape(b.shape) @ b
+        gradient[:, :p, self.n :] = of_b.swapaxes(1, 2).reshape(len(z), p, -1) * self._free
+        return stress, gradient
+
+    def single_precision_suffices(self, z: Floats, stress: float) -> bool:
+        return False
+
+    def single_targets(self, z: Floats) -> Tiles:
+        """The sources' mean w d̂, each brought back to the common map's lengths."""
+        differences, _, d = self.lengths(self.admissible(z))
+        stretch = np.linalg.norm(differences, axis=1)[:, None] / d
+        mean = (self.separately.weights * self.disparities(d) * stretch).mean(axis=1)
+        return Tiles.whole(np.array([squareform(row) for row in mean], np.float32))
+
+    def admissible(self, z: Floats) -> Floats:
+        if z.shape[2] == self.n:
+            start = np.tile(np.eye(z.shape[1], self.p), (len(z), 1, len(self.separately.delta)))
+            z = np.concatenate([z, start], axis=2)
+        return self.centred(z)
+
+    def centred(self, z: Floats) -> Floats:
+        return np.concatenate([centred(z[..., : self.n]), z[..., self.n :]], axis=-1)
+
+    def v_times(self, z: Floats, single_precision: bool = False) -> Floats:
+        product = np.zeros_like(z)
+        product[..., : self.n] = self.pairs.v_times(z[..., : self.n])
+        return product
+
+    def turned(self, z: Floats) -> Floats:
+        return extra_axes_turned(z, self.p)
+
+    def precondition(self, gradient: Floats) -> Floats:
+        """The curvature in Bₖ is at most X′VX over the number of sources, whose trace is near 2."""
+        points = super().precondition(np.ascontiguousarray(gradient[..., : self.n]))
+        share = len(self.separately.delta) / 2
+        return np.concatenate([points, share * gradient[..., self.n :]], axis=-1)
+
+    def at_best_scale(self, x: Floats) -> Floats:
+        x = self.admissible(x)
+        d = self.lengths(x)[2]
+        weighted = self.separately.weights * d
+        x[..., : self.n] *= (np.sum(weighted * self.disparities(d), (1, 2)) / inner(weighted, d))[
+            :, None, None
+        ]
+        return x
+
+    def _common_factor(self, z: Floats) -> Floats:
+        """The root of the mean Bₖ Bₖ′, which belongs to the common map."""
+        b = self.transforms(z)
+        values, vectors = np.linalg.eigh((b @ b.swapaxes(2, 3)).mean(axis=1))
+        roots = np.sqrt(np.maximum(values, 1e-24))[:, None]
+        root: Floats = (vectors * roots) @ vectors.swapaxes(1, 2)
+        return root
+
+    def maps_of(self, x: Floats) -> Floats:
+        return self._common_factor(x) @ x[..., : self.n]
+
+    def finished(self, x: Floats) -> Floats:
+        """The mean Bₖ Bₖ′ is the identity, and each Bₖ is symmetric and never negative."""
+        common, initial = self.maps_of(x[None])[0].T, self.problem.initial
+        if self.options.model is SourceModel.INDSCAL:
+            turn = np.eye(self.p)[:, np.argsort(-common.var(axis=0), kind="stable")]
+            points = signed(common @ turn)
+        else:
+            points = oriented(common) if initial is None else rotated_to(common, initial)
+            u, _, vt = np.linalg.svd(common.T @ points)
+            turn = u @ vt
+        b = turn.T @ np.linalg.solve(self._common_factor(x[None]), self.transforms(x[None])[0])
+        u, values, _ = np.linalg.svd(b)
+        b = (u * values[:, None]) @ u.swapaxes(1, 2)
+        if self.options.model is not SourceModel.IDIOSCAL:
+            b = b * np.eye(self.p) if self._free.any() else np.broadcast_to(np.eye(self.p), b.shape)
+        return np.vstack([points, *b])
