@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from pfds_solver import policy
+from pfds_solver import plans, signs
 from pfds_solver.analysis.procrustes import oriented, rotated_to
 from pfds_solver.arrays import Flags, Floats
 from pfds_solver.geometry import Distances, centred, in_parts, inner, principal_axes
@@ -53,7 +53,7 @@ class Model:
         self.problem, self.options = problem, options
         self.n, self.p = problem.n, options.dimensions
         self.pairs = pairs = pairs or _pairs_of(problem)
-        self.plan = policy.plan_for(pairs, options)
+        self.plan = plans.plan_for(pairs, options)
         self.fitted = options.level in TRANSFORMATIONS
         """Whether disparities are fitted, and take δ's place."""
         self.table_scale = 1.0 if options.normalize else pairs.raw_scale
@@ -122,12 +122,12 @@ class Model:
         if not self.plan.deals:
             return None
         some = ThinnedPairs.of(self.pairs, self.plan.deals, self.random(0, 7))
-        return some if policy.sample_is_fair(some.delta) else None
+        return some if signs.sample_is_fair(some.delta) else None
 
     def single_precision_suffices(self, z: Floats, stress: float) -> bool:
         if isinstance(self.pairs, ListedPairs) or (self.fitted and self.bins is None):
             return False
-        return policy.single_precision_suffices(z, stress, self.pairs.degrees, self.fitted)
+        return signs.single_precision_suffices(z, stress, self.pairs.degrees, self.fitted)
 
     def targets(self, z: Floats) -> Floats:
         """w δ as a square; or w d̂, as a square for each configuration."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pfds_solver import policy
+from pfds_solver import policy, signs
 from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize import orders, relocation
@@ -110,7 +110,7 @@ class ScreenStarts(Stage):
             return None
         steps, single = model.plan.screening_steps, found.single_precision
         options = LbfgsOptions(0.0, single, 1e-5, steps, thinned=True)
-        doubtful = policy.lacks_structure(found.start, model.p) or policy.heavy_tailed(found.start)
+        doubtful = signs.lacks_structure(found.start, model.p) or signs.heavy_tailed(found.start)
         return cls(Lbfgs.start(found.candidates, options), not doubtful)
 
     @property
@@ -142,7 +142,7 @@ class CompareStarts(Stage):
         if (start := found.start) is None or (x := found.candidates) is None:
             return None
         found.start, survivors = None, model.plan.survivors
-        if model.plan.classical_competes and policy.lacks_structure(start, model.p):
+        if model.plan.classical_competes and signs.lacks_structure(start, model.p):
             x, survivors = (
                 np.concatenate([x, start[None, : model.p]]),
                 tuple(max(k, 2) for k in survivors),

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from pfds_solver import policy
+from pfds_solver import policy, signs
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.geometry import centred
 from pfds_solver.models.one_map import Model
@@ -57,7 +57,7 @@ def classical(model: Model, q: int, random: np.random.Generator) -> Floats:
         z = _dense(model.matrix.delta.dense() if complete else _filled(model), q)
     elif model.plan.landmark_start and model.thinned is not None:
         z = _from_rows(model, q, random)
-        z = _randomised(model, q, random) if policy.lacks_structure(z, model.p) else z
+        z = _randomised(model, q, random) if signs.lacks_structure(z, model.p) else z
     else:
         z = _randomised(model, q, random) if complete else _from_landmarks(model, q, random)
     # An axis at zero, or two points at one place, is a saddle that descent cannot leave.
@@ -155,7 +155,7 @@ def _from_pivots(model: Model, pairs: ListedPairs, q: int, random: np.random.Gen
         paths.append(csgraph.dijkstra(pairs.graph, indices=pivot))
         nearest = np.minimum(nearest, paths[-1])
     z = _of_rectangle(np.array(paths), q)
-    if policy.lies_flat(z, model.p):
+    if signs.lies_flat(z, model.p):
         z[model.p :] = 0  # those axes hold only the error of paths, which would curl the map
     z *= pairs.delta.mean() / np.linalg.norm(pairs.differences(z), axis=0).mean()
     # Noise in the extra axes gives points room to pass each other.

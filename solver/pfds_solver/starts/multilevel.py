@@ -16,7 +16,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.distance import cdist, squareform
 
-from pfds_solver import policy
+from pfds_solver import policy, signs
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.geometry import centred
 from pfds_solver.models.one_map import Model
@@ -76,7 +76,7 @@ class MultilevelStarts(Stage):
     def start(cls, model: Model, found: Findings) -> Stage | None:
         if found.start is None or not model.plan.multilevel_starts:
             return None
-        heavy = policy.heavy_tailed(found.start)
+        heavy = signs.heavy_tailed(found.start)
         thorough = model.plan.search_on_groups or heavy
         count, passes = (
             policy.SEARCHED_GROUPS if thorough else policy.GROUPS,

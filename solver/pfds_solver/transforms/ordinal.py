@@ -7,7 +7,7 @@ primary and secondary approaches to ties.
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from pfds_solver import policy
+from pfds_solver import signs
 from pfds_solver.arrays import Floats
 from pfds_solver.pairs.ranked import RankedPairs
 from pfds_solver.problem import SolverOptions, Ties
@@ -45,7 +45,7 @@ class Ordinal(Transformation):
 
     @property
     def allows_bins(self) -> bool:
-        small_ties = policy.ties_allow_bins(int(self.pairs.sizes.max()), len(self.pairs.delta))
+        small_ties = signs.ties_allow_bins(int(self.pairs.sizes.max()), len(self.pairs.delta))
         return self.options.ties is Ties.SECONDARY or small_ties
 
     @staticmethod

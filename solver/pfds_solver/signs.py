@@ -1,0 +1,40 @@
+"""Choices that the size of a problem cannot make: they need a configuration, or a look at δ."""
+
+import numpy as np
+
+from pfds_solver.arrays import Floats
+
+
+def single_precision_suffices(z: Floats, stress: float, degrees: Floats, fitted: bool) -> bool:
+    """Whether this stress stands well above single precision's error. That grows with the ratio of
+    the points' distances from the centre to those between heavily weighted pairs; and bins blur a
+    nearly perfect fit."""
+    return stress > 1e-5 * float((z * z).sum(axis=0) @ degrees) and not (fitted and stress < 1e-3)
+
+
+def lacks_structure(z: Floats, p: int) -> bool:
+    """Whether the start's last axis is nearly as wide as its p-th. Then plain descent from the
+    leading axes often wins, and only near its end, so two starts must survive to the end."""
+    return bool(z[-1].var() > 0.6 * z[p - 1].var())
+
+
+def heavy_tailed(z: Floats) -> bool:
+    """Whether mean r⁴ / (mean r²)² of the radii is above 3, its most for Gaussian points."""
+    squares = (z * z).sum(axis=0)
+    return bool(squares @ squares * len(squares) > 3 * squares.sum() ** 2)
+
+
+def ties_allow_bins(largest_group: int, pairs: int) -> bool:
+    """Bins treat ties as secondary, which is close to primary only while tied groups are small."""
+    return 200 * largest_group < pairs
+
+
+def lies_flat(z: Floats, p: int) -> bool:
+    """Whether a start from shortest paths has next to nothing beyond its first p axes."""
+    return len(z) > p and bool(z[p].var() < 0.15 * z[p - 1].var())
+
+
+def sample_is_fair(delta: Floats) -> bool:
+    """Whether no few pairs of a sample dominate it, as those of outliers would."""
+    squares = np.square(delta / (delta.max() or 1.0)).ravel()
+    return bool(0 < squares @ squares * len(squares) < 3 * squares.sum() ** 2)
