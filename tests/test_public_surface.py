@@ -38,7 +38,7 @@ def python():
             if kind.__name__ in pfds.__all__ or kind.__module__ == "builtins":
                 yield f"python {name} is a {kind.__name__}"
         fields = getattr(thing, "model_fields", None) or getattr(thing, "__annotations__", {})
-        yield from (f"python {name}.{field}" for field in fields)
+        yield from (f"python {name}.{field}" for field in fields if field[0] != "_")
         for member, value in (item for kind in own for item in vars(kind).items()):
             if member.startswith(("_", "model_")) and member not in (
                 "__init__",

@@ -11,7 +11,7 @@ import typer
 from typer import Argument, Option
 
 from pfds.client import Client
-from pfds.errors import PfdsError, counted, plain
+from pfds.errors import PfdsError, ServiceError, counted, plain
 from pfds.progress import progress_bar
 from pfds.records import Job, Status
 from pfds_cli.fields import ApiKey
@@ -47,7 +47,8 @@ def _each(ids: list[str], action: Callable[[str], int | None]) -> None:
             worst = max(worst, action(job_id) or 0)
         except PfdsError as error:
             complain(f"{job_id}: {error}")
-            worst = max(worst, exit_code(error))
+            unknown = isinstance(error, ServiceError) and error.status in (404, 410)
+            worst = max(worst, 2 if unknown else exit_code(error))
     raise typer.Exit(worst)
 
 
@@ -152,10 +153,13 @@ def fetch(
 ) -> None:
     """Wait for a job's result, and print and write it as `pfds solve` does."""
     outputs = Outputs([Path(job_id)], output or [], table, plot or [], taken_from(options))
+
+    def write(job_id: str) -> None:
+        print_result(result := client.result(job_id), None, as_json)
+        outputs.write(Path(job_id), result)
+
     with _service(url, api_key) as client:
-        result = client.result(job_id)
-    print_result(result, None, as_json)
-    outputs.write(Path(job_id), result)
+        _each([job_id], write)
 
 
 @app.command()

@@ -56,7 +56,8 @@ def _table(result: Result) -> Iterator[str]:
     rows = result.trajectory
     stride = -(-len(rows) // MOST_ROWS) or 1
     options = result.options
-    yield f"{'lambda':>12} {options.table_stress:>18} {'penalty':>12} {'iterations':>11}"
+    name = options.table_loss(result.row_count is not None)
+    yield f"{'lambda':>12} {name:>18} {'penalty':>12} {'iterations':>11}"
     for k, row in enumerate(rows):
         if k % stride == 0 or k < 3 or k >= len(rows) - 3:
             lam = (

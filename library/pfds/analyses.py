@@ -143,6 +143,12 @@ def _stability(
     method, asked = model.options.stability, model.options.replicates
     with np.errstate(over="ignore", invalid="ignore"):
         resampled = summarized(model, found, x)
+    sources = model.problem.sources
+    if method is Stability.BOOTSTRAP and sources and len(sources.delta) < 10:
+        warnings.append(
+            f"A bootstrap over only {len(sources.delta)} sources makes the map look more stable "
+            "than it is. It needs about ten."
+        )
     if not found.timed_out and method is Stability.JACKKNIFE and resampled is None:
         warnings.append(
             "There is no jackknife, because without some object the others fall apart or are all "

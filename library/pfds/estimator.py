@@ -1,6 +1,7 @@
 """pfds as a scikit-learn transformer. Nothing else imports scikit-learn."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from numbers import Integral
 from typing import Any, Self, get_args
 
@@ -15,9 +16,17 @@ from pfds.errors import InputError
 from pfds.local import solve
 from pfds.options import Metric, usual_spelling
 from pfds.results import Result
+from pfds.tables.table import Table
 from pfds_solver.arrays import Floats
 
 _OWN = ("level", "standardize", "weight_power", "search_rounds", "time_limit")
+_NOT_OPTIONS = {
+    "dimensions": "n_components",
+    "metric": "metric",
+    "progress": "verbose",
+    **dict.fromkeys(("dissimilarities", "features", "sources", "preferences"), "X"),
+}
+_OF_FEATURES = ("standardize", "columns", "exclude_columns", "missing")
 
 
 class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -112,14 +121,22 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
             fields["dissimilarities"] = x
         elif self._is_own_metric:
             # Naming every column keeps any from being taken for labels or a total.
-            fields |= {"features": x, "metric": self._metric, "columns": range(1, x.shape[1] + 1)}
+            fields.setdefault("columns", range(1, x.shape[1] + 1))
+            fields |= {"features": self._named(x), "metric": self._metric}
         else:
+            if refused := [name for name in _OF_FEATURES if name in fields]:
+                raise InputError(
+                    f"{refused[0]} cannot be used with metric_params or scikit-learn's metrics. "
+                    "Put that step before pfds.MDS in a Pipeline."
+                )
             fields["dissimilarities"], self._rows = self._compared(x, None), x.copy()
         if init is not None:
             fields["initial"] = np.asarray(init)
         result = self.result_ = solve(progress=self.verbose > 0, **fields)
         if len(result.labels) != x.shape[0]:
             raise InputError("A transformer must keep every row, but these options leave some out.")
+        self._columns: list[Any] | None = list(X.columns) if hasattr(X, "iloc") else None
+        result._index = X.index if hasattr(X, "iloc") else None
         self.embedding_ = self._padded(result.configuration)
         ordinal = result.options.level == "ordinal"
         normalized = ordinal if self.normalized_stress == "auto" else self.normalized_stress
@@ -137,9 +154,10 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
         check_is_fitted(self)
         x = self._checked(X, reset=False)
         if self._metric == "precomputed":
+            self._check_order(X)
             placed = self.result_.place(x)
         elif self._rows is None:
-            placed = self.result_.place(features=x)
+            placed = self.result_.place(features=self._named(x))
         else:
             placed = self.result_.place(self._compared(x, self._rows))
         return self._padded(placed.configuration)
@@ -179,7 +197,21 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
             check_non_negative(x if issparse(x) else np.nan_to_num(x).round(7), "pfds.MDS")
         return x
 
+    def _named(self, x: Any) -> Any:
+        names = getattr(self, "feature_names_in_", None)
+        return x if names is None else replace(Table.of(x), columns=list(names))
+
+    def _check_order(self, X: Any) -> None:
+        """scikit-learn only checks names that are texts."""
+        old, new = self._columns, list(X.columns) if hasattr(X, "iloc") else None
+        if old and new and old != new and set(old) == set(new):
+            raise InputError("The columns must be in the same order as they were in fit.")
+
     def _fields(self) -> dict[str, Any]:
+        for name in _NOT_OPTIONS.keys() & (self.options or {}).keys():
+            raise InputError(f"options may not hold {name}. Pass it as {_NOT_OPTIONS[name]}.")
+        if not isinstance(self.metric_mds, bool | np.bool_):
+            raise InputError(f"metric_mds must be True or False, not {self.metric_mds!r}.")
         fields = {name: getattr(self, name) for name in _OWN if getattr(self, name) is not None}
         if not self.metric_mds or (isinstance(self.metric, bool | np.bool_) and not self.metric):
             fields.setdefault("level", "ordinal")

@@ -16,6 +16,7 @@ from pydantic import (
     StrictInt,
     StrictStr,
     ValidationError,
+    ValidationInfo,
     field_validator,
 )
 
@@ -225,7 +226,7 @@ class Options(Strict):
 
     @field_validator(*LISTS, mode="before")
     @classmethod
-    def _listed(cls, value: Any) -> Any:
+    def _listed(cls, value: Any, info: ValidationInfo) -> Any:
         """One item, a list, or text that is a JSON list or has commas between the items."""
         if value is None:
             return None
@@ -235,7 +236,12 @@ class Options(Strict):
         items = list(value) if isinstance(value, Iterable) else [value]
         items = [item.item() if isinstance(item, np.generic) else item for item in items]
         if isinstance(value, Mapping) or any(type(item) not in (str, int) for item in items):
-            raise ValueError("it must be a list of names or whole numbers")
+            kinds = (
+                "steps, such as zscore"
+                if info.field_name == "standardize"
+                else "names or whole numbers"
+            )
+            raise ValueError(f"it must be a list of {kinds}")
         if re.search("[\ud800-\udfff]", "".join(map(str, items))):
             raise ValueError("it is not valid Unicode")
         return items or None
@@ -279,6 +285,9 @@ class Options(Strict):
     def table_stress(self) -> str:
         """What the stress in the table and the progress is called, to tell it from Stress-1."""
         return "normalized stress" if self.normalize else "raw stress"
+
+    def table_loss(self, unfolding: bool) -> str:
+        return "guarded loss" if unfolding and not self.is_plain else self.table_stress
 
     @property
     def is_plain(self) -> bool:
@@ -380,4 +389,6 @@ def _fault(model: type[BaseModel], fault: Mapping[str, Any]) -> dict[str, str]:
     reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if isinstance(given := fault["input"], list) and len(given) == 1 and "list" not in reason:
         reason += ", not a list of one (in R, pass auto_unbox = TRUE)"
+    if path[-1:] == ["[key]"]:
+        return {"pointer": f"/{path[0]}", "detail": f"A key of {path[0]} is not valid: {reason}."}
     return {"pointer": pointer, "detail": f"{'.'.join(path)} is not valid: {reason}."}

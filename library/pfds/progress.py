@@ -31,6 +31,10 @@ def progress_bar(
         if fields.get("normalize") in (False, "false", "False")
         else "normalized stress"
     )
+    if fields.get("conditionality") == "row" or (
+        fields.get("preferences") is not None and fields.get("level") not in (None, "ratio")
+    ):
+        stress_name = "guarded loss"
     due, show = monotonic() + (0 if wanted else PATIENCE), None
     with ExitStack() as stack:
 

@@ -59,7 +59,8 @@ def with_options(function: Function) -> Function:
             inspect.Parameter(name, rest.KEYWORD_ONLY, default=default, annotation=_Source(kind))
         )
         lines += [f"{name} : default {default!r}", *textwrap.wrap(meaning, 88, **_INDENT)]
-    function.__signature__ = signature.replace(parameters=[*own, rest])  # type: ignore[attr-defined]
+    whole = signature.replace(parameters=[*own, rest.replace(annotation=rest.empty)])
+    function.__signature__ = whole  # type: ignore[attr-defined]
     function.__doc__ = "\n".join(lines)
     return function
 

@@ -69,8 +69,14 @@ def _type_the_job(schemas: dict[str, Any]) -> None:
 
 def _type_what_is_pushed(spec: dict[str, Any]) -> None:
     stream = spec["paths"]["/v1/jobs/{id}/events"]["get"]["responses"]["200"]
-    data = {"description": "The data of each event.", "anyOf": [_ref("ProgressEvent"), _ref("Job")]}
-    stream["content"]["text/event-stream"] = {"schema": {"type": "string", "contentSchema": data}}
+    data = {
+        "type": "string",
+        "contentMediaType": "application/json",
+        "contentSchema": {"anyOf": [_ref("ProgressEvent"), _ref("Job")]},
+    }
+    parts = {"event": {"type": "string"}, "id": {"type": "string"}, "data": data}
+    event = {"description": "Each event of the stream.", "type": "object", "properties": parts}
+    stream["content"]["text/event-stream"] = {"schema": event}
     headers = {
         "webhook-id": "The same in every attempt, so that a repeat can be ignored.",
         "webhook-timestamp": "Of the attempt, in seconds since 1970.",

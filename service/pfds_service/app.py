@@ -102,6 +102,8 @@ class _UnderPrefix:
         if scope["type"] == "http":
             path = scope["path"]
             path = path if f"{path}/".startswith(f"{self.root}/") else self.root + path
+            # A redirect to the address without the slash would get the prefix twice from nginx.
+            path = path if path == f"{self.root}/" else path.removesuffix("/")
             scope = {**scope, "path": path, "root_path": self.root}
         await self.app(scope, receive, send)
 

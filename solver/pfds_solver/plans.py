@@ -77,6 +77,7 @@ class Plan:
     """Instead of `rounds`, if the trajectory and the groups' search agree on the map."""
     patches: int = 0
     """The most that are searched one by one, among listed pairs."""
+    apart: float = policy.SAME
 
 
 def plan_for(pairs: Pairs, options: SolverOptions) -> Plan:
@@ -122,6 +123,7 @@ def _for_another_model(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan
         fruitless_rounds=None,
         racing=True,
         patches=0,
+        apart=policy.SAME_GUARDED if policy.is_guarded(problem, options) else policy.SAME,
     )
 
 

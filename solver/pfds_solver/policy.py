@@ -17,6 +17,7 @@ problem, and `signs` has what only a configuration can tell.
               past 3,000    no search rounds; fewer starts compete
               past 10,000   features and graphs never become a matrix: a sample's map is extended
     pairs     up to 5 %     past 400 objects, are kept as a list; patches of the map get a search
+              up to 12 %    from 101 to 400 objects, likewise if they are the near ones
 
 Sizes that only fit work to the cache, to threads or to a LAPACK routine stand beside their loops:
 they change a result by rounding at most.
@@ -26,7 +27,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial.distance import squareform
 
+from pfds_solver.arrays import Flags
 from pfds_solver.problem import Conditionality, Level, Problem, SolverOptions
 
 
@@ -113,6 +117,9 @@ BLURRED_ROUND_DESCENTS = (
 """A round is one try among hundreds, so it is short; only its last descent must rank it."""
 STEPS_PER_ROUND_LAMBDA = 5
 POPULATION = 12
+SAME, SAME_GUARDED = 2e-6, 1e-4
+"""Two maps count as one when their losses agree to this share. The guarded loss has kinks, at
+which descents stop short."""
 FIRST_PERTURBATIONS = (0.6, 0.3, 0.05, 0.05, 0.0)
 """How often each `Perturbation` is drawn in the first batch, and below in later ones."""
 LATER_PERTURBATIONS = (0.1, 0.35, 0.25, 0.2, 0.1)
@@ -131,6 +138,7 @@ ENOUGH_FINDS_AT_RESTART = 3
 """...or this often, when a population has been restarted without beating it."""
 WIDEST_GENERATION = 32
 
+LISTED_PAST = 400
 LISTED_LAMBDAS = (0.003, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3, 1.0, 4.0)
 """Near pairs alone let a map bend for almost nothing, so its creases come out at a small λ."""
 PIVOTS = 50
@@ -198,7 +206,16 @@ GRAPH_STEPS, HURRIED_GRAPH_STEPS = 120, 8
 def few_pairs(n: int, known: float) -> bool:
     """Whether a list serves better than a matrix. A listed pair costs several times as much, and
     the starts that suit clusters need a matrix."""
-    return n > 400 and 40 * known <= n * n
+    return n > LISTED_PAST and 40 * known <= n * n
+
+
+def is_network(n: int, known: Flags) -> bool:
+    """Whether a smaller matrix only knows near pairs, so that some objects are many links apart.
+    Its faults are folds, which the search on a list mends best. `known` is condensed."""
+    if not 100 < n <= LISTED_PAST or 16 * np.count_nonzero(known) > n * n:
+        return False
+    links = shortest_path(squareform(known), directed=False, unweighted=True, indices=range(8))
+    return bool(links.max() >= 8)
 
 
 def is_guarded(problem: Problem, options: SolverOptions) -> bool:

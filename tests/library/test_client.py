@@ -10,7 +10,7 @@ from scipy.spatial.distance import squareform
 
 import pfds
 from pfds.arguments import Arguments
-from pfds.options import DATA, Options
+from pfds.options import DATA, ENVELOPE, Options
 from tests.support.data import ENDLESS, QUICK, cloud, holes
 from tests.support.processes import ROOT, free_port
 
@@ -28,7 +28,11 @@ def client(service):
 
 
 def test_every_field_of_a_job_is_an_argument():
-    assert {*Arguments.__annotations__, "dissimilarities"} == {*Options.model_fields, *DATA}
+    assert {*Arguments.__annotations__, "dissimilarities"} == {
+        *Options.model_fields,
+        *DATA,
+        *ENVELOPE,
+    }
 
 
 @pytest.mark.parametrize("then", ["", ".plot('map.png')"])

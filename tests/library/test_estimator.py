@@ -72,3 +72,28 @@ MDS()
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert "pfds.MDS needs scikit-learn" in done.stderr
+
+
+def test_a_frame_keeps_its_names_and_no_option_is_ignored():
+    frame = pd.DataFrame(np.random.default_rng(0).random((9, 4)), range(0, 72, 8), list("abcd"))
+    for options in ({"columns": ["a", "c", "d"]}, {"exclude_columns": ["b"]}):
+        fitted = pfds.MDS(options=options).fit(frame)
+        assert fitted.result_.stress == pfds.solve(features=frame[["a", "c", "d"]]).stress
+        assert fitted.transform(frame) == pytest.approx(fitted.embedding_, abs=1e-5)
+        assert fitted.result_.to_frame().index.equals(frame.index)
+    for arguments, message in [
+        ({"options": {"dimensions": 3}}, "Pass it as n_components"),
+        ({"metric_mds": "no"}, "True or False"),
+        ({"metric": "minkowski", "metric_params": {"p": 3}, "standardize": "range"}, "Pipeline"),
+    ]:
+        with pytest.raises(pfds.InputError, match=message):
+            pfds.MDS(**arguments).fit(frame)
+    square = pd.DataFrame(cdist(frame, frame), frame.index, frame.index)
+    with pytest.raises(pfds.InputError, match="same order"):
+        pfds.MDS(metric="precomputed").fit(square).transform(square.iloc[:2, ::-1])
+
+
+def test_labels_that_differ_from_the_default_index_by_one_are_pointed_out():
+    frame = pd.DataFrame(np.random.default_rng(0).random((9, 2)), columns=["a", "b"])
+    for fields in ({"exclude_objects": [3]}, {"fixed": {3: [0, 0], 4: [0, 1], 5: [1, 1]}}):
+        assert "'3' is the row at index 2" in pfds.inspect(features=frame, **fields).warnings[0]

@@ -13,7 +13,7 @@ from pfds.plots import Kind
 from tests.service.test_jobs import assert_problem
 from tests.support.data import cloud
 
-ALWAYS = [kind for kind in Kind if kind not in (Kind.SCREE, Kind.STABILITY)]
+ALWAYS = [kind for kind in Kind if kind not in (Kind.SCREE, Kind.STABILITY, Kind.SOURCES)]
 AWKWARD = ["<script>", "$x_{$", "日本", "a & b", "\\frac$1$", "bell\x07"]
 
 

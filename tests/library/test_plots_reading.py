@@ -160,7 +160,11 @@ def test_of_many_ellipses_that_would_blur_a_sample_is_drawn():
 def test_nothing_leaves_the_figure_and_no_legend_or_note_covers_a_panel(result, deep, width):
     line = solved(dimensions=1, stability="jackknife")
     full = {"ellipses": "sd", "vectors": True, "features": True, "title": "A long title " * 9}
-    figures = [result.plot(kind=kind, width=width, **full) for kind in pfds.results.PLOT_KINDS]
+    figures = [
+        result.plot(kind=kind, width=width, **full)
+        for kind in pfds.results.PLOT_KINDS
+        if kind != "sources"
+    ]
     figures += [line.plot(kind=kind, width=width, **full) for kind in ("map", "stability")]
     figures += [
         deep.plot(color="forty", width=width),

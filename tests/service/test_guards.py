@@ -170,7 +170,7 @@ OVERSIZED = {
     "chunked": (lambda: (b" " * MIB for _ in range(130)), 413, "MAX_TEXT_BYTES"),
     "gzip": (lambda: {"dissimilarities": gzip.compress(b"0," * 8 * MIB) * 200}, 413, "unpacked"),
     "npy": (lambda: {"dissimilarities": npy_header((10**6, 10**6))}, 422, "MAX_OBJECTS"),
-    "pairs": (lambda: {"dissimilarities": b"".join(b"a%d b%d 1\n" % (k, k) for k in range(50_000))}, 422, "MAX_OBJECTS"),
+    "pairs": (lambda: {"dissimilarities": b"".join(b"a%d b%d 1\n" % (k, k) for k in range(60_000))}, 422, "MAX_LISTED_OBJECTS"),
     "TSPLIB": (lambda: {"dissimilarities": b"DIMENSION: 999999\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1"}, 422, "MAX_OBJECTS"),
 }  # fmt: skip
 

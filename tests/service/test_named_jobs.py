@@ -101,8 +101,8 @@ def test_the_jobs_commands(service, tmp_path):
     )
     other = service.submit(ENDLESS)
     assert "cancelled" in run("jobs", "cancel", other)
-    run("jobs", "delete", "unknown", other, code=3)
-    assert "succeeded" in run("jobs", "show", other, job_id, code=3)
+    run("jobs", "delete", "unknown", other, code=2)
+    assert "succeeded" in run("jobs", "show", other, job_id, code=2)
 
 
 def test_a_long_remote_solve_tells_its_id(service):

@@ -50,6 +50,7 @@ def test_everything_works_under_a_prefix(sites, page, proxy):
         assert "event: succeeded" in http.get(links["events"]).text
         for link in (posted.headers["location"], links["map"], links["page"]):
             assert http.get(link).status_code == 200
+        assert http.get(f"{root}/v1/jobs/").json()["jobs"]
         assert http.put(links["self"]).headers["allow"] == "DELETE, GET, HEAD"
         assert http.get(f"{root}/openapi.json").json()["servers"] == [{"url": "/tools/mds"}]
     page.goto(f"{root}/")

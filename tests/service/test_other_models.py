@@ -136,6 +136,7 @@ SQUARE = FRAMES["even"]
     ("fields", "message"),
     [
         ({"sources": [SQUARE]}, "Send one matrix as dissimilarities"),
+        ({"sources": SQUARE.to_numpy()[:6, :6]}, "This is one square matrix"),
         ({"sources": SQUARE}, "Expected a list of matrices"),
         ({"sources": {"a": SQUARE, "b": -SQUARE}}, "In 'b': The value for 'water' and 'tea' is"),
         ({"sources": [SQUARE, [1, 2, 3]]}, "'2' has 3 objects of 8, and no labels"),
@@ -184,6 +185,7 @@ def test_the_page_hides_them_until_asked_and_then_maps_each(service, page):
     page.set_input_files("#file", RANKINGS)
     page.get_by_label("The table is").select_option("preferences")
     page.get_by_label("Compare values").select_option("row")
+    expect(page.get_by_label("Trust")).to_have_value("ordinal")
     page.get_by_label("Search rounds").fill("2")
     assert submitted(page, service)["options"]["level"] == "ordinal"
     expect(page.locator("#legend")).to_contain_text("Columns")
@@ -199,3 +201,10 @@ def test_the_page_hides_them_until_asked_and_then_maps_each(service, page):
     assert (job["options"]["knots"], len(job["result"]["fixed"])) == (1, 4)
     expect(page.locator("#legend")).to_contain_text("Fixed")
     assert [fault for fault in page.faults if "422" not in str(fault)] == []
+
+
+def test_records_as_r_writes_them_are_a_table(service):
+    frame = pd.read_csv(RANKINGS)
+    result = service.solve({"features": frame.to_dict("records"), "search_rounds": 0})["result"]
+    assert result["labels"] == frame["judge"].tolist()
+    assert result["stress"] == pfds.solve(features=frame, search_rounds=0).stress

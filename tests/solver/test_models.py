@@ -11,7 +11,7 @@ from pfds.inputs.submission import prepare
 from pfds.limits import Limits
 from tests.support import models
 from tests.support.data import holes, noise, shared
-from tests.support.networks import as_sparse, near_pairs
+from tests.support.networks import as_sparse, near_pairs, stress_from
 
 RANDOM = np.random.default_rng(0)
 X, WEIGHTS = RANDOM.standard_normal((14, 2)), RANDOM.uniform(0.4, 1.6, (5, 2))
@@ -218,3 +218,55 @@ def test_a_spline_straightens_a_curve_and_places_new_objects_by_it(n):
     assert result.stress_1 < 1e-4 and np.corrcoef(pdist(both), pdist(x))[0, 1] > 1 - 1e-7
     (curve,) = result.plot(kind="shepard").axes[0].lines
     assert curve.get_drawstyle() == "default" and (np.diff(curve.get_ydata()) > 0).all()
+
+
+def test_a_small_network_is_unfolded_as_a_large_one_is():
+    x, edges, delta = near_pairs(300, 1, neighbours=10)
+    fields = {"dissimilarities": as_sparse(edges, delta), "search_rounds": 0}
+    assert prepare(fields, Limits()).problem.ends is not None
+    assert pfds.solve(**fields).stress < 1.02 * stress_from(x, edges, delta)
+    scattered = np.where(np.random.default_rng(0).random(150 * 149 // 2) < 0.08, 1, np.nan)
+    assert prepare({"dissimilarities": noise(150) * scattered}, Limits()).problem.ends is None
+
+
+def test_similarities_are_subtracted_from_the_top_of_their_own_scale():
+    a, b = (1 - cdist(X * w, X * w) / 20 for w in WEIGHTS[:2])
+    assert pfds.solve(sources=[10 * a, 100 * b], conversion="subtract").stress < 1e-12
+    bare = [squareform(s, checks=False) for s in (10 * a, 100 * b)]
+    assert "'1' stay far below" in pfds.inspect(sources=bare, conversion="subtract").warnings[0]
+
+
+def test_the_fullest_source_gives_the_order_and_the_worst_source_the_worst_pair():
+    whole = pd.DataFrame(cdist(X, X), list("abcdefghijklmn"), list("abcdefghijklmn"))
+    odd = whole.copy()
+    odd.loc["c", "d"] = odd.loc["d", "c"] = whole.loc["c", "d"] + 3
+    result = pfds.solve(sources=[whole.iloc[1:, 1:], whole, odd], attributes={"x": X[:, 0]})
+    assert result.labels == list(whole) and result.attributes[0].r_squared > 0.98
+    worst = result.worst_pairs[0]
+    assert worst.labels == ["c", "d"] and worst.dissimilarity - worst.distance > 2
+
+
+def test_by_row_one_minimum_is_recognised_again_and_idle_judges_are_named():
+    table = cdist(JUDGES, X[:8]) + np.random.default_rng(1).normal(5, 0.4, (20, 8))
+    result = pfds.solve(preferences=table, conditionality="row", search_rounds=64)
+    assert result.search.times_best_found > 2
+    assert result.plot(kind="stress").axes[0].lines[0].get_label() == "Guarded loss"
+    table[2] = 5
+    assert "'row 3' gave all" in pfds.inspect(preferences=table, conditionality="row").warnings[0]
+    table[:, 5] *= 8
+    assert "'column 6' are far above" in pfds.inspect(preferences=table).warnings[0]
+
+
+def test_places_that_contradict_their_dissimilarities_are_doubted():
+    places = {k + 1: X[k] for k in range(4)}
+    assert "in their units" in pfds.solve(3.28 * pdist(X), fixed=places).warnings[0]
+    shifted = {k + 1: X[(k + 1) % 4] for k in range(4)}
+    assert "Check that" in pfds.solve(pdist(X), fixed=shifted).warnings[0]
+
+
+def test_a_whole_old_map_may_be_fixed_though_the_pairs_name_only_some_of_it():
+    old = pd.DataFrame(X[:10], list("abcdefghij"))
+    pairs = [["new", name, np.linalg.norm(X[10] - old.loc[name])] for name in "abcde"]
+    result = pfds.solve(pairs, fixed=old)
+    assert result.to_frame().loc["new"].tolist() == pytest.approx(X[10])
+    assert "no object called 'f', 'g'" in result.warnings[0]

@@ -30,6 +30,7 @@ def test_starting_again_from_a_converged_map_gains_nothing():
 
 def test_a_descent_that_runs_out_of_steps_says_so_and_its_remedy_works(monkeypatch):
     monkeypatch.setattr(policy, "POLISH_CELLS", 0)
+    monkeypatch.setattr(policy, "is_network", lambda n, known: False)
     delta = near_pairs(330, 5, seed=2)
     result = pfds.solve(delta, **OPTIONS)
     assert result.stop_reason == "step_limit"

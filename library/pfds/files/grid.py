@@ -230,5 +230,6 @@ def _not_square(rows: int, columns: int) -> str:
     return (
         f"The table has {counted(rows, 'row')} and {counted(columns, 'column')}, but must be "
         "square, a triangle or a list of pairs. If it has a row of measurements for each object, "
-        f"send it as features; if each row is a pair of objects, {way}."
+        f"send it as features; if each row is a pair of objects, {way}. "
+        "Judges' ranks of items go as preferences."
     )

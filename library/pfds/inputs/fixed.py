@@ -56,10 +56,15 @@ def places(given: Any, objects: Objects, p: int, hints: Hints, warnings: list[st
         spellings.insert(0, numbered(len(everyone), 0))  # both are pandas's own numbers
     names = next((names for names in spellings if set(labels) <= set(names)), None)
     if names is None:
-        unknown = sorted(set(labels) - set(everyone))
-        raise InputError(
-            f"No object is called {listed(unknown)}. The labels are {listed(everyone)}."
-        )
+        names, unknown = everyone, listed(sorted(set(labels) - set(everyone)))
+        known = np.isin(labels, everyone)
+        # Where the labels are only positions, a stray one suggests that all are off by one.
+        if not known.any() or objects.matrix.labels is None:
+            raise InputError(f"No object is called {unknown}. The labels are {listed(everyone)}.")
+        warnings.append(f"fixed: The data have no object called {unknown}, so the map lacks them.")
+        labels, values = [label for label, k in zip(labels, known, strict=True) if k], values[known]
+    elif names is everyone and (found.labels and not table.indexed):
+        objects.warn_of_numbering("fixed", labels[0])
     position, fixed = {name: k for k, name in enumerate(names)}, np.full((len(everyone), p), np.nan)
     fixed[[position[label] for label in labels]] = values
     kept: Floats = fixed[np.asarray(objects.kept)]
@@ -74,10 +79,11 @@ def _check(fixed: Floats, labels: list[str], warnings: list[str]) -> None:
     if free.all() or not free.any():
         raise InputError("It fixes no object." if free.all() else "It leaves no object to place.")
     held = fixed[~free] - fixed[~free][0]
-    if np.linalg.matrix_rank(held, 1e-9 * np.abs(held).max()) < p:
+    if (rank := np.linalg.matrix_rank(held, 1e-9 * np.abs(held).max())) < p:
         warnings.append(
-            f"The fixed points do not span all {p} dimensions, so the map's mirror image about "
-            f"them fits as well. Fix {p + 1} that do."
+            f"The fixed points do not span all {p} dimensions, so the map fits as well when it is "
+            f"{'mirrored' if rank == p - 1 else 'turned or mirrored'} about them. "
+            f"Fix {p + 1} that do."
             if p > 1
             else "One fixed place leaves the map's direction open. Fix two."
         )

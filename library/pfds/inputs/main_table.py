@@ -133,7 +133,10 @@ def objects_of(
 ) -> Objects:
     if found.labels is not None and labels is None:
         with about(field):
-            check_labels(found.labels)
+            try:
+                check_labels(found.labels)
+            except InputError as error:
+                raise InputError(f"{error} Correct them, or give labels.") from None
     objects = Objects.of(found, n, labels, hints_for(options, limits), warnings)
     objects.exclude(options.exclude_objects, notes)
     return objects

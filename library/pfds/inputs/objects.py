@@ -68,6 +68,7 @@ class Objects:
                 f"The labels are {listed(self.all_labels)}.",
                 "/exclude_objects",
             )
+        self.warn_of_numbering("exclude_objects", min(names))
         self.leave_out(
             [k for k, label in enumerate(self.labels) if label in names], "as asked", notes
         )
@@ -95,6 +96,13 @@ class Objects:
             self.warn_of_position(field)
         found = found or list(range(size))
         return [found[k] for k in self.kept] if among == everyone else found
+
+    def warn_of_numbering(self, field: str, label: str) -> None:
+        if self.matrix.default_index and not self.renamed and not self.matrix.labels:
+            self.warnings.append(
+                f"{field}: The frame has the default index, so its objects' labels count from 1: "
+                f"'{label}' is the row at index {int(label) - 1}."
+            )
 
     def warn_of_position(self, field: str) -> None:
         order = listed(self.matrix.labels or ())

@@ -1,6 +1,6 @@
 """A rectangle of preferences, as the pairs of a row and a column among all of them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from pfds.options import Options
 from pfds.tables.matrix import Matrix, numbered
 from pfds.tables.sparse import Sparse
 from pfds.tables.table import filled
+from pfds_solver.problem import Conditionality
 
 MOST_CELLS = 2_000_000
 
@@ -40,13 +41,38 @@ def read(
     known = np.append(kept.sparse.i, kept.sparse.j)
     with about("preferences"):
         if min(rows, len(objects.kept) - rows) < 2:
-            raise InputError("At least two rows and two columns are needed.")
+            raise InputError(
+                "At least two rows and two columns of numbers are needed: a row for each judge and "
+                "a column for each item. A line for each judge and item must be pivoted first."
+            )
         if empty := [objects.labels[k] for k in np.setdiff1d(np.arange(len(objects.kept)), known)]:
             raise InputError(
                 f"There is no value for {listed(empty)}. Name them in exclude_objects."
             )
+    warnings += (
+        f"preferences: {doubt}" for doubt in _doubts(kept.sparse, rows, objects.labels, options)
+    )
     notes.steps.append(f"Unfolded {rows:,} rows and {len(objects.kept) - rows:,} columns.")
     return MainTable(objects, kept, row_count=rows)
+
+
+def _doubts(cells: Sparse, rows: int, labels: list[str], options: Options) -> Iterator[str]:
+    ends, values = np.append(cells.i, cells.j), np.tile(cells.values, 2)
+    low, high = np.full(len(labels), np.inf), np.full(len(labels), -np.inf)
+    np.minimum.at(low, ends, values)
+    np.maximum.at(high, ends, values)
+    flat = np.flatnonzero(low[:rows] == high[:rows])
+    if options.conditionality is Conditionality.ROW and len(flat):
+        yield (
+            f"{listed(labels[k] for k in flat)} gave all items the same value, so almost any place "
+            "fits them and the stress looks better than it is. Name them in exclude_objects."
+        )
+    usual = np.median(high[rows:])
+    if len(odd := np.flatnonzero((high[rows:] > 3 * usual) & (low[rows:] > usual))) and usual > 0:
+        yield (
+            f"The values of {listed(labels[rows + k] for k in odd)} are far above the other "
+            "columns'. Name any column that is no item in exclude_columns."
+        )
 
 
 def rectangle(

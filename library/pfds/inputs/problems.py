@@ -83,10 +83,13 @@ def _problem(
     delta: Floats, weights: Floats | None, names: pairs.Names, options: Options
 ) -> Problem:
     """Few known pairs become a list, in whatever form they came."""
+    n = len(names.labels)
     if names.ends is None and (
         weights is None
         or options.needs_a_matrix
-        or not policy.few_pairs(len(names.labels), int(np.count_nonzero(weights)))
+        or not (
+            policy.few_pairs(n, int(np.count_nonzero(weights))) or policy.is_network(n, weights > 0)
+        )
     ):
         return Problem(delta, weights)
     known = np.arange(len(delta)) if weights is None else np.flatnonzero(weights)

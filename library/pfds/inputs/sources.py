@@ -40,8 +40,27 @@ def named(given: Any) -> dict[str, Any]:
         given = [given]
     if hasattr(given, "iloc") or getattr(given, "ndim", 2) < 2 or not hasattr(given, "__len__"):
         raise InputError('Expected a list of matrices, or {"name": matrix}.')
+    if _is_one_square(given):
+        raise InputError("This is one square matrix. Send one matrix as dissimilarities.")
     paths = [PurePath(item).name if isinstance(item, str | PurePath) else "" for item in given]
     return dict(zip(names_of_files(paths), given, strict=True))
+
+
+def _is_one_square(given: Any) -> bool:
+    """Its rows could pass for condensed vectors."""
+    if not all(
+        isinstance(row, list | tuple | np.ndarray) and len(row) == len(given) for row in given
+    ):
+        return False
+    try:
+        square = np.array(given, float)
+    except (TypeError, ValueError):
+        return False
+    if square.ndim != 2:
+        return False
+    return not np.nan_to_num(square.diagonal()).any() or np.allclose(
+        square, square.T, equal_nan=True
+    )
 
 
 def names_of_files(files: list[str]) -> list[str]:
@@ -67,23 +86,54 @@ def read(
     names, common = pairs.Names(objects.labels, False), None
     if "weights" in given:
         with about("weights"):
+            _check_one_matrix(given["weights"])
             common = weights_for(given["weights"], objects, names, options, hints, warnings)[0]
     with about("sources"):
         if (cells := len(matrices) * n * (n - 1) // 2) > MOST_CELLS:
             raise InputError(f"They have {cells:,} pairs in all; the limit is {MOST_CELLS:,}.")
         squares = {name: _aligned(matrix, objects) for name, matrix in matrices.items()}
-        ceilings = [with_ceiling(options, square, common) for square in squares.values()]
-        options = max(ceilings, key=lambda each: each.ceiling or 0)
+        each = _with_ceilings(squares, common, options, warnings)
+        options = options if len({o.ceiling for o in each}) > 1 else each[0]
         rows = []
-        for name, square in squares.items():
+        for (name, square), own_options in zip(squares.items(), each, strict=True):
             with _about(name, warnings) as own:
-                rows.append(_pairs(square, objects.labels, common, options, notes, own))
+                rows.append(_pairs(square, objects.labels, common, own_options, notes, own))
         notes.steps = [*dict.fromkeys(notes.steps), f"Scaled {len(rows)} sources to count equally."]
         delta, weights = np.moveaxis(np.array(rows), 1, 0)
         pairs.check_connected(weights.any(axis=0), names)
     return MainTable(
         objects, everyone, problem=pooled(delta, weights), source_names=[*matrices]
     ), options
+
+
+def _check_one_matrix(weights: Any) -> None:
+    first = weights[0] if isinstance(weights, list | tuple) and weights else None
+    if getattr(weights, "ndim", 0) == 3 or getattr(first, "ndim", 0) == 2:
+        raise InputError("One matrix serves all sources. To drop a pair from one, leave it empty.")
+
+
+def _with_ceilings(
+    squares: dict[str, Matrix], weights: Floats | None, options: Options, warnings: list[str]
+) -> list[Options]:
+    """A diagonal shows the top of its source's scale. Without one, the sources are taken to share
+    a scale, whose top some may never have used."""
+    each = [with_ceiling(options, square, weights) for square in squares.values()]
+    tops = [own.ceiling or 0.0 for own in each]
+    shown = [
+        top in square.values.diagonal() for top, square in zip(tops, squares.values(), strict=True)
+    ]
+    shared = each[int(np.argmax(tops))]
+    low = [
+        name
+        for name, top, own in zip(squares, tops, shown, strict=True)
+        if not own and top < 0.6 * max(tops)
+    ]
+    if low:
+        warnings.append(
+            f"sources: The similarities of {listed(low)} stay far below {max(tops):g}, from which "
+            "they were subtracted. If they are on another scale, put its top on their diagonal."
+        )
+    return [own if has_top else shared for own, has_top in zip(each, shown, strict=True)]
 
 
 @contextmanager
@@ -124,10 +174,11 @@ def _matrices(given: dict[str, Any], hints: Hints, warnings: list[str]) -> dict[
 def _all_objects(
     matrices: dict[str, Matrix], limits: Limits, warnings: list[str]
 ) -> tuple[Matrix, int]:
-    """A matrix that has only their labels, in the order in which they first appear."""
+    """A matrix that has only their labels, in the order of the source that has the most."""
     sizes = {name: pairs.object_count(matrix, limits) for name, matrix in matrices.items()}
     own = {name: _labels(matrix, matrices) for name, matrix in matrices.items()}
-    labels = list(dict.fromkeys(label for some in own.values() for label in some or ()))
+    fullest = sorted(own, key=lambda name: -sizes[name])
+    labels = list(dict.fromkeys(label for name in fullest for label in own[name] or ()))
     n, bare = len(labels) or max(sizes.values()), [name for name in own if own[name] is None]
     if odd := [name for name in bare if sizes[name] != n]:
         raise InputError(
@@ -139,9 +190,10 @@ def _all_objects(
         )
     if short := [name for name in own if sizes[name] < n]:
         lacking = listed(sorted(set(labels) - set(own[short[0]] or ())))
-        more = f", and {len(short) - 1} more sources lack some" * (len(short) > 1)
+        more = f", and some are missing from {listed(short[1:])}" * (len(short) > 1)
+        order = f" The objects are in the order {listed(labels)}." * (len(short) == len(own))
         warnings.append(
-            f"sources: {quoted(short[0])} lacks {lacking}{more}. Check the labels' spelling."
+            f"sources: {quoted(short[0])} lacks {lacking}{more}. Check the labels' spelling.{order}"
         )
     for name, some in own.items():
         matrices[name] = replace(matrices[name], labels=some)

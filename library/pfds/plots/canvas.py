@@ -44,7 +44,7 @@ def _style() -> dict[Any, Any]:
         "axes.edgecolor": GREY,
         "axes.labelcolor": INK,
         "axes.formatter.useoffset": False,
-        "axes.formatter.limits": (-3, 5),
+        "axes.formatter.limits": (-3, 8),  # so that grid references are written out
         "axes.labelpad": 3,
         "xtick.major.size": 3,
         "ytick.major.size": 3,

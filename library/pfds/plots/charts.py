@@ -21,7 +21,7 @@ def stress(outcome: Outcome, asked: Parameters) -> Sheet:
         note += f"; at λ₊ = {plus:g} the penalty falls under the cutoff"
     sheet = Sheet(asked, "Stress and penalty" + _of_core(outcome), note)
     axes = sheet.chart()
-    name = outcome.options.table_stress.capitalize()
+    name = outcome.options.table_loss(outcome.result.row_count is not None).capitalize()
     marker = "o" if len(lam) <= 40 else ""
     axes.plot(lam, stress, color=BLUE, marker=marker, ms=3.5, label=name, clip_on=False)
     axes.plot(

@@ -57,6 +57,8 @@ class Table:
             return cls.of({name: value[name] for name in value.dtype.names})
         if isinstance(value, np.ndarray) and value.dtype.kind in "OU":
             value = value.tolist()
+        if isinstance(value, list) and value and all(isinstance(row, Mapping) for row in value):
+            return cls.of(_columns_of(value))
         if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple):
             _check_rows(value)
             if any(not set(map(type, row)) <= _NUMBERS for row in value):
@@ -87,6 +89,14 @@ class Table:
 
 def as_text(number: float) -> str:
     return "" if number != number else repr(number).removesuffix(".0")
+
+
+def _columns_of(records: list[Mapping[Any, Any]]) -> dict[Any, list[Any]]:
+    """R's jsonlite writes a data frame as records, and leaves out the cells that are missing."""
+    names = dict.fromkeys(name for record in records for name in record)
+    if len(names) * len(records) > 10 * sum(map(len, records)):
+        raise InputError("The records must share their fields' names.")
+    return {name: [record.get(name) for record in records] for name in names}
 
 
 def _from_sparse(matrix: Any, pairs: bool) -> Table:
@@ -228,7 +238,8 @@ def as_row(row: Sequence[Any] | Floats, index: int | None, offset: int = 0) -> F
         row = [None if type(cell).__name__ == "NAType" else cell for cell in row]
         for j, cell in enumerate(row, offset):
             if cell is not None and (isinstance(cell, bool) or not isinstance(cell, Real)):
-                what = "a list" if isinstance(cell, list | tuple | dict) else quoted(cell)
+                what = "a list" if isinstance(cell, list | tuple) else quoted(cell)
+                what = "an object" if isinstance(cell, dict) else what
                 where = f"Value {j + 1}" if index is None else f"Row {index + 1}, column {j + 1}"
                 pointer = f"/{j}" if index is None else f"/{index}/{j}"
                 advice = ' Write a missing value as null: in R, toJSON(..., na = "null").'

@@ -99,9 +99,15 @@ export function request() {
     const value = field.type === "file" ? field.files[0] : other ? field.checked && field.value : valueOf(field.name);
     if (value) body.set(field.name, value);
   }
+  // By row the default level is another than the control's first.
+  if (body.get("conditionality") === "row") body.set("level", control("level").value);
   for (const [name, value] of Object.entries(currentData().extras)) body.set(name, value);
   return body;
 }
 
 // For a change made by the page, so that it is handled as the user's own would be.
 export const announce = (name) => control(name).dispatchEvent(new Event("input", { bubbles: true }));
+
+control("conditionality").addEventListener("input", () => {
+  if (valueOf("conditionality") === "row" && !valueOf("level")) control("level").value = "ordinal";
+});

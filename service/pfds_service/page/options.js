@@ -11,7 +11,13 @@ async function inferred({ options, result }) {
 }
 
 // As a form's fields: [name, text].
-export const givenOptions = async (job) => Object.entries(job.given_options ?? (await inferred(job)))
+export const givenOptions = async (job) => Object.entries({
+  ...(job.options.conditionality === "row" && { level: job.options.level }),
+  ...(job.given_options ?? (await inferred(job))),
+})
   .map(([name, value]) => [name, typeof value === "string" ? value : JSON.stringify(value)]);
 
-export const tableStressName = (job) => (job.options.normalize ? "normalized stress" : "raw stress");
+export function tableStressName({ options, result }) {
+  if (options.conditionality === "row" || (result?.row_count && options.level !== "ratio")) return "guarded loss";
+  return options.normalize ? "normalized stress" : "raw stress";
+}

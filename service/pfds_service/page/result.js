@@ -53,7 +53,8 @@ export async function showResult(job, signal, { onRemedy, onAttributes }) {
   const fit = `Stress-1 ${short(result.stress_1)} (normalized stress ${short(result.stress)}${estimate})`;
   const features = result.layout === "features";
   const [headline, rest] = verdict(result);
-  $("#status").textContent = `${job.options.level === "ordinal" ? "NMDS of " : ""}${size}, ${fit}`;
+  const kind = result.row_count ? "Unfolding of " : job.options.level === "ordinal" ? "NMDS of " : "";
+  $("#status").textContent = `${kind}${size}, ${fit}`;
   $("#verdict").replaceChildren(element("strong", {}, headline), rest);
   $("#warnings").replaceChildren(...result.warnings.map((warning) => element("li", {}, ...withRemedies(warning, onRemedy, features))));
   $("#input").hidden = !result.input;

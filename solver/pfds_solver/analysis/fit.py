@@ -140,8 +140,8 @@ def _shares(
 
 
 def _measure_sources(model: SourcesModel, x: Floats) -> Fit:
-    """A pair's lengths are its means over the sources. The sample has disparities in δ's place,
-    since no one curve serves all sources."""
+    """A pair's lengths are those of the source that fits it worst. The sample has disparities in
+    δ's place, since no one curve serves all sources."""
     w, unit = model.separately.weights, model.pairs.unit
     d = model.lengths(x.T[None])[2]
     d, fitted, projected = (
@@ -149,16 +149,16 @@ def _measure_sources(model: SourcesModel, x: Floats) -> Fit:
         np.broadcast_to(model.disparities(d), d.shape)[0],
         model.separately.fit(d)[0],
     )
-    squares = (w * (d - fitted) ** 2).mean(axis=0)
-    means = (
-        (w * lengths).sum(axis=0) / np.maximum(w.sum(axis=0), 1e-300) * unit
-        for lengths in (model.separately.delta, d, fitted)
+    misfits = w * (d - fitted) ** 2
+    squares, worst = misfits.mean(axis=0), misfits.argmax(axis=0)[None]
+    lengths = (
+        np.take_along_axis(a, worst, 0)[0] * unit for a in (model.separately.delta, d, fitted)
     )
     i, j = np.triu_indices(model.n, 1)
     return Fit(
         float(squares.sum() / 2),
         float(np.sqrt(squares.sum() / 2)),
-        *_shares(model.n, i, j, squares, *means),
+        *_shares(model.n, i, j, squares, *lengths),
         **_against_disparities(model, fitted[w > 0], d[w > 0]),
         collapsed=collapsed(d[w > 0], model.separately.delta[w > 0]) if model.fitted else 0.0,
         by_source=np.sqrt(np.vecdot(w, (d - projected) ** 2) / np.vecdot(w * d, d)),

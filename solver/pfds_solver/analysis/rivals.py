@@ -49,7 +49,8 @@ class Rivals(Stage):
             return
         maps = np.concatenate([found.x[None], self.descent.z])
         stress = np.append(found.stress, model.evaluate(self.descent.z)[0])
-        ranked = Population.of(maps, np.where(same(stress, stress[:1]), stress[0], stress)).maps
+        stress[same(stress, stress[:1], model.plan.apart)] = stress[0]
+        ranked = Population.of(maps, stress, apart=model.plan.apart).maps
         found.rivals = ranked[1:]
         if not np.array_equal(ranked[0], found.x):
             found.candidates = ranked[:1]

@@ -50,7 +50,9 @@ class SearchTask(Task):
         search = self.batch.local_search
         if search is not None and search.stress is not None:
             fresh = (np.arange(len(search.x)) < self.batch.fresh).astype(np.int64)
-            self.population = self.population.merged(Population(search.x, search.stress, fresh))
+            self.population = self.population.merged(
+                Population(search.x, search.stress, fresh), model.plan.apart
+            )
             self.first += len(search.x)
             self.batch = None
 
@@ -66,6 +68,7 @@ class Search(SpreadStage[SearchTask]):
     improved_at: int = 0
     gained_at: int = 0
     ended: bool = False
+    apart: float = policy.SAME
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
@@ -79,7 +82,7 @@ class Search(SpreadStage[SearchTask]):
             return None
         first = Population(found.x[None].copy(), np.array([found.stress]), np.ones(1, np.int64))
         single = model.single_precision_suffices(found.x, found.stress)
-        return cls(first, first.best(0), single, total=rounds)
+        return cls(first, first.best(0), single, total=rounds, apart=model.plan.apart)
 
     @classmethod
     def effort(cls, model: Model) -> float:
@@ -92,7 +95,7 @@ class Search(SpreadStage[SearchTask]):
     @property
     def best(self) -> Population:
         counted = replace(self.population, times_found=np.maximum(self.population.times_found, 1))
-        return self.archive.merged(counted)
+        return self.archive.merged(counted, self.apart)
 
     def best_stress(self) -> float:
         return float(self.best.stress[0])
@@ -109,10 +112,10 @@ class Search(SpreadStage[SearchTask]):
     def merge(self, model: Model, found: Findings) -> None:
         before, rounds = self.population.stress[:1], self.issued
         for task in self.tasks:
-            self.population = self.population.merged(task.population)
+            self.population = self.population.merged(task.population, self.apart)
         if (self.population.stress[:1] < before * (1 - policy.WORTHWHILE)).any():
             self.gained_at = rounds
-        if not same(before, self.population.stress[:1]).any():
+        if not same(before, self.population.stress[:1], self.apart).any():
             self.improved_at = rounds
         elif rounds - self.improved_at >= model.plan.patience:
             self.archive, self.population = self.best, self.population.best(0)

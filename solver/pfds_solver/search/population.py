@@ -6,9 +6,7 @@ import numpy as np
 
 from pfds_solver import policy
 from pfds_solver.arrays import Flags, Floats, Integers, tagged
-
-SAME = 2e-6
-"""Two maps count as one when their stress agrees to this share."""
+from pfds_solver.policy import SAME
 
 
 def same(a: Floats, b: Floats, apart: float = SAME) -> Flags:
@@ -39,11 +37,12 @@ class Population:
                 kept.append(int(k))
         return cls(maps[kept], stress[kept], counts[kept])
 
-    def merged(self, other: "Population") -> "Population":
+    def merged(self, other: "Population", apart: float = SAME) -> "Population":
         return Population.of(
             np.concatenate([self.maps, other.maps]),
             np.concatenate([self.stress, other.stress]),
             np.concatenate([self.times_found, other.times_found]),
+            apart,
         )
 
     def best(self, count: int) -> "Population":
