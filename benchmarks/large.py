@@ -6,6 +6,7 @@ import sys
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import psutil
@@ -68,6 +69,8 @@ def _workers() -> None:
 
 
 def _pymde(x: np.ndarray) -> np.ndarray:
+    # It imports torchvision only for its data sets.
+    sys.modules.setdefault("torchvision", ModuleType("torchvision"))
     import pymde
     import torch
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.spatial.distance import squareform
 
 from pfds.inputs.submission import prepare
 from pfds.limits import Limits
@@ -7,6 +8,7 @@ from pfds.report import report
 from pfds_jobs import codec
 from pfds_solver.analysis.whole_run import new_run
 from pfds_solver.engine import advance
+from pfds_solver.pairs.tiles import Tiles
 from tests.support.data import cloud, holes, noise
 from tests.support.networks import as_sparse, near_pairs
 
@@ -92,3 +94,11 @@ def test_time_that_ends_in_the_search_keeps_what_the_search_found():
     result = report(submission, model, run.found)[0]
     assert result.stop_reason == "time_limit"
     assert result.stress <= found * (1 + 1e-9)
+
+
+def test_tiles_made_in_passing_are_those_that_are_kept():
+    delta = np.random.default_rng(0).random(700 * 699 // 2)
+    kept, passing = Tiles.of(delta, 0.3, np.float64), Tiles.passing(delta, 0.3)
+    right = np.random.default_rng(1).random((1, 3, 700))
+    assert np.array_equal(passing.dense(), squareform(delta) * 0.3)
+    assert np.array_equal(passing.times(right), kept.times(right))

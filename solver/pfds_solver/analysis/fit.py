@@ -89,7 +89,7 @@ def _measure_tiles(model: Model, x: Floats) -> Fit:
 
 def _tile_residuals(model: Model, x: Floats) -> Iterator[tuple[slice, slice, Floats, float]]:
     """w (δ − d)² with each pair once, and Σ w d², a tile at a time."""
-    for tile in model.matrix.delta:
+    for tile in model.matrix.delta_for_a_pass():
         d = cdist(x[tile.rows], x[tile.columns])
         w = model.matrix.weights.at(tile) if model.pairs.weighted else None
         spread = float(np.vdot(d, d if w is None else w * d))

@@ -65,8 +65,8 @@ def _from_products(
 
 
 def double_precision(pairs: TiledPairs, z: Floats) -> tuple[Floats, Floats]:
-    distances = Distances(z)
-    by_strip = np.zeros((len(pairs.delta.strips), len(z)))
+    distances, delta = Distances(z), pairs.delta_for_a_pass()
+    by_strip = np.zeros((len(delta.strips), len(z)))
 
     def slopes(tile: Tile) -> Floats:
         d = distances.accurate(tile.rows, tile.columns)
@@ -75,7 +75,7 @@ def double_precision(pairs: TiledPairs, z: Floats) -> tuple[Floats, Floats]:
         by_strip[tile.place[0]] += inner(weighted, residual) / (4 if tile.diagonal else 2)
         return np.divide(weighted, d, out=d)
 
-    product = pairs.delta.sweep(distances.with_ones, slopes, pairs.threads)
+    product = delta.sweep(distances.with_ones, slopes, pairs.threads)
     return by_strip.sum(axis=0), laplacian_product(z, product)
 
 

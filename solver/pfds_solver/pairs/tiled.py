@@ -10,8 +10,20 @@ from pfds_solver.pairs.condensed import pairs_at
 from pfds_solver.pairs.laplacians import laplacian_inverse
 from pfds_solver.pairs.tiles import Tile, Tiles
 
+KEPT_UP_TO, PASSES_UNKEPT = 3000, 4
+"""Most large problems need δ in double precision for so few passes that a second copy of it would
+cost more than it saves."""
+
 
 class TiledPairs(Pairs):
+    _passes = 0
+
+    def delta_for_a_pass(self) -> Tiles:
+        self._passes += 1
+        if self.n <= KEPT_UP_TO or self._passes > PASSES_UNKEPT:
+            return self.delta
+        return Tiles.passing(self.problem.delta, 1 / self.unit)
+
     @cached_property
     def delta(self) -> Tiles:
         return Tiles.of(self.problem.delta, 1 / self.unit, np.float64)
@@ -28,7 +40,7 @@ class TiledPairs(Pairs):
     @cached_property
     def single_weighted_delta(self) -> Tiles:
         """w δ in single precision."""
-        return self.delta.in_single_precision(self.weights if self.weighted else None)
+        return self.delta_for_a_pass().in_single_precision(self.weights if self.weighted else None)
 
     @cached_property
     def weighted_delta(self) -> Floats:

@@ -5,10 +5,10 @@ its temporaries in the processor's cache, and adds partial sums in a fixed order
 result is the same to the last bit for any number of threads.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -42,7 +42,7 @@ class Tile(NamedTuple):
 @dataclass(frozen=True)
 class Tiles:
     n: int
-    strips: list[list[Tile]]
+    strips: Sequence[list[Tile]]
 
     @classmethod
     def of(cls, condensed: Floats, scale: float, dtype: DTypeLike) -> "Tiles":
@@ -50,14 +50,14 @@ class Tiles:
         n = objects_for(len(condensed))
         height = n if n <= ONE_TILE else HEIGHT
         tiles = cls._blank(n, height, dtype)
-        for (rows, strip), (corner, *others) in zip(
-            condensed_strips(condensed, height), tiles.strips, strict=True
-        ):
-            strip *= scale
-            corner.values[:] = strip[:, : len(strip)] + strip[:, : len(strip)].T
-            for _, columns, values, _ in others:
-                values[:] = strip[:, columns.start - rows.start : columns.stop - rows.start]
+        for strip in tiles.strips:
+            _fill(strip, condensed, scale)
         return tiles
+
+    @classmethod
+    def passing(cls, condensed: Floats, scale: float) -> "Tiles":
+        """The same in double precision, but each strip is made when it is wanted, and not kept."""
+        return cls(objects_for(len(condensed)), _Passing(condensed, scale))
 
     @classmethod
     def _blank(cls, n: int, height: int, dtype: DTypeLike) -> "Tiles":
@@ -107,9 +107,9 @@ class Tiles:
         few = right.shape[-2] <= FEW_ROWS
 
         def product(index: int) -> Floats:
-            first = self.strips[index][0].rows.start
+            first = (strip := self.strips[index])[0].rows.start
             part = np.zeros_like(right[..., first:])
-            for tile in self.strips[index]:
+            for tile in strip:
                 values, there = entries(tile), right[..., tile.columns]
                 own = part[..., : tile.rows.stop - first]
                 if few:
@@ -154,14 +154,49 @@ class Tiles:
         return square
 
 
+class _Passing(Sequence[list[Tile]]):
+    def __init__(self, condensed: Floats, scale: float) -> None:
+        self.condensed, self.scale, self.n = condensed, scale, objects_for(len(condensed))
+        self.rows = _cut(0, self.n, HEIGHT)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, index: Any) -> Any:
+        rows = self.rows[index]
+        strip = [
+            Tile(
+                rows,
+                columns,
+                np.empty((rows.stop - rows.start, columns.stop - columns.start)),
+                (index, k),
+            )
+            for k, columns in enumerate((rows, *_cut(rows.stop, self.n, WIDTH)))
+        ]
+        _fill(strip, self.condensed, self.scale)
+        return strip
+
+
+def _fill(tiles: list[Tile], condensed: Floats, scale: float) -> None:
+    corner, *others = tiles
+    strip, first = _strip(condensed, corner.rows), corner.rows.start
+    corner.values[:] = (strip[:, : len(strip)] + strip[:, : len(strip)].T) * scale
+    for _, columns, values, _ in others:
+        np.multiply(strip[:, columns.start - first : columns.stop - first], scale, out=values)
+
+
+def _strip(condensed: Floats, rows: slice) -> Floats:
+    n = objects_for(len(condensed))
+    strip = np.zeros((rows.stop - rows.start, n - rows.start))
+    for k, i in enumerate(range(rows.start, rows.stop)):
+        strip[k, k + 1 :] = condensed[row_start(n, i) : row_start(n, i + 1)]
+    return strip
+
+
 def condensed_strips(condensed: Floats, height: int) -> Iterator[tuple[slice, Floats]]:
     """Rows of the upper triangle, some at a time, from the first of them to the last column."""
-    n = objects_for(len(condensed))
-    for rows in _cut(0, n, height):
-        strip = np.zeros((rows.stop - rows.start, n - rows.start))
-        for k, i in enumerate(range(rows.start, rows.stop)):
-            strip[k, k + 1 :] = condensed[row_start(n, i) : row_start(n, i + 1)]
-        yield rows, strip
+    for rows in _cut(0, objects_for(len(condensed)), height):
+        yield rows, _strip(condensed, rows)
 
 
 def _each(chosen: Integers) -> Integers:
