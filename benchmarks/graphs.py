@@ -5,7 +5,7 @@ import s_gd2
 
 import pfds
 from benchmarks.measuring import header, row, timed
-from tests.support.networks import GRAPHS, as_sparse, graph, graph_stress
+from tests.support.networks import GRAPHS, as_sparse, graph, graph_stresses
 
 PIVOTS = 200
 SIZES = {100: GRAPHS, 1000: GRAPHS, 3000: GRAPHS, 12_000: GRAPHS, 100_000: ["Triangle mesh"]}
@@ -22,7 +22,8 @@ def main() -> None:
                 x, theirs = timed(s_gd2.layout_sparse, *ends, PIVOTS, random_seed=1)
             else:
                 x, theirs = timed(s_gd2.layout, *ends, random_seed=1)
-            sources = n if n <= 10_000 else 500
-            own, other = (graph_stress(edges, y, sources) for y in (result.configuration, x))
+            # A few hundred sources would rank two maps wrongly by some per cent.
+            sources = n if n < 20_000 else 5000
+            own, other = graph_stresses(edges, [result.configuration, x], sources)
             peer = f"{100 * (other / own - 1):+.3f} %, {theirs / ours:.2f} × as long"
             row(name, f"{n:,}", f"{own:.6f} in {ours:.1f} s", peer)

@@ -1,16 +1,19 @@
-"""500 objects in two dimensions, on data of many kinds, against the peers and a long search."""
+"""Hundreds of objects in two dimensions, of many kinds, against the peers and a long search."""
 
 from collections.abc import Callable
 
 import numpy as np
 from scipy.spatial.distance import pdist
+from sklearn.datasets import load_breast_cancer, load_diabetes, load_digits
+from sklearn.preprocessing import scale
 
 import pfds
 from benchmarks import peers
 from benchmarks.measuring import header, row, stress_at_best_scale, timed
 from benchmarks.unseen import communities, network
+from tests.support.networks import as_sparse, graph
 
-N, CASES = 500, 6
+N, CASES, LONG = 500, 4, 400
 Kind = Callable[[np.random.Generator], np.ndarray]
 
 
@@ -35,7 +38,37 @@ KINDS: dict[str, Kind] = {
 }
 
 
+def _tables() -> None:
+    header("Data", "n", "Over a long search", "Seconds")
+    tables = {
+        "Breast cancer": load_breast_cancer().data,
+        "Diabetes": load_diabetes().data,
+        "Digits, 250": load_digits().data[:250],
+        "Digits, 900": load_digits().data[:900],
+        "Digits": load_digits().data,
+    }
+    problems = {
+        f"{name}, standardized": {"dissimilarities": pdist(scale(x))} for name, x in tables.items()
+    }
+    for name in ("Random tree", "Small world"):
+        problems[name] = {
+            "dissimilarities": as_sparse(graph(name, N, 5)),
+            "paths": True,
+            "weight_power": -2,
+        }
+    for name, fields in problems.items():
+        result, seconds = timed(pfds.solve, **fields)
+        longer = pfds.solve(**fields, search_rounds=LONG, seed=1)
+        row(
+            name,
+            len(result.labels),
+            f"{100 * (result.stress / longer.stress - 1):+.3f} %",
+            f"{seconds:.1f}",
+        )
+
+
 def main() -> None:
+    _tables()
     header(
         "Data",
         "Lowest of the three",
@@ -55,7 +88,7 @@ def main() -> None:
                 timed(peers.scikit_learn, delta), timed(peers.sgd, delta), strict=True
             )
             excess.append(result.stress / min(stress_at_best_scale(delta, x) for x in maps) - 1)
-            short.append(result.stress / pfds.solve(delta, search_rounds=60, seed=1).stress - 1)
+            short.append(result.stress / pfds.solve(delta, search_rounds=LONG, seed=1).stress - 1)
             seconds.append([ours, *theirs])
         ours, *theirs = np.mean(seconds, axis=0)
         shares = (f"{100 * value:+.2f} %" for value in (np.median(excess), max(excess), max(short)))

@@ -197,7 +197,8 @@ INNER_PRODUCT_AXES = 128
 """Wider rows are projected on this many axes. What the rest add to an inner product is noise."""
 ROWS_IN_A_STEP = 512
 
-GRAPH_PIVOTS = 512
+GRAPH_PIVOTS = 1024
+"""With half as many, the luck of the draw bends a mesh or a lattice by up to 3 % of its stress."""
 GRAPH_JUDGES = 256
 """Other nodes, whose paths estimate the stress."""
 GRAPH_STEPS, HURRIED_GRAPH_STEPS = 120, 8
@@ -249,7 +250,7 @@ def search_rounds(problem: Problem, options: SolverOptions) -> int:
         return min(budget // cells_of(problem), 384)
     if problem.ends is not None:
         return int(min(150_000 // len(problem.delta), 48))
-    if options.lambdas is not None or n > SEARCH_AT_MOST or problem.features is not None:
+    if options.lambdas is not None or n > SEARCH_AT_MOST or problem.large is not None:
         return 0
     rounds = 480 * min(1, 100 / n) ** 3
     if weights is not None and options.dimensions == 1:

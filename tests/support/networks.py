@@ -99,12 +99,17 @@ def stress_from(x: np.ndarray, edges: np.ndarray, delta: np.ndarray) -> float:
     return 2 * found.fun * scale**2 / (delta @ delta)
 
 
-def graph_stress(edges: np.ndarray, x: np.ndarray, sources: int = 1000) -> float:
+def graph_stresses(edges: np.ndarray, maps: list[np.ndarray], sources: int) -> np.ndarray:
     """With weights δ⁻², at the best scale, over all paths from so many seeded nodes."""
-    chosen, sums = np.random.default_rng(7).permutation(len(x))[:sources], np.zeros(3)
-    links = as_sparse(edges).tocsr()
-    for some in np.array_split(chosen, 10):
+    chosen = np.random.default_rng(7).permutation(len(maps[0]))[:sources]
+    links, sums = as_sparse(edges).tocsr(), np.zeros((len(maps), 3))
+    for some in np.array_split(chosen, -(-len(chosen) // 100)):
         delta = dijkstra(links, directed=False, indices=some)
-        ratios = cdist(x[some], x)[delta > 0] / delta[delta > 0]
-        sums += len(ratios), ratios.sum(), ratios @ ratios
-    return 1 - sums[1] ** 2 / sums[0] / sums[2]
+        for x, own in zip(maps, sums, strict=True):
+            ratios = cdist(x[some], x)[delta > 0] / delta[delta > 0]
+            own += len(ratios), ratios.sum(), ratios @ ratios
+    return 1 - sums[:, 1] ** 2 / sums[:, 0] / sums[:, 2]
+
+
+def graph_stress(edges: np.ndarray, x: np.ndarray, sources: int = 1000) -> float:
+    return graph_stresses(edges, [x], sources)[0]

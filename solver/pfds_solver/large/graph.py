@@ -1,6 +1,6 @@
 """A graph with too many nodes for all their shortest paths.
 
-Paths are found from some hundreds of pivots, which are the core. Every node then starts beside the
+Paths are found from a thousand pivots, which are the core. Every node then starts beside the
 pivot whose place suits it best, and moves against its edges and against all pivots, each of which
 stands for the nodes around it: Ortmann, Klimenta and Brandes (2016), "A sparse stress model".
 
