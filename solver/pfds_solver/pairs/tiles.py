@@ -182,7 +182,8 @@ def _fill(tiles: list[Tile], condensed: Floats, scale: float) -> None:
     strip, first = _strip(condensed, corner.rows), corner.rows.start
     corner.values[:] = (strip[:, : len(strip)] + strip[:, : len(strip)].T) * scale
     for _, columns, values, _ in others:
-        np.multiply(strip[:, columns.start - first : columns.stop - first], scale, out=values)
+        part = strip[:, columns.start - first : columns.stop - first]
+        np.multiply(part, scale, out=values, casting="unsafe")
 
 
 def _strip(condensed: Floats, rows: slice) -> Floats:
