@@ -17,7 +17,6 @@ even steps. The loss has no scale, so a last term holds ½ Σ w d² at 1.
 from functools import cached_property
 
 import numpy as np
-from scipy.stats import rankdata
 
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers
@@ -63,6 +62,8 @@ class GuardedModel(Model):
 
     @cached_property
     def _ranks(self) -> Separately:
+        from scipy.stats import rankdata  # at the top, it would slow every start by a fifth
+
         delta, weights = self.separately.delta, self.separately.weights
         ranks = rankdata(np.where(weights > 0, delta, np.inf), axis=1)
         return Separately(ranks, weights, SolverOptions())
