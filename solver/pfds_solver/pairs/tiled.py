@@ -40,7 +40,9 @@ class TiledPairs(Pairs):
     @cached_property
     def single_weighted_delta(self) -> Tiles:
         """w δ in single precision."""
-        return self.delta_for_a_pass().in_single_precision(self.weights if self.weighted else None)
+        if not self.weighted:
+            return Tiles.of(self.problem.delta, 1 / self.unit, np.float32)
+        return self.delta_for_a_pass().in_single_precision(self.weights)
 
     @cached_property
     def weighted_delta(self) -> Floats:

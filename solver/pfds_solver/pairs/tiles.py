@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import DTypeLike
 
 from pfds_solver.arrays import Floats, Integers
@@ -42,22 +43,23 @@ class Tile(NamedTuple):
 @dataclass(frozen=True)
 class Tiles:
     n: int
-    strips: Sequence[list[Tile]]
+    strips: Sequence[Sequence[Tile]]
 
     @classmethod
     def of(cls, condensed: Floats, scale: float, dtype: DTypeLike) -> "Tiles":
         """The hollow symmetric matrix of `condensed` times `scale`."""
         n = objects_for(len(condensed))
-        height = n if n <= ONE_TILE else HEIGHT
-        tiles = cls._blank(n, height, dtype)
-        for strip in tiles.strips:
-            _fill(strip, condensed, scale)
+        tiles = cls._blank(n, n if n <= ONE_TILE else HEIGHT, dtype)
+        for rows, columns, values, _ in tiles:
+            np.multiply(_block(condensed, rows, columns), scale, out=values, casting="unsafe")
         return tiles
 
     @classmethod
     def passing(cls, condensed: Floats, scale: float) -> "Tiles":
-        """The same in double precision, but each strip is made when it is wanted, and not kept."""
-        return cls(objects_for(len(condensed)), _Passing(condensed, scale))
+        """The same in double precision, but each tile is made when it is wanted, and not kept."""
+        n = objects_for(len(condensed))
+        strips = enumerate(_cut(0, n, HEIGHT))
+        return cls(n, [_PassingStrip(condensed, scale, index, rows) for index, rows in strips])
 
     @classmethod
     def _blank(cls, n: int, height: int, dtype: DTypeLike) -> "Tiles":
@@ -107,9 +109,9 @@ class Tiles:
         few = right.shape[-2] <= FEW_ROWS
 
         def product(index: int) -> Floats:
-            first = (strip := self.strips[index])[0].rows.start
+            first = self.n * index // len(self.strips)
             part = np.zeros_like(right[..., first:])
-            for tile in strip:
+            for tile in self.strips[index]:
                 values, there = entries(tile), right[..., tile.columns]
                 own = part[..., : tile.rows.stop - first]
                 if few:
@@ -154,36 +156,28 @@ class Tiles:
         return square
 
 
-class _Passing(Sequence[list[Tile]]):
-    def __init__(self, condensed: Floats, scale: float) -> None:
-        self.condensed, self.scale, self.n = condensed, scale, objects_for(len(condensed))
-        self.rows = _cut(0, self.n, HEIGHT)
+class _PassingStrip(Sequence[Tile]):
+    def __init__(self, condensed: Floats, scale: float, index: int, rows: slice) -> None:
+        self.condensed, self.scale, self.number, self.rows = condensed, scale, index, rows
+        self.columns = [rows, *_cut(rows.stop, objects_for(len(condensed)), WIDTH)]
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return len(self.columns)
 
     def __getitem__(self, index: Any) -> Any:
-        rows = self.rows[index]
-        strip = [
-            Tile(
-                rows,
-                columns,
-                np.empty((rows.stop - rows.start, columns.stop - columns.start)),
-                (index, k),
-            )
-            for k, columns in enumerate((rows, *_cut(rows.stop, self.n, WIDTH)))
-        ]
-        _fill(strip, self.condensed, self.scale)
-        return strip
+        values = _block(self.condensed, self.rows, self.columns[index])
+        values *= self.scale
+        return Tile(self.rows, self.columns[index], values, (self.number, index))
 
 
-def _fill(tiles: list[Tile], condensed: Floats, scale: float) -> None:
-    corner, *others = tiles
-    strip, first = _strip(condensed, corner.rows), corner.rows.start
-    corner.values[:] = (strip[:, : len(strip)] + strip[:, : len(strip)].T) * scale
-    for _, columns, values, _ in others:
-        part = strip[:, columns.start - first : columns.stop - first]
-        np.multiply(part, scale, out=values, casting="unsafe")
+def _block(condensed: Floats, rows: slice, columns: slice) -> Floats:
+    """A copy of one tile."""
+    i, width = np.arange(rows.start, rows.stop), columns.stop - columns.start
+    starts = row_start(objects_for(len(condensed)), i) + columns.start - i - 1
+    if rows != columns:
+        return sliding_window_view(condensed, width)[starts]
+    upper = np.triu(condensed.take(starts[:, None] + np.arange(width), mode="clip"), 1)
+    return upper + upper.T
 
 
 def _strip(condensed: Floats, rows: slice) -> Floats:
