@@ -71,6 +71,10 @@ class Plan:
     """Taken by all starts before it is asked whether they agree."""
     landmark_start: bool = False
     """Take the classical start from some rows, if they show clear leading axes."""
+    sampled_rows: int = 0
+    """That estimate how firmly each point is held, for the settled descents; 0 to do without."""
+    relocation_rank: int | None = None
+    """Distances from the places are reduced to this rank before they meet the matrix."""
     deals: int = 0
     """Of the thinned pairs that serve for the early steps; 0 to use all pairs."""
     settled_rounds: int | None = None
@@ -139,12 +143,16 @@ def _for_many_objects(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
     """Rounds are dear here, so more is asked of the starts, and rounds must earn their keep."""
     n, large = pairs.n, pairs.n > policy.SEARCH_ALWAYS
     thinned, asked = large and not pairs.weighted, options.search_rounds is not None
-    last = Descent(0.8 * plan.polish_tolerance, 200)
+    tolerance = 1e-6 if thinned and options.lambdas is None else plan.polish_tolerance
+    last = Descent((2 if thinned else 0.8) * tolerance, 200)
     survivors = (3, 2, 1) if large else (5, 4, 3, 2, 2, 1)
     return replace(
         plan,
         landmark_start=thinned and n > 3000 and not plan.lower_bound,
+        polish_tolerance=tolerance,
         deals=3 * thinned,
+        sampled_rows=int(np.clip(n // 8, 256, 640)) * thinned,
+        relocation_rank=24 if thinned else None,
         group_passes=(1, 2) if options.search_rounds == 0 else (1 if large else 4, 8),
         screening_steps=10 if thinned else 4,
         descents=policy.BLURRED_DESCENTS,

@@ -68,8 +68,13 @@ SETTLED_DESCENTS = (
     Descent(1e-5, 2, 0.04),
 )
 """For a large map whose arrangement is no longer in doubt."""
+SETTLED_SURVIVORS = (3, 1)
+"""Arrangements that are close can only be ranked once their stray points have been relocated."""
 SETTLED_GAIN = 3e-5
 """Its relocations end with the first that saves less than this share of the stress."""
+CURVATURE_BLUR, LEAST_CURVATURE = 0.15, 0.08
+"""Of `optimize.curvature`: the first keeps a near neighbour from swaying a point's estimate, and
+the second bounds its step."""
 ORDER_PASSES = 200
 """The search over orders ends by itself at the ratio level; fitted disparities can creep."""
 
@@ -104,6 +109,7 @@ GROUPS, SEARCHED_GROUPS = 36, 64
 GROUP_STARTS = 24
 GROUP_LAMBDAS = (0.1, 0.3, 0.8, 2.5)
 GROUP_DESCENTS = (Descent(1e-5, 30),)
+GROUP_ROUND_DESCENTS = (Descent(2e-5, 20), Descent(1e-6, 40))
 GROUP_ROUNDS = 96
 """In one pass, of a tenth of a second. It often gains half a per cent, on clusters and outliers."""
 

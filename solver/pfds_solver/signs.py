@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pfds_solver.analysis.procrustes import rotated_to
 from pfds_solver.arrays import Floats
 
 
@@ -38,3 +39,9 @@ def sample_is_fair(delta: Floats) -> bool:
     """Whether no few pairs of a sample dominate it, as those of outliers would."""
     squares = np.square(delta / (delta.max() or 1.0)).ravel()
     return bool(0 < squares @ squares * len(squares) < 3 * squares.sum() ** 2)
+
+
+def arranged_alike(x: Floats, y: Floats) -> bool:
+    """Whether two centred maps differ by little more than some stray points."""
+    squares = np.square(rotated_to(x.T, y.T) - y.T).sum(axis=1) / np.square(y).sum(axis=0).mean()
+    return bool(np.median(squares) < 0.035**2 and np.mean(squares > 0.45**2) < 0.015)

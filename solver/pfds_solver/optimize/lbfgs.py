@@ -23,6 +23,7 @@ from pfds_solver import policy
 from pfds_solver.arrays import Flags, Floats, Integers, tagged
 from pfds_solver.geometry import inner
 from pfds_solver.models.one_map import Model
+from pfds_solver.optimize.curvature import Curvatures
 from pfds_solver.policy import CONVERGED
 
 MEMORY = 6
@@ -52,6 +53,8 @@ class LbfgsOptions:
     """In single precision: added to every squared distance, so that points pass each other."""
     thinned: bool = False
     """In single precision: whether a sample of the pairs will do."""
+    leap: bool = False
+    """End with one more step, unchecked, so that the last gradient is not wasted."""
 
 
 @tagged("iterate")
@@ -92,9 +95,13 @@ class Lbfgs:
     """‖P g‖ / ‖Z‖ at the end, for a stack of one."""
     exhausted: bool = False
     """Whether a configuration ran out of steps before it had converged."""
+    curvatures: Curvatures | None = None
+    """To be P instead."""
 
     @classmethod
-    def start(cls, z: Floats, options: LbfgsOptions) -> "Lbfgs":
+    def start(
+        cls, z: Floats, options: LbfgsOptions, curvatures: Curvatures | None = None
+    ) -> "Lbfgs":
         count, size, memory = len(z), z[0].size, max(options.memory, 1)
         dtype = np.float32 if options.single_precision else np.float64
         return cls(
@@ -111,6 +118,7 @@ class Lbfgs:
             curvature=np.zeros((count, memory), dtype),
             inverse=np.zeros((count, memory, memory), dtype),
             gamma=np.ones(count, dtype),
+            curvatures=curvatures,
         )
 
     @property
@@ -142,10 +150,18 @@ class Lbfgs:
             self.penalty[self.active] = (new.loss - new.stress) / self.options.lam
         moving = self._still_moving(new)
         if not moving.all():
+            if self.options.leap:
+                self._leap(new, ~moving & (self.failures == 0))
             self.residual = float(np.linalg.norm(new.preconditioned[0]) / np.linalg.norm(new.z[0]))
             self._keep(new, moving)
         if not self.done:
             self._choose_direction(self.iterate)
+
+    def _leap(self, iterate: Iterate, which: Flags) -> None:
+        kept = self.move
+        self._choose_direction(iterate)
+        self.z.reshape(len(self.z), -1)[self.active[which]] += self.move[which]
+        self.move = kept
 
     def _still_moving(self, iterate: Iterate) -> Flags:
         options, slope = self.options, np.vecdot(iterate.gradient, iterate.preconditioned)
@@ -176,7 +192,8 @@ class Lbfgs:
             loss += lam / 2 * inner(y, vy)
         if not self.options.single_precision:
             gradient = model.centred(gradient)
-        preconditioned = model.precondition(gradient)
+        precondition = self.curvatures.step_for if self.curvatures else model.precondition
+        preconditioned = precondition(gradient)
         if lam:
             preconditioned[:, model.p :] /= 1 + lam
         return Iterate(
@@ -218,6 +235,7 @@ class Lbfgs:
 
     def _keep(self, iterate: Iterate, moving: Flags) -> None:
         self.iterate = Iterate(*(values[moving] for values in vars(iterate).values()))
+        self.curvatures = self.curvatures and self.curvatures.only(moving)
         self.history = self.history.compress(moving, axis=1)
         for name in ("active", "move", "failures", "curvature", "inverse", "gamma"):
             setattr(self, name, getattr(self, name)[moving])

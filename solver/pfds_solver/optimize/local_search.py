@@ -4,7 +4,7 @@ In one dimension that is the search over orders. Otherwise descent and relocatio
 variable neighbourhood descent: Hansen and Mladenović (2001), "Variable neighborhood search".
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from pfds_solver import policy, signs
 from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize import orders, relocation
+from pfds_solver.optimize.curvature import Curvatures
 from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions, memory_for
 from pfds_solver.stage import Findings, Phase, Stage
 
@@ -36,6 +37,8 @@ class LocalSearch:
     relocate: bool = True
     least_gain: float = 0.0
     """A relocation that saves less than this share of the stress is the last."""
+    newton: bool = False
+    """For large maps: precondition with each point's own curvature."""
 
     @classmethod
     def start(
@@ -70,7 +73,8 @@ class LocalSearch:
             options = LbfgsOptions(
                 0.0, self.single_precision, tolerance, steps, memory_for(model), threshold, 0, blur
             )
-            self.descent = Lbfgs.start(self.x, options)
+            curvatures = Curvatures.of(model, self.x) if self.newton else None
+            self.descent = Lbfgs.start(self.x, replace(options, leap=self.newton), curvatures)
         self.descent.step(model)
         self.x = self.descent.z
         if self.descent.done and self.survivors:
@@ -86,7 +90,7 @@ class LocalSearch:
         gaining = gains > 1e-7 / model.n
         self.x = relocation.with_moves(self.x, points, places, gaining)
         assert self.descent is not None
-        if gains[gaining].sum() < self.least_gain * self.descent.stress[0]:
+        if gains[gaining].sum() < self.least_gain * self.descent.stress.min():
             self.descents = self.descents[-1:]
         elif not gaining.any():
             blurred = [descent for descent in self.descents if descent[2]]
@@ -121,12 +125,27 @@ class ScreenStarts(Stage):
         self.descent.step(model)
         if not self.done:
             return
-        x, stress = self.descent.z, self.descent.stress
-        if model.thinned is not None and found.single_precision:
+        x, stress, thinned = self.descent.z, self.descent.stress, model.thinned is not None
+        settles = self.structured and model.plan.settled_descents is not None
+        if settles and len(_arrangements(x)) == 1:
+            found.candidates, found.starts_agree = x[None, stress.argmin()], True
+            return
+        if thinned and found.single_precision:
             stress = model.evaluate(x, single_precision=True)[0]
-        found.candidates = x[np.argsort(stress)]
-        close = stress[0] < (1 + policy.AGREEMENT) * stress.min()
-        found.starts_agree = bool(close and self.structured)
+        order = np.argsort(stress)
+        close = stress < (1 + policy.AGREEMENT) * stress.min()
+        found.candidates, found.starts_agree = x[order], bool(close[0] and self.structured)
+        if settles and found.starts_agree:
+            found.candidates = _arrangements(x[order[close[order]]])
+
+
+def _arrangements(x: Floats) -> Floats:
+    """The first map of each."""
+    kept: list[Floats] = []
+    for one in x:
+        if not any(signs.arranged_alike(one, other) for other in kept):
+            kept.append(one)
+    return np.stack(kept)
 
 
 @tagged("compare_starts")
@@ -149,8 +168,11 @@ class CompareStarts(Stage):
             )
         search = LocalSearch.start(x, found.single_precision, model.plan.descents, 0, survivors)
         if found.starts_agree and (descents := model.plan.settled_descents):
-            search = LocalSearch.start(x[:1], found.single_precision, descents)
+            search = LocalSearch.start(
+                x, found.single_precision, descents, 0, policy.SETTLED_SURVIVORS
+            )
             search.least_gain = policy.SETTLED_GAIN
+            search.newton = found.single_precision and model.plan.sampled_rows > 0
         return cls(search)
 
     @classmethod

@@ -17,8 +17,10 @@ from pfds_solver.arrays import Floats, Integers
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize.partners import among_partners
 from pfds_solver.pairs.listed import ListedPairs
+from pfds_solver.pairs.tiles import Tiles
 
 CACHED_CELLS = 150_000
+LONGEST_STEP = 8
 FAR = 0.45
 """A place is distant when it is this many root-mean-square radii away."""
 
@@ -43,7 +45,7 @@ def alternatives(
     places = places + 0.2 * radius * random.standard_normal(places.shape, np.float32)
 
     squares = _squared(places, single)
-    cost = -2 * targets.times(np.sqrt(squares), model.pairs.threads)
+    cost = -2 * _weighted_lengths(model, targets, np.sqrt(squares))
     if model.pairs.weighted:
         cost += model.matrix.single_weights.times(squares, model.pairs.threads)
     else:
@@ -53,7 +55,8 @@ def alternatives(
     regret = (distant.min(axis=1) - np.minimum(nearby, cost.max(axis=1))) / model.pairs.degrees
     regret[:, ~model.movable] = np.inf
     points = np.argsort(regret, axis=1)[:, : model.plan.relocation_points]
-    best = distant.argmin(axis=1)[each, points]
+    points.sort(axis=1)
+    best = distant[each, :, points].argmin(axis=2)
     there = np.take_along_axis(places, best[:, None], axis=2)
 
     own_targets, here = targets.rows(points), np.take_along_axis(single, points[:, None], axis=2)
@@ -66,6 +69,16 @@ def alternatives(
         gains[:, some] = (row.cost(row.here) - row.cost(there[..., some])) / 2
     moved = ((there - here) ** 2).sum(axis=1) > (FAR / 3 * radius[:, 0]) ** 2
     return points, there, np.where(moved & model.movable[points], gains, -np.inf)
+
+
+def _weighted_lengths(model: Model, targets: Tiles, d: Floats) -> Floats:
+    """Σ w δ |c − x_j| for each place and point. The rows of `d` are smooth functions on the map,
+    so a few combinations of them hold nearly all."""
+    if (rank := model.plan.relocation_rank) is None:
+        return targets.times(d, model.pairs.threads)
+    some = d[..., :: model.n // 500 + 1].astype(np.float64)
+    mix = np.linalg.eigh(some @ some.swapaxes(1, 2))[1][..., -rank:].astype(np.float32)
+    return mix @ targets.times(mix.swapaxes(1, 2) @ d, model.pairs.threads).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -85,12 +98,19 @@ class _Rows:
         else:
             middle = self.x @ self.weights.swapaxes(1, 2)
         degrees = np.maximum(degrees[:, None], 1e-30).astype(np.float32)
+        # Stepping past the majoriser's minimum still descends, and suits a flat minimum. Later
+        # steps take their length from the last, as in Barzilai and Borwein (1988).
+        step = before = None
         for _ in range(3):
             d = _squared(there, self.x, (1e-4 * self.radius) ** 2)
             ratios = np.divide(self.targets, np.sqrt(d, out=d), out=d)
             push = there * ratios.sum(axis=2)[:, None] - self.x @ ratios.swapaxes(1, 2)
-            # Stepping past the majoriser's minimum still descends, and suits a flat minimum.
-            there = there + 1.7 * ((middle + push) / degrees - there)
+            pull, length = (middle + push) / degrees - there, np.float32(1.7)
+            if step is not None:
+                square, bend = (step * step).sum(axis=1), (step * (before - pull)).sum(axis=1)
+                length = (square / np.maximum(bend, square / LONGEST_STEP + 1e-35))[:, None]
+            step, before = length * pull, pull
+            there = there + step
         return there
 
     def cost(self, at: Floats) -> Floats:

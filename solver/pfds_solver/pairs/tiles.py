@@ -144,7 +144,10 @@ class Tiles:
             a, b, c, d = wanted.searchsorted([rows.start, rows.stop, columns.start, columns.stop])
             found[a:b, columns] = values[wanted[a:b] - rows.start]
             found[c:d, rows] = values[:, wanted[c:d] - columns.start].T
-        return found[inverse.reshape(chosen.shape)]
+        in_order = np.array_equal(wanted, chosen.ravel())
+        return (
+            found.reshape(*chosen.shape, -1) if in_order else found[inverse.reshape(chosen.shape)]
+        )
 
     def dense(self) -> Floats:
         if len(self.strips) == 1:
@@ -175,23 +178,10 @@ def _block(condensed: Floats, rows: slice, columns: slice) -> Floats:
     i, width = np.arange(rows.start, rows.stop), columns.stop - columns.start
     starts = row_start(objects_for(len(condensed)), i) + columns.start - i - 1
     if rows != columns:
-        return sliding_window_view(condensed, width)[starts]
-    upper = np.triu(condensed.take(starts[:, None] + np.arange(width), mode="clip"), 1)
+        block: Floats = sliding_window_view(condensed, width)[starts]
+        return block
+    upper: Floats = np.triu(condensed.take(starts[:, None] + np.arange(width), mode="clip"), 1)
     return upper + upper.T
-
-
-def _strip(condensed: Floats, rows: slice) -> Floats:
-    n = objects_for(len(condensed))
-    strip = np.zeros((rows.stop - rows.start, n - rows.start))
-    for k, i in enumerate(range(rows.start, rows.stop)):
-        strip[k, k + 1 :] = condensed[row_start(n, i) : row_start(n, i + 1)]
-    return strip
-
-
-def condensed_strips(condensed: Floats, height: int) -> Iterator[tuple[slice, Floats]]:
-    """Rows of the upper triangle, some at a time, from the first of them to the last column."""
-    for rows in _cut(0, objects_for(len(condensed)), height):
-        yield rows, _strip(condensed, rows)
 
 
 def _each(chosen: Integers) -> Integers:

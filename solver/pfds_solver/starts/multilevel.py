@@ -97,7 +97,11 @@ class MultilevelStarts(Stage):
     def step(self, model: Model, found: Findings) -> None:
         if self._coarse is None:
             self._coarse = Model(self.groups.problem, replace(model.options, level=Level.RATIO))
-            self._coarse.plan = replace(self._coarse.plan, perturbations=model.plan.perturbations)
+            self._coarse.plan = replace(
+                self._coarse.plan,
+                perturbations=model.plan.perturbations,
+                round_descents=policy.GROUP_ROUND_DESCENTS,
+            )
         coarse, single = self._coarse, found.single_precision
         match self.work:
             case None:
