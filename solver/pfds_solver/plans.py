@@ -66,7 +66,9 @@ class Plan:
     descents: Descents = policy.DESCENTS
     round_descents: Descents = policy.ROUND_DESCENTS
     settled_descents: Descents | None = None
-    """For the best start alone, if the starts agree."""
+    """For one start of each close arrangement, if the starts agree."""
+    settled_gain: float = 0.0
+    """Their relocations end with the first that saves less than this share of the stress."""
     screening_steps: int = 0
     """Taken by all starts before it is asked whether they agree."""
     landmark_start: bool = False
@@ -144,7 +146,7 @@ def _for_many_objects(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
     n, large = pairs.n, pairs.n > policy.SEARCH_ALWAYS
     thinned, asked = large and not pairs.weighted, options.search_rounds is not None
     tolerance = 1e-6 if thinned and options.lambdas is None else plan.polish_tolerance
-    last = Descent((2 if thinned else 0.8) * tolerance, 200)
+    last = Descent((0.8 if not thinned else 2 if n <= 3000 else 10) * tolerance, 200)
     survivors = (3, 2, 1) if large else (5, 4, 3, 2, 2, 1)
     return replace(
         plan,
@@ -158,6 +160,7 @@ def _for_many_objects(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
         descents=policy.BLURRED_DESCENTS,
         survivors=survivors if n <= 3000 else plan.survivors,
         settled_descents=(*policy.SETTLED_DESCENTS, last) if large else None,
+        settled_gain=3e-5 if n <= 3000 else 1e-4,
         round_descents=policy.BLURRED_ROUND_DESCENTS,
         settled_rounds=None if asked else plan.rounds // 6 * (not thinned),
         fruitless_rounds=None if asked else plan.rounds // 3,
@@ -233,7 +236,7 @@ def _for_a_matrix(pairs: Pairs, options: SolverOptions) -> Plan:
         # A pass costs n², or n³ with weights; beyond these sizes relocation does the job for less.
         order_search=p == 1 and n <= (200 if pairs.weighted else 600),
         relocation_places=48 if n <= 200 else 96,
-        relocation_points=min(n, 16 + n // 16),
+        relocation_points=min(n, 16 + n // 16, 400),
         polish_tolerance=1e-19 if thorough else policy.CONVERGED if sparse else light_tolerance,
         polish_steps=3000 if thorough else 500,
         extra_polish_steps=min(policy.POLISH_CELLS // n**2, 30_000),

@@ -70,11 +70,11 @@ SETTLED_DESCENTS = (
 """For a large map whose arrangement is no longer in doubt."""
 SETTLED_SURVIVORS = (3, 1)
 """Arrangements that are close can only be ranked once their stray points have been relocated."""
-SETTLED_GAIN = 3e-5
-"""Its relocations end with the first that saves less than this share of the stress."""
 CURVATURE_BLUR, LEAST_CURVATURE = 0.15, 0.08
 """Of `optimize.curvature`: the first keeps a near neighbour from swaying a point's estimate, and
 the second bounds its step."""
+LATER_NEWTON_STEP = 0.6
+"""After the first descent, what is left lies where the blocks underrate the curvature."""
 ORDER_PASSES = 200
 """The search over orders ends by itself at the ratio level; fitted disparities can creep."""
 

@@ -106,8 +106,10 @@ def _fill_with_paths(delta: Floats, names: pairs.Names, notes: Notes) -> None:
 def with_missing(
     delta: Floats, weights: Floats | None, names: pairs.Names, options: Options
 ) -> tuple[Floats, Floats | None, int]:
-    absent, n = np.isnan(delta), len(names.labels)
-    if absent.all():
+    n, plain = len(names.labels), weights is None and not options.weight_power
+    if plain and 2 * len(delta) == n * (n - 1) and delta.max() >= 1e-300:
+        return delta, None, 0
+    if (absent := np.isnan(delta)).all():
         raise InputError("Every pair is missing.")
     missing = int(np.count_nonzero(absent)) + n * (n - 1) // 2 - len(delta)
     if missing or options.weight_power:
@@ -115,8 +117,7 @@ def with_missing(
         delta[absent] = weights[absent] = 0
     if delta.max() < 1e-300:
         raise InputError("All dissimilarities are zero, so there is nothing to map.")
-    if weights is None:
-        return delta, None, 0
+    assert weights is not None
     if options.weight_power:
         weights = powered_weights(delta, weights, options.weight_power, names.refuse)
     if weights.max() < 1e-300:

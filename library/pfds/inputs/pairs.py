@@ -93,7 +93,8 @@ def merged(
     both_sides = enumerate(sides if len(sides) > 1 else ())
     used = [k for k, side in both_sides if ((side != 0) & (side == side)).any()] or [0]
     for k in used:
-        names.refuse(sides[k], np.isinf(sides[k]), "which is infinite", below=bool(k))
+        if not -np.inf < sides[k].min(initial=0) <= sides[k].max(initial=0) < np.inf:
+            names.refuse(sides[k], np.isinf(sides[k]), "which is infinite", below=bool(k))
         check(sides[k], bool(k))
     if len(used) == 1:
         return sides[used[0]]
@@ -121,7 +122,7 @@ def merged(
 
 def check_not_negative(values: Floats, names: Names, below: bool = False, advice: str = "") -> None:
     """Refuse negative values, except those of single precision's rounding, which become 0."""
-    if (negative := values < 0).any():
+    if not values.min(initial=0) >= 0 and (negative := values < 0).any():
         real = values < -SINGLE * np.nanmax(values)
         names.refuse(values, real, f"which is negative{advice}", below)
         values[negative] = 0

@@ -58,8 +58,8 @@ def _measure_tiles(model: Model, x: Floats) -> Fit:
     n, by_point, spread = model.n, np.zeros(model.n), 0.0
     worst: list[tuple[float, int, int]] = []
     for rows, columns, squares, d_squares in _tile_residuals(model, x):
-        by_point[rows] += squares.sum(axis=1)
-        by_point[columns] += squares.sum(axis=0)
+        by_point[rows] += squares @ np.ones(squares.shape[1])
+        by_point[columns] += np.ones(len(squares)) @ squares
         spread += d_squares
         floor = worst[-1][0] if len(worst) == WORST else -1.0
         if squares.max() > floor:

@@ -75,6 +75,8 @@ class LocalSearch:
             )
             curvatures = Curvatures.of(model, self.x) if self.newton else None
             self.descent = Lbfgs.start(self.x, replace(options, leap=self.newton), curvatures)
+            if self.newton and self.steps > 1:
+                self.descent.gamma[:] = policy.LATER_NEWTON_STEP
         self.descent.step(model)
         self.x = self.descent.z
         if self.descent.done and self.survivors:
@@ -171,7 +173,7 @@ class CompareStarts(Stage):
             search = LocalSearch.start(
                 x, found.single_precision, descents, 0, policy.SETTLED_SURVIVORS
             )
-            search.least_gain = policy.SETTLED_GAIN
+            search.least_gain = model.plan.settled_gain
             search.newton = found.single_precision and model.plan.sampled_rows > 0
         return cls(search)
 

@@ -114,8 +114,8 @@ def _randomised(model: Model, q: int, random: np.random.Generator) -> Floats:
 
 
 def _from_rows(model: Model, q: int, random: np.random.Generator) -> Floats:
-    landmarks = random.permutation(model.n)[: max(2 * policy.LANDMARKS, 2 * q)]
-    rows = model.matrix.single_weighted_delta.rows(landmarks[None])[0]
+    rows = model.matrix.some_rows(model.plan.sampled_rows)[1]
+    rows = rows[random.permutation(len(rows))[: max(2 * policy.LANDMARKS, 2 * q)]]
     z = _of_rectangle(rows.astype(np.float64), q)
     scaled: Floats = z * np.sqrt(2 / (model.n * np.vdot(z, z)))
     return scaled
