@@ -81,6 +81,9 @@ class Plan:
     """Of the thinned pairs that serve for the early steps; 0 to use all pairs."""
     settled_rounds: int | None = None
     """Instead of `rounds`, if the trajectory and the groups' search agree on the map."""
+    annealers: int = 0
+    """Rounds in a generation that anneals."""
+    annealing_steps: int = 0
     patches: int = 0
     """The most that are searched one by one, among listed pairs."""
     apart: float = policy.SAME
@@ -129,6 +132,7 @@ def _for_another_model(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan
         fruitless_rounds=None,
         racing=True,
         patches=0,
+        annealers=0,
         apart=policy.SAME_GUARDED if policy.is_guarded(problem, options) else policy.SAME,
     )
 
@@ -162,6 +166,8 @@ def _for_many_objects(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
         settled_descents=(*policy.SETTLED_DESCENTS, last) if large else None,
         settled_gain=3e-5 if n <= 3000 else 1e-4,
         round_descents=policy.BLURRED_ROUND_DESCENTS,
+        annealers=2,
+        annealing_steps=int(np.clip(8 * plan.rounds, 100, 1500)),
         settled_rounds=None if asked else plan.rounds // 6 * (not thinned),
         fruitless_rounds=None if asked else plan.rounds // 3,
     )

@@ -144,6 +144,14 @@ ENOUGH_FINDS_AT_RESTART = 3
 """...or this often, when a population has been restarted without beating it."""
 WIDEST_GENERATION = 32
 
+ANNEALING_AXES = 2
+TEMPERATURES, ANNEALING_LAMBDAS = (0.035, 0.005), (0.2, 1.0)
+"""The first and the last. Three times as hot, and the arrangement itself melts."""
+ANNEALING_STEP, ANNEALING_MOMENTUM = 1.2, 0.95
+WORTH_ANNEALING = 2e-4
+"""After a gain of this share of the stress, the next generation anneals too."""
+ROUNDS_BETWEEN_ANNEALING = 64
+
 LISTED_PAST = 400
 LISTED_LAMBDAS = (0.003, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3, 1.0, 4.0)
 """Near pairs alone let a map bend for almost nothing, so its creases come out at a small λ."""

@@ -33,9 +33,14 @@ class Continuation:
 
     @classmethod
     def start(
-        cls, z: Floats, lambdas: Sequence[float], steps: int, single_precision: bool
+        cls,
+        z: Floats,
+        lambdas: Sequence[float],
+        steps: int,
+        single_precision: bool,
+        thinned: bool = True,
     ) -> "Continuation":
-        options = LbfgsOptions(lambdas[0], single_precision, TOLERANCE, steps, thinned=True)
+        options = LbfgsOptions(lambdas[0], single_precision, TOLERANCE, steps, thinned=thinned)
         return cls(list(lambdas[1:]), Lbfgs.start(z, options))
 
     def step(self, model: Model, trajectory: Trajectory | None = None) -> None:

@@ -34,12 +34,16 @@ class SearchTask(Task):
     population: Population
     single_precision: bool
     batch: Batch | None = None
+    anneals: bool = False
 
     @property
     def remaining(self) -> int:
         return self.stop - self.first
 
     def step(self, model: Model) -> None:
+        if self.batch is None and self.anneals:
+            self.batch = Batch.annealed(model, self.population, self.first, self.single_precision)
+            return
         if self.batch is None:
             size = min(model.plan.batch_size, self.remaining)
             self.batch = Batch.start(
@@ -69,6 +73,8 @@ class Search(SpreadStage[SearchTask]):
     gained_at: int = 0
     ended: bool = False
     apart: float = policy.SAME
+    anneal_at: int = 0
+    """The first generation from this round on anneals, if the plan has that."""
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
@@ -101,11 +107,17 @@ class Search(SpreadStage[SearchTask]):
         return float(self.best.stress[0])
 
     def split(self, model: Model, found: Findings) -> list[SearchTask]:
-        length = model.plan.task_rounds
-        stop = min(self.total, self.issued + model.plan.generation_tasks * length)
+        plan = model.plan
+        anneals = bool(
+            plan.annealers and self.issued >= self.anneal_at and len(self.population.maps)
+        )
+        count, length = (
+            (plan.annealers, 1) if anneals else (plan.generation_tasks, plan.task_rounds)
+        )
+        stop = min(self.total, self.issued + count * length)
         parents, single = self.population.uncounted(), self.single_precision
         return [
-            SearchTask(first, min(first + length, stop), parents, single)
+            SearchTask(first, min(first + length, stop), parents, single, anneals=anneals)
             for first in range(self.issued, stop, length)
         ]
 
@@ -115,6 +127,9 @@ class Search(SpreadStage[SearchTask]):
             self.population = self.population.merged(task.population, self.apart)
         if (self.population.stress[:1] < before * (1 - policy.WORTHWHILE)).any():
             self.gained_at = rounds
+        if self.tasks[0].anneals:
+            again = self.population.stress[0] < before[0] * (1 - policy.WORTH_ANNEALING)
+            self.anneal_at = rounds + (0 if again else policy.ROUNDS_BETWEEN_ANNEALING)
         if not same(before, self.population.stress[:1], self.apart).any():
             self.improved_at = rounds
         elif rounds - self.improved_at >= model.plan.patience:

@@ -6,6 +6,7 @@ scatter  a known map with some of its points thrown to random places
 hop      a known map with some points moved to their second-best places
 mirror   a known map with a neighbourhood reflected, which undoes a twist
 swap     a known map in which two neighbourhoods have changed places
+anneal   the best map, shaken and cooled: see `annealing`
 columns  an unfolding in which a few of the shorter side have moved, for the longer side to follow
 
 This is iterated local search: Lourenço, Martin and Stützle (2003).
@@ -23,6 +24,7 @@ from pfds_solver.models.one_map import Model
 from pfds_solver.optimize import relocation
 from pfds_solver.optimize.continuation import Continuation
 from pfds_solver.optimize.local_search import LocalSearch
+from pfds_solver.search.annealing import Annealing
 from pfds_solver.search.population import Population
 
 
@@ -47,6 +49,16 @@ class Batch:
     seed: int
     continuation: Continuation | None
     local_search: LocalSearch | None = None
+    annealing: Annealing | None = None
+
+    @classmethod
+    def annealed(
+        cls, model: Model, population: Population, first: int, single_precision: bool
+    ) -> "Batch":
+        """Round `first` alone."""
+        x = population.maps[:1].copy()
+        annealing = Annealing.start(model, x[0], float(population.stress[0]), first)
+        return cls(x, 0, single_precision, 1 + first, None, None, annealing)
 
     @classmethod
     def start(
@@ -94,19 +106,23 @@ class Batch:
         return cls(x, fresh, single_precision, 1 + first, continuation)
 
     def step(self, model: Model, population: Population) -> None:
-        if self.continuation is not None:
+        annealing, single = self.annealing, self.single_precision
+        if annealing is not None and not annealing.done(model):
+            annealing.step(model, single)
+            if annealing.done(model):
+                lambdas, steps = policy.ROUND_LAMBDAS[-2:], policy.STEPS_PER_ROUND_LAMBDA
+                self.continuation = Continuation.start(
+                    annealing.z, lambdas, steps, single, thinned=False
+                )
+        elif self.continuation is not None:
             self.continuation.step(model)
             if (x := self.continuation.x) is not None:
                 self.x[: len(x)], self.continuation = x, None
         else:
             if self.local_search is None:
-                threshold = _threshold(model, population)
+                descents = policy.ROUND_DESCENTS if annealing else model.plan.round_descents
                 self.local_search = LocalSearch.start(
-                    self.x,
-                    self.single_precision,
-                    model.plan.round_descents,
-                    self.seed,
-                    threshold=threshold,
+                    self.x, single, descents, self.seed, threshold=_threshold(model, population)
                 )
             self.local_search.step(model)
 

@@ -1,0 +1,53 @@
+"""Shake a map, with some extra axes, and let it cool slowly.
+
+A map of hundreds of objects has many small faults that have nothing to do with each other: an
+outlier on the wrong side, two neighbours the wrong way round. A round mends some and makes others.
+Cooling weighs them all at once, and the extra axes, under a rising penalty, let points pass.
+
+The steps are SMACOF's, with momentum and with noise whose variance is the temperature: Langevin
+dynamics, as in Geman and Hwang (1986), "Diffusions for global optimization".
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pfds_solver import policy
+from pfds_solver.arrays import Floats, tagged
+from pfds_solver.geometry import centred
+from pfds_solver.models.one_map import Model
+
+
+@tagged("annealing")
+@dataclass
+class Annealing:
+    z: Floats
+    """A stack of one."""
+    velocity: Floats
+    stress: float
+    """Of the map it began with. Temperatures are shares of it."""
+    seed: int
+    steps: int = 0
+
+    @classmethod
+    def start(cls, model: Model, x: Floats, stress: float, seed: int) -> "Annealing":
+        z = np.concatenate([x, np.zeros((policy.ANNEALING_AXES, model.n))])[None]
+        return cls(z, np.zeros_like(z), stress, seed)
+
+    def done(self, model: Model) -> bool:
+        return self.steps >= model.plan.annealing_steps
+
+    def step(self, model: Model, single_precision: bool) -> None:
+        share, p, z = self.steps / model.plan.annealing_steps, model.p, self.z
+        heat, lam = (
+            a * (b / a) ** share for a, b in (policy.TEMPERATURES, policy.ANNEALING_LAMBDAS)
+        )
+        gradient = model.evaluate(z, single_precision)[1]
+        gradient[:, p:] += lam * model.v_times(z[:, p:], single_precision)
+        # Noise must be scaled as the step is, which V's diagonal allows and V⁺ does not.
+        stiffness = np.where(np.arange(z.shape[1]) < p, 1, 1 + lam)[:, None] * model.pairs.degrees
+        rate, kept = policy.ANNEALING_STEP / stiffness, policy.ANNEALING_MOMENTUM
+        variance = (1 - kept**2) * rate * heat * self.stress / model.n
+        noise = model.random(3, self.seed, self.steps).standard_normal(z.shape)
+        self.velocity = kept * self.velocity - rate * gradient + np.sqrt(variance) * noise
+        self.z, self.steps = centred(z + self.velocity), self.steps + 1
