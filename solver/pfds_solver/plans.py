@@ -61,6 +61,8 @@ class Plan:
     perturbations: tuple[float, ...] = policy.LATER_PERTURBATIONS
     group_passes: tuple[int, int] = (1, 1)
     """Searches on the groups: for ordinary data, and with heavy tails."""
+    passes_in_doubt: int = 0
+    """They are made up to so many, if the starts disagree."""
     fruitless_rounds: int | None = None
     """The default search stops after so many in a row without a gain worth having."""
     descents: Descents = policy.DESCENTS
@@ -81,9 +83,8 @@ class Plan:
     """Of the thinned pairs that serve for the early steps; 0 to use all pairs."""
     settled_rounds: int | None = None
     """Instead of `rounds`, if the trajectory and the groups' search agree on the map."""
-    annealers: int = 0
-    """Rounds in a generation that anneals."""
     annealing_steps: int = 0
+    """Of a round that anneals; half as many if the starts agree, and 0 for no such rounds."""
     patches: int = 0
     """The most that are searched one by one, among listed pairs."""
     apart: float = policy.SAME
@@ -132,7 +133,8 @@ def _for_another_model(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan
         fruitless_rounds=None,
         racing=True,
         patches=0,
-        annealers=0,
+        annealing_steps=0,
+        passes_in_doubt=0,
         apart=policy.SAME_GUARDED if policy.is_guarded(problem, options) else policy.SAME,
     )
 
@@ -160,14 +162,14 @@ def _for_many_objects(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
         sampled_rows=int(np.clip(n // 8, 256, 640)) * thinned,
         relocation_rank=24 if thinned else None,
         group_passes=(1, 2) if options.search_rounds == 0 else (1 if large else 4, 8),
+        passes_in_doubt=6 * (options.search_rounds != 0 and plan.multilevel_starts > 0),
         screening_steps=10 if thinned else 4,
         descents=policy.BLURRED_DESCENTS,
         survivors=survivors if n <= 3000 else plan.survivors,
         settled_descents=(*policy.SETTLED_DESCENTS, last) if large else None,
         settled_gain=3e-5 if n <= 3000 else 1e-4,
         round_descents=policy.BLURRED_ROUND_DESCENTS,
-        annealers=2,
-        annealing_steps=int(np.clip(8 * plan.rounds, 100, 1500)),
+        annealing_steps=int(np.clip(16 * plan.rounds, 100, 2000)),
         settled_rounds=None if asked else plan.rounds // 6 * (not thinned),
         fruitless_rounds=None if asked else plan.rounds // 3,
     )

@@ -144,6 +144,8 @@ ENOUGH_FINDS_AT_RESTART = 3
 """...or this often, when a population has been restarted without beating it."""
 WIDEST_GENERATION = 32
 
+ANNEALERS = 2
+"""Rounds in a generation that anneals."""
 ANNEALING_AXES = 2
 TEMPERATURES, ANNEALING_LAMBDAS = (0.035, 0.005), (0.2, 1.0)
 """The first and the last. Three times as hot, and the arrangement itself melts."""

@@ -13,7 +13,7 @@ from pfds_solver.search.generations import Search
 from pfds_solver.search.patches import MendPatches
 from pfds_solver.stage import Stage
 from pfds_solver.starts.classical import ClassicalStart
-from pfds_solver.starts.multilevel import MultilevelStarts
+from pfds_solver.starts.multilevel import FurtherStarts, MultilevelStarts
 
 FINDING_THE_MAP: tuple[type[Stage], ...] = (
     # With a given schedule, the paper's method:
@@ -24,6 +24,7 @@ FINDING_THE_MAP: tuple[type[Stage], ...] = (
     AutomaticTrajectory,
     MultilevelStarts,
     ScreenStarts,
+    FurtherStarts,
     CompareStarts,
     # Either way. A polish follows each stage that can leave a candidate, and keeps the better map:
     Polish,

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from pfds_solver.arrays import Integers
+from pfds_solver.arrays import Floats, Integers
 
 Rows = TypeVar("Rows", int, Integers)
 
@@ -25,3 +25,10 @@ def pairs_at(n: int, positions: Integers) -> tuple[Integers, Integers]:
     starts = row_start(n, np.arange(n))
     i = np.searchsorted(starts, positions, side="right") - 1
     return i, positions - starts[i] + i + 1
+
+
+def rows_of(condensed: Floats, chosen: Integers) -> Floats:
+    """A few whole rows of the square."""
+    n = objects_for(len(condensed))
+    i, j = np.minimum.outer(chosen, np.arange(n)), np.maximum.outer(chosen, np.arange(n))
+    return np.where(i == j, 0, condensed[row_start(n, i) + j - i - 1])

@@ -27,18 +27,20 @@ class Annealing:
     stress: float
     """Of the map it began with. Temperatures are shares of it."""
     seed: int
+    length: int
     steps: int = 0
 
     @classmethod
-    def start(cls, model: Model, x: Floats, stress: float, seed: int) -> "Annealing":
+    def start(cls, model: Model, x: Floats, stress: float, seed: int, length: int) -> "Annealing":
         z = np.concatenate([x, np.zeros((policy.ANNEALING_AXES, model.n))])[None]
-        return cls(z, np.zeros_like(z), stress, seed)
+        return cls(z, np.zeros_like(z), stress, seed, length)
 
-    def done(self, model: Model) -> bool:
-        return self.steps >= model.plan.annealing_steps
+    @property
+    def done(self) -> bool:
+        return self.steps >= self.length
 
     def step(self, model: Model, single_precision: bool) -> None:
-        share, p, z = self.steps / model.plan.annealing_steps, model.p, self.z
+        share, p, z = self.steps / self.length, model.p, self.z
         heat, lam = (
             a * (b / a) ** share for a, b in (policy.TEMPERATURES, policy.ANNEALING_LAMBDAS)
         )

@@ -34,21 +34,18 @@ class SearchTask(Task):
     population: Population
     single_precision: bool
     batch: Batch | None = None
-    anneals: bool = False
+    annealing_steps: int = 0
+    """Of its one round, if that anneals."""
 
     @property
     def remaining(self) -> int:
         return self.stop - self.first
 
     def step(self, model: Model) -> None:
-        if self.batch is None and self.anneals:
-            self.batch = Batch.annealed(model, self.population, self.first, self.single_precision)
-            return
         if self.batch is None:
-            size = min(model.plan.batch_size, self.remaining)
-            self.batch = Batch.start(
-                model, self.population, size, self.first, self.single_precision
-            )
+            size = self.annealing_steps or min(model.plan.batch_size, self.remaining)
+            start = Batch.annealed if self.annealing_steps else Batch.start
+            self.batch = start(model, self.population, size, self.first, self.single_precision)
             return
         self.batch.step(model, self.population)
         search = self.batch.local_search
@@ -107,17 +104,16 @@ class Search(SpreadStage[SearchTask]):
         return float(self.best.stress[0])
 
     def split(self, model: Model, found: Findings) -> list[SearchTask]:
-        plan = model.plan
-        anneals = bool(
-            plan.annealers and self.issued >= self.anneal_at and len(self.population.maps)
-        )
+        plan, steps = model.plan, 0
+        if self.issued >= self.anneal_at and len(self.population.maps):
+            steps = plan.annealing_steps // (2 if found.starts_agree else 1)
         count, length = (
-            (plan.annealers, 1) if anneals else (plan.generation_tasks, plan.task_rounds)
+            (policy.ANNEALERS, 1) if steps else (plan.generation_tasks, plan.task_rounds)
         )
         stop = min(self.total, self.issued + count * length)
         parents, single = self.population.uncounted(), self.single_precision
         return [
-            SearchTask(first, min(first + length, stop), parents, single, anneals=anneals)
+            SearchTask(first, min(first + length, stop), parents, single, annealing_steps=steps)
             for first in range(self.issued, stop, length)
         ]
 
@@ -127,7 +123,7 @@ class Search(SpreadStage[SearchTask]):
             self.population = self.population.merged(task.population, self.apart)
         if (self.population.stress[:1] < before * (1 - policy.WORTHWHILE)).any():
             self.gained_at = rounds
-        if self.tasks[0].anneals:
+        if self.tasks and self.tasks[0].annealing_steps:
             again = self.population.stress[0] < before[0] * (1 - policy.WORTH_ANNEALING)
             self.anneal_at = rounds + (0 if again else policy.ROUNDS_BETWEEN_ANNEALING)
         if not same(before, self.population.stress[:1], self.apart).any():

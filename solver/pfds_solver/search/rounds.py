@@ -53,11 +53,11 @@ class Batch:
 
     @classmethod
     def annealed(
-        cls, model: Model, population: Population, first: int, single_precision: bool
+        cls, model: Model, population: Population, steps: int, first: int, single_precision: bool
     ) -> "Batch":
         """Round `first` alone."""
         x = population.maps[:1].copy()
-        annealing = Annealing.start(model, x[0], float(population.stress[0]), first)
+        annealing = Annealing.start(model, x[0], float(population.stress[0]), first, steps)
         return cls(x, 0, single_precision, 1 + first, None, None, annealing)
 
     @classmethod
@@ -107,9 +107,9 @@ class Batch:
 
     def step(self, model: Model, population: Population) -> None:
         annealing, single = self.annealing, self.single_precision
-        if annealing is not None and not annealing.done(model):
+        if annealing is not None and not annealing.done:
             annealing.step(model, single)
-            if annealing.done(model):
+            if annealing.done:
                 lambdas, steps = policy.ROUND_LAMBDAS[-2:], policy.STEPS_PER_ROUND_LAMBDA
                 self.continuation = Continuation.start(
                     annealing.z, lambdas, steps, single, thinned=False

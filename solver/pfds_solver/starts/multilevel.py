@@ -22,6 +22,7 @@ from pfds_solver.geometry import centred
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize.continuation import Continuation
 from pfds_solver.optimize.local_search import LocalSearch
+from pfds_solver.pairs.condensed import rows_of
 from pfds_solver.pairs.tiled import TiledPairs
 from pfds_solver.problem import Level, Problem
 from pfds_solver.search.generations import SearchTask
@@ -71,6 +72,8 @@ class MultilevelStarts(Stage):
     """Maps of each pass."""
     work: Continuation | LocalSearch | SearchTask | None = None
     ended: bool = False
+    spent: int = 0
+    """Passes are numbered downwards, and an earlier stage had those up to this one."""
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
@@ -125,7 +128,8 @@ class MultilevelStarts(Stage):
     def _next_pass(self, model: Model, found: Findings) -> None:
         assert found.start is not None
         self.work, self._coarse, self.passes = None, None, self.passes - 1
-        groups = self.passes and _grouped(model, found.start, policy.SEARCHED_GROUPS, self.passes)
+        more = self.passes > self.spent
+        groups = more and _grouped(model, found.start, policy.SEARCHED_GROUPS, self.passes)
         self.groups, self.ended = groups or self.groups, not groups
 
     def _add_candidates(
@@ -138,8 +142,28 @@ class MultilevelStarts(Stage):
         found.candidates = np.concatenate([found.candidates, starts])
 
 
+@tagged("further_starts")
+@dataclass
+class FurtherStarts(MultilevelStarts):
+    """The passes that a large problem is spared unless its starts disagree."""
+
+    @classmethod
+    def start(cls, model: Model, found: Findings) -> Stage | None:
+        z, passes = found.start, model.plan.passes_in_doubt
+        if z is None or found.candidates is None or found.starts_agree:
+            return None
+        spent = model.plan.group_passes[signs.heavy_tailed(z)]
+        if passes <= spent or not (groups := _grouped(model, z, policy.SEARCHED_GROUPS, passes)):
+            return None
+        found.candidates = found.candidates[:3]
+        return cls(groups, policy.GROUP_ROUNDS, passes, kept=1, spent=spent)
+
+
 def _grouped(model: Model, z: Floats, count: int, passes: int) -> Groups | None:
-    groups = Groups.of(model.matrix, _k_means(z, count, model.random(0, 3, passes - 1)))
+    random = model.random(0, 3, passes - 1)
+    by_delta = model.pairs.complete and passes % 2 == 0 and model.plan.search_on_groups
+    member = _around_seeds(model.matrix, count, random) if by_delta else _k_means(z, count, random)
+    groups = Groups.of(model.matrix, member)
     return groups if len(groups.member) >= model.p + 2 and groups.problem.delta.any() else None
 
 
@@ -166,4 +190,19 @@ def _k_means(z: Floats, groups: int, random: np.random.Generator) -> Floats:
         labels = ((centres**2).sum(axis=1, keepdims=True) - 2 * centres @ z).argmin(axis=0)
         member: Floats = (labels == np.unique(labels)[:, None]).astype(np.float64)
         centres = member @ z.T / member.sum(axis=1, keepdims=True)
+    return member
+
+
+def _around_seeds(pairs: TiledPairs, groups: int, random: np.random.Generator) -> Floats:
+    """The same from δ itself, which tells apart what a few axes do not. Of some objects drawn as
+    in k-means++, the one that brings the rest nearest becomes the next seed."""
+    nearest, labels = np.full(pairs.n, 2.0), np.zeros(pairs.n, np.intp)
+    for group in range(groups):
+        drawn = random.choice(pairs.n, 4, p=nearest / nearest.sum())
+        squares = np.minimum(
+            np.square(rows_of(pairs.problem.delta, drawn) / pairs.unit) + 1e-100, nearest
+        )
+        best = squares[squares.sum(axis=1).argmin()]
+        labels[best < nearest], nearest = group, best
+    member: Floats = (labels == np.unique(labels)[:, None]).astype(np.float64)
     return member
