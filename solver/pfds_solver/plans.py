@@ -59,6 +59,7 @@ class Plan:
     binned: bool
     """Fit single-precision disparities to bins of δ, where the transformation allows."""
     perturbations: tuple[float, ...] = policy.LATER_PERTURBATIONS
+    groups: int = policy.SEARCHED_GROUPS
     group_passes: tuple[int, int] = (1, 1)
     """Searches on the groups: for ordinary data, and with heavy tails."""
     passes_in_doubt: int = 0
@@ -154,6 +155,9 @@ def _for_many_objects(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
     tolerance = 1e-6 if thinned and options.lambdas is None else plan.polish_tolerance
     last = Descent((0.8 if not thinned else 2 if n <= 3000 else 10) * tolerance, 200)
     survivors = (3, 2, 1) if large else (5, 4, 3, 2, 2, 1)
+    # Where near pairs carry the weight, a map bends slowly, and a coarse one says little of it.
+    local = pairs.weighted and pairs.neighbours < 0.1 * n
+    annealing = (8 if pairs.weighted else 16) * plan.rounds * min(1, 1200 / n)
     return replace(
         plan,
         landmark_start=thinned and n > 3000 and not plan.lower_bound,
@@ -161,15 +165,18 @@ def _for_many_objects(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
         deals=3 * thinned,
         sampled_rows=int(np.clip(n // 8, 256, 640)) * thinned,
         relocation_rank=24 if thinned else None,
-        group_passes=(1, 2) if options.search_rounds == 0 else (1 if large else 4, 8),
+        group_passes=(1, 2) if options.search_rounds == 0 else (1 if large and not local else 4, 8),
         passes_in_doubt=6 * (options.search_rounds != 0 and plan.multilevel_starts > 0),
-        screening_steps=10 if thinned else 4,
+        screening_steps=10 if thinned or local else 4,
+        groups=int(np.clip(n // 12, policy.SEARCHED_GROUPS, 180))
+        if local
+        else policy.SEARCHED_GROUPS,
         descents=policy.BLURRED_DESCENTS,
-        survivors=survivors if n <= 3000 else plan.survivors,
+        survivors=survivors if n <= 3000 or local else plan.survivors,
         settled_descents=(*policy.SETTLED_DESCENTS, last) if large else None,
         settled_gain=3e-5 if n <= 3000 else 1e-4,
         round_descents=policy.BLURRED_ROUND_DESCENTS,
-        annealing_steps=int(np.clip(16 * plan.rounds, 100, 2000)),
+        annealing_steps=int(np.clip(annealing, 100, 2000)),
         settled_rounds=None if asked else plan.rounds // 6 * (not thinned),
         fruitless_rounds=None if asked else plan.rounds // 3,
     )

@@ -82,7 +82,7 @@ class MultilevelStarts(Stage):
         heavy = signs.heavy_tailed(found.start)
         thorough = model.plan.search_on_groups or heavy
         count, passes = (
-            policy.SEARCHED_GROUPS if thorough else policy.GROUPS,
+            model.plan.groups if thorough else policy.GROUPS,
             model.plan.group_passes[heavy],
         )
         if (groups := _grouped(model, found.start, count, passes)) is None:
@@ -129,7 +129,7 @@ class MultilevelStarts(Stage):
         assert found.start is not None
         self.work, self._coarse, self.passes = None, None, self.passes - 1
         more = self.passes > self.spent
-        groups = more and _grouped(model, found.start, policy.SEARCHED_GROUPS, self.passes)
+        groups = more and _grouped(model, found.start, model.plan.groups, self.passes)
         self.groups, self.ended = groups or self.groups, not groups
 
     def _add_candidates(
@@ -153,7 +153,7 @@ class FurtherStarts(MultilevelStarts):
         if z is None or found.candidates is None or found.starts_agree:
             return None
         spent = model.plan.group_passes[signs.heavy_tailed(z)]
-        if passes <= spent or not (groups := _grouped(model, z, policy.SEARCHED_GROUPS, passes)):
+        if passes <= spent or not (groups := _grouped(model, z, model.plan.groups, passes)):
             return None
         found.candidates = found.candidates[:3]
         return cls(groups, policy.GROUP_ROUNDS, passes, kept=1, spent=spent)
