@@ -125,6 +125,9 @@ class Intake:
             with suppress(LimitError):
                 return await run_in_threadpool(action, upload, self.small_limits, self.store)
             return await self._in_helper(action, upload)
+        if self._pool is None:
+            # A helper's imports take about as long as a large body takes to arrive.
+            await run_in_threadpool(self._helpers().submit, os.getpid)
         with spooled() as file:
             async for block in blocks:
                 start += block
@@ -142,12 +145,16 @@ class Intake:
             self._pool.shutdown(cancel_futures=True)
             self._pool = None
 
+    def _helpers(self) -> ProcessPoolExecutor:
+        self._pool = self._pool or ProcessPoolExecutor(
+            HELPERS, multiprocessing.get_context("spawn"), _begin_helper
+        )
+        return self._pool
+
     async def _in_helper(self, action: Action[T], upload: Upload) -> T:
         # A helper that died while idle shows only at the next call, so a second try is due.
         for _ in range(2):
-            pool = self._pool = self._pool or ProcessPoolExecutor(
-                HELPERS, multiprocessing.get_context("spawn"), _begin_helper
-            )
+            pool = self._helpers()
             try:
                 future = await run_in_threadpool(pool.submit, _act, action, upload, self.settings)
                 return await asyncio.wrap_future(future)

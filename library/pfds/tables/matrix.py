@@ -92,7 +92,7 @@ def triangles(values: Floats) -> list[Floats]:
 
 
 def numbered(n: int, first: int) -> list[str]:
-    return [str(k) for k in range(first, first + n)]
+    return list(map(str, range(first, first + n)))
 
 
 def by_label(square: Floats, rows: list[str] | None, columns: list[str] | None) -> Matrix:
