@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.spatial.distance import squareform
+from scipy.spatial.distance import pdist, squareform
 
 from pfds.inputs.submission import prepare
 from pfds.limits import Limits
@@ -26,6 +26,7 @@ PROBLEMS = {
     "preferences": {"preferences": noise(9).reshape(9, 4), "conditionality": "row", "search_rounds": 5},
     "fixed": {"dissimilarities": noise(9), "fixed": {1: [0, 0], 2: [1, 0], 3: [0, 1]}, "level": "spline", "search_rounds": 5},
     "tiled": {"dissimilarities": cloud(310), "weights": holes(310), "search_rounds": 4},
+    "thinned": {"dissimilarities": pdist(np.random.default_rng(0).standard_normal((1001, 8)) * 0.8 ** np.arange(8))},
 }  # fmt: skip
 
 

@@ -1,0 +1,159 @@
+"""What only maps of hundreds or thousands of objects use."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial.distance import pdist, squareform
+
+from pfds_solver import signs
+from pfds_solver.engine import Run, advance
+from pfds_solver.geometry import centred
+from pfds_solver.models.one_map import Model
+from pfds_solver.optimize import relocation
+from pfds_solver.optimize.curvature import Curvatures
+from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions
+from pfds_solver.optimize.local_search import CompareStarts, ScreenStarts
+from pfds_solver.optimize.polish import Polish
+from pfds_solver.pairs.condensed import rows_of
+from pfds_solver.problem import Problem, SolverOptions
+from pfds_solver.search.generations import Search
+from pfds_solver.sequence import FINDING_THE_MAP
+from pfds_solver.stage import Findings
+from pfds_solver.starts.multilevel import FurtherStarts, MultilevelStarts
+from tests.support.networks import as_sparse, graph
+
+
+def model_of(delta, weights=None, rounds=None, **plan):
+    model = Model(Problem(delta, weights), SolverOptions(2, search_rounds=rounds))
+    model.plan = replace(model.plan, **plan)
+    return model
+
+
+def found_by(model, stages=FINDING_THE_MAP, found=None):
+    run = Run.of(stages, found)
+    advance(run, model, lambda: False)
+    return run.found
+
+
+def clusters(n, count, seed):
+    random = np.random.default_rng(seed)
+    members = random.integers(count, size=n)
+    centres = 2 * random.standard_normal((count, 20))
+    return pdist(centres[members] + random.standard_normal((n, 20))), members
+
+
+@pytest.fixture(scope="module")
+def settled():
+    delta, members = clusters(1100, 6, 0)
+    model = model_of(delta, rounds=0)
+    return model, found_by(model), members
+
+
+def test_curvatures_reach_the_same_minimum_in_fewer_passes(settled):
+    model, found, _ = settled
+    x = centred(found.x + 0.1 * found.x.std() * np.random.default_rng(0).normal(size=(2, 2, 1100)))
+
+    def excess(curvatures, steps):
+        descent = Lbfgs.start(x, LbfgsOptions(0.0, True, 1e-9, steps), curvatures)
+        while not descent.done:
+            descent.step(model)
+        return model.evaluate(descent.z)[0] / found.stress - 1
+
+    curvatures = Curvatures.of(model, x)
+    assert (excess(curvatures, 2) < 0.75 * excess(None, 2)).all()
+    assert (excess(curvatures, 40) < 1e-4).all()
+
+
+def test_curvatures_are_near_the_blocks_of_the_hessian(settled):
+    model, found, _ = settled
+    inverse, step, errors = Curvatures.of(model, found.x[None]).inverse[0], 0.1 * found.x.std(), []
+    for i in range(0, 1100, 100):
+        moved = np.tile(found.x, (4, 1, 1))
+        moved[:, :, i] += step * np.vstack([np.eye(2), -np.eye(2)])
+        slopes = model.evaluate(centred(moved))[1][:, :, i]
+        errors.append(
+            np.abs(inverse[..., i] @ (slopes[:2] - slopes[2:]) / (2 * step) - np.eye(2)).max()
+        )
+    assert np.median(errors) < 0.25
+
+
+def test_relocation_at_a_low_rank_brings_back_thrown_points(settled):
+    model, found, _ = settled
+    assert model.plan.relocation_rank
+    thrown, x = np.arange(0, 1100, 50), found.x[None].copy()
+    x[..., thrown] *= -1
+    points, places, gains = relocation.alternatives(model, x, np.random.default_rng(0))
+    back = relocation.with_moves(x, points, places, gains > 0)
+    assert np.median(np.linalg.norm(back[0] - found.x, axis=0)[thrown]) < 0.1 * found.x.std()
+    before, after = model.evaluate(centred(np.concatenate([x, back])))[0] - found.stress
+    assert after < before / 100
+
+
+def test_stray_points_leave_an_arrangement_alike_and_swapped_clusters_do_not(settled):
+    _, found, members = settled
+    x, stray, swapped = found.x, found.x[::-1].copy(), found.x.copy()
+    stray[:, :8] *= -1
+    apart = x[:, members == 0].mean(axis=1) - x[:, members == 1].mean(axis=1)
+    swapped += apart[:, None] * ((members == 1) * 1 - (members == 0))
+    assert signs.arranged_alike(centred(stray), x)
+    assert not signs.arranged_alike(centred(swapped), x)
+
+
+def test_the_better_arrangement_wins_although_stray_points_hold_it_back():
+    model = model_of(clusters(1100, 10, 5)[0], rounds=0)
+    found = found_by(model, FINDING_THE_MAP[: FINDING_THE_MAP.index(ScreenStarts)])
+    ends = [
+        found_by(model, [CompareStarts, Polish], replace(found, candidates=x[None]))
+        for x in found.candidates
+    ]
+    best, other = sorted(ends, key=lambda end: end.stress)[:2]
+    assert not signs.arranged_alike(best.x, other.x)
+    stray = best.x.copy()
+    stray[:, :4] *= -1
+    both = centred(np.stack([other.x, stray]))
+    assert model.evaluate(both)[0].argmin() == 0
+    rivals = replace(found, candidates=both, starts_agree=True)
+    assert (
+        found_by(model, [CompareStarts, Polish], rivals).stress < (best.stress + other.stress) / 2
+    )
+
+
+def test_annealing_gains_more_than_rounds_where_there_is_no_structure():
+    gains = []
+    for seed in range(3):
+        delta = np.random.default_rng(seed).random(260 * 259 // 2)
+        first = found_by(model_of(delta, rounds=0))
+        ends = [
+            found_by(model_of(delta, rounds=rounds, annealing_steps=steps), [Search, Polish], Findings(x=first.x, stress=first.stress))
+            for rounds, steps in ((2, 500), (12, 0))
+        ]  # fmt: skip
+        assert [end.rounds for end in ends] == [2, 12]
+        gains.append([1 - end.stress / first.stress for end in ends])
+    annealed, plain = np.mean(gains, axis=0)
+    assert annealed > plain + 2e-4
+
+
+def test_further_groupings_are_searched_only_when_the_starts_disagree():
+    model = model_of(clusters(1050, 30, 1)[0], passes_in_doubt=3)
+    found = found_by(model, FINDING_THE_MAP[: FINDING_THE_MAP.index(FurtherStarts)])
+    assert FurtherStarts.start(model, replace(found, starts_agree=True)) is None
+    more = found_by(model, [FurtherStarts], replace(found, starts_agree=False))
+    assert len(more.candidates) == min(3, len(found.candidates)) + 2
+    assert model.evaluate(more.candidates[-2:])[0].max() < 1.05 * model.evaluate(found.candidates)[0].min()  # fmt: skip
+
+
+def test_more_groups_give_a_graph_a_better_start():
+    paths = shortest_path(as_sparse(graph("Small world", 1500, 1)).tocsr(), directed=False)
+    delta = squareform(paths, checks=False)
+    model = model_of(delta, delta**-2, group_passes=(1, 1))
+    stages = FINDING_THE_MAP[: FINDING_THE_MAP.index(MultilevelStarts) + 1]
+    fine = model.evaluate(found_by(model, stages).candidates[1:])[0].min()
+    model.plan = replace(model.plan, groups=64)
+    assert fine < 0.99 * model.evaluate(found_by(model, stages).candidates[1:])[0].min()
+
+
+def test_rows_come_straight_from_the_condensed_vector():
+    delta, chosen = np.random.default_rng(0).random(36), np.array([8, 0, 3, 3])
+    assert np.array_equal(rows_of(delta, chosen), squareform(delta)[chosen])
