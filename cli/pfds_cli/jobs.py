@@ -130,7 +130,7 @@ def wait(
 
 def _await(client: Client, job_id: str, timeout: float | None, as_json: bool) -> int:
     try:
-        with progress_bar(client.get(job_id).options, name=job_id) as on_progress:
+        with progress_bar(name=job_id) as on_progress:
             job = client.wait(job_id, timeout, on_progress)
     except TimeoutError as error:
         complain(str(error))

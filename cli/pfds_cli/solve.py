@@ -93,7 +93,7 @@ def solve(
                     job = client.submit(**fields)
                     print(job.model_dump_json() if as_json else job.id, flush=True)
                     continue
-                with progress_bar(fields, name=file.name) as show:
+                with progress_bar(name=file.name) as show:
                     result = (
                         client.solve_fields(fields, show, partial(_name_if_long, client))
                         if client

@@ -57,7 +57,7 @@ class Client:
         **options: Unpack[Arguments],
     ) -> Result:
         """As `pfds.solve`, on the service. Ctrl-C cancels the job."""
-        with progress_bar(options, progress) as on_progress:
+        with progress_bar(progress) as on_progress:
             return self.solve_fields({"dissimilarities": dissimilarities, **options}, on_progress)
 
     @with_options

@@ -32,7 +32,7 @@ def solve(
     A matrix is an array, a nested list, a data frame, a sparse matrix or the path of a file.
     A long solve shows a bar in a notebook or on a terminal; `progress` turns that on or off.
     """
-    with progress_bar(options, progress) as on_progress:
+    with progress_bar(progress) as on_progress:
         return solve_fields({"dissimilarities": dissimilarities, **options}, on_progress)
 
 

@@ -136,6 +136,10 @@ class LambdaRange(Strict):
 Lambda = Annotated[float, Field(ge=0, le=1e100, strict=True)]
 
 
+def loss_name(guarded: bool, normalized: bool) -> str:
+    return "guarded loss" if guarded else "normalized stress" if normalized else "raw stress"
+
+
 class Options(Strict):
     """Everything about a job except its data."""
 
@@ -284,10 +288,10 @@ class Options(Strict):
     @property
     def table_stress(self) -> str:
         """What the stress in the table and the progress is called, to tell it from Stress-1."""
-        return "normalized stress" if self.normalize else "raw stress"
+        return loss_name(False, self.normalize)
 
     def table_loss(self, unfolding: bool) -> str:
-        return "guarded loss" if unfolding and not self.is_plain else self.table_stress
+        return loss_name(unfolding and not self.is_plain, self.normalize)
 
     @property
     def is_plain(self) -> bool:

@@ -77,5 +77,5 @@ def _pairs_among(problem: Problem, objects: Integers) -> Integers:
     else:
         pairs = np.flatnonzero(np.isin(problem.ends, objects).all(axis=0))
     if (w := problem.weights) is not None:
-        pairs = pairs[w[pairs] > 2 * policy.LINK_WEIGHT * w.max()]
+        pairs = pairs[policy.are_data(w)[pairs]]
     return np.asarray(pairs)

@@ -1,7 +1,7 @@
 """A progress bar, in a notebook or on a terminal. It goes away when the work is done."""
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from html import escape
 from time import monotonic
@@ -17,24 +17,13 @@ PATIENCE = 2.0
 
 
 @contextmanager
-def progress_bar(
-    fields: Mapping[str, Any], wanted: bool | None = None, name: str = "pfds"
-) -> Iterator[OnProgress | None]:
+def progress_bar(wanted: bool | None = None, name: str = "pfds") -> Iterator[OnProgress | None]:
     """By default there is one where somebody can see it, once the work has lasted a while."""
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
     notebook = hasattr(shell, "kernel")
     if wanted is False or not (wanted or notebook or (sys.stderr and sys.stderr.isatty())):
         yield None
         return
-    stress_name = (
-        "raw stress"
-        if fields.get("normalize") in (False, "false", "False")
-        else "normalized stress"
-    )
-    if fields.get("conditionality") == "row" or (
-        fields.get("preferences") is not None and fields.get("level") not in (None, "ratio")
-    ):
-        stress_name = "guarded loss"
     due, show = monotonic() + (0 if wanted else PATIENCE), None
     with ExitStack() as stack:
 
@@ -43,7 +32,9 @@ def progress_bar(
             if monotonic() < due:
                 return
             show = show or stack.enter_context(_in_a_notebook() if notebook else _on_a_terminal())
-            stress = "" if now.stress is None else f", {stress_name} {now.stress:.6f}"
+            stress = (
+                "" if now.stress is None else f", {now.stress_name or 'stress'} {now.stress:.6f}"
+            )
             show(now.fraction, f"{plain(name)}: {now.phase.replace('_', ' ')}{stress}")
             due = monotonic() + 0.2
 

@@ -291,6 +291,8 @@ class Progress(Record):
     stress: float | None = None
     """Of the table's last row, then of the best map so far."""
     penalty: float | None = None
+    stress_name: str | None = None
+    """What `stress` is here: normalized stress, raw stress or guarded loss."""
 
 
 class Failure(Record):

@@ -13,6 +13,7 @@ from pfds.errors import listed, remedy
 from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.submission import Submission
 from pfds.interpretation import interpretation
+from pfds.options import loss_name
 from pfds.records import Progress, Result
 from pfds_solver import policy
 from pfds_solver.analysis.procrustes import matched
@@ -145,7 +146,8 @@ def progress(run: Run, model: Model) -> Progress:
     lam, stress, penalty = rows[-1][:3] if rows else (None, None, None)
     if run.best_stress is not None:
         stress = run.best_stress * model.table_scale
-    fields = {"lambda": lam, "stress": stress, "penalty": penalty}
+    name = loss_name(policy.is_guarded(model.problem, model.options), model.options.normalize)
+    fields = {"lambda": lam, "stress": stress, "penalty": penalty, "stress_name": name}
     return Progress.model_validate(
         {"phase": run.phase, "fraction": round(run.fraction(model), 9), **fields}
     )

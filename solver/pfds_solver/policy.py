@@ -30,7 +30,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import squareform
 
-from pfds_solver.arrays import Flags
+from pfds_solver.arrays import Flags, Floats
 from pfds_solver.problem import Conditionality, Level, Problem, SolverOptions
 
 
@@ -239,6 +239,12 @@ def is_guarded(problem: Problem, options: SolverOptions) -> bool:
     """Whether this is an unfolding with disparities."""
     plain = options.level is Level.RATIO and options.conditionality is Conditionality.TABLE
     return problem.row_count is not None and not plain
+
+
+def are_data(weights: Floats) -> Flags:
+    """Which pairs of a problem with fixed points are neither missing nor links."""
+    real: Flags = weights > 2 * LINK_WEIGHT * weights.max()
+    return real
 
 
 def cells_of(problem: Problem) -> int:

@@ -99,6 +99,16 @@ def test_preferences_by_every_way(service):
         here.plot(kind=kind)
 
 
+@pytest.mark.parametrize(
+    ("options", "name"),
+    [({}, "normalized stress"), ({"normalize": False}, "raw stress"), ({"level": "ordinal"}, "guarded loss")],
+)  # fmt: skip
+def test_the_progress_says_what_its_stress_is(service, options, name):
+    with pfds.Client(service.url) as client:
+        job = client.wait(client.submit(preferences=RANKINGS, search_rounds=0, **options))
+    assert job.progress.stress_name == name
+
+
 def test_fixed_points_by_every_way(service, tmp_path):
     places = pd.read_csv(SURVEYED, index_col=0)
     here, by_name = pfds.solve(RANGES, fixed=SURVEYED, search_rounds=8), places.T.to_dict("list")

@@ -4,7 +4,6 @@ import { ask, askForKey, events, json, key, onKey } from "./api.js";
 import { $, short } from "./dom.js";
 import { chooseExample, learnFrom, rerunsOf, showInForm, startForm } from "./form.js";
 import { listJobs } from "./jobs.js";
-import { tableStressName } from "./options.js";
 import { showResult } from "./result.js";
 
 const PHASES = {
@@ -34,12 +33,12 @@ function open(id, fromForm = false) {
   $("#status").focus();
 }
 
-function showProgress({ status, phase, fraction, stress }, stressName) {
+function showProgress({ status, phase, fraction, stress, stress_name: stressName }) {
   $("#status").textContent = status === "queued" ? "Queued" : "Working";
   $("#running").hidden = false;
   $("#progress").value = fraction;
   $("#phase").textContent = status === "running" && phase === "queued" ? PHASES.start : PHASES[phase];
-  if (stress !== null) $("#phase").append(`; ${stressName} ${short(stress)}`);
+  if (stress !== null) $("#phase").append(`; ${stressName ?? "stress"} ${short(stress)}`);
 }
 
 // A large job's document leaves out what it has for each object.
@@ -67,7 +66,7 @@ async function followed(id, signal, fromForm) {
           return data;
         }
         $("#job-error").textContent = "";
-        showProgress(data, tableStressName(first));
+        showProgress(data);
       }
     } catch (error) {
       // A stream that breaks gives a TypeError; any other fault of a script is no outage.

@@ -18,6 +18,6 @@ export const givenOptions = async (job) => Object.entries({
   .map(([name, value]) => [name, typeof value === "string" ? value : JSON.stringify(value)]);
 
 export function tableStressName({ options, result }) {
-  if (options.conditionality === "row" || (result?.row_count && options.level !== "ratio")) return "guarded loss";
+  if (result.row_count && (options.conditionality === "row" || options.level !== "ratio")) return "guarded loss";
   return options.normalize ? "normalized stress" : "raw stress";
 }

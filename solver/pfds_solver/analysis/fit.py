@@ -208,7 +208,7 @@ def _lengths(model: Model, x: Floats, i: Integers, j: Integers) -> Floats:
 def _sample(model: Model, x: Floats) -> Floats:
     weights, count = model.problem.weights, model.pairs.known
     if weights is not None and model.problem.fixed is not None:
-        weights = weights * (weights > 2 * policy.LINK_WEIGHT * weights.max())
+        weights = weights * policy.are_data(weights)
         count = int(np.count_nonzero(weights))
     chosen = (
         np.arange(count) if count <= SAMPLE else model.random(0, 6).integers(count, size=SAMPLE)
