@@ -68,15 +68,19 @@ def test_curvatures_reach_the_same_minimum_in_fewer_passes(settled):
 
 def test_curvatures_are_near_the_blocks_of_the_hessian(settled):
     model, found, _ = settled
-    inverse, step, errors = Curvatures.of(model, found.x[None]).inverse[0], 0.1 * found.x.std(), []
+    step, blocks = 0.1 * found.x.std(), []
     for i in range(0, 1100, 100):
         moved = np.tile(found.x, (4, 1, 1))
         moved[:, :, i] += step * np.vstack([np.eye(2), -np.eye(2)])
         slopes = model.evaluate(centred(moved))[1][:, :, i]
-        errors.append(
-            np.abs(inverse[..., i] @ (slopes[:2] - slopes[2:]) / (2 * step) - np.eye(2)).max()
-        )
-    assert np.median(errors) < 0.25
+        blocks.append((slopes[:2] - slopes[2:]) / (2 * step))
+
+    def error(inverse):
+        return np.median(np.abs(inverse @ blocks - np.eye(2)).max(axis=(1, 2)))
+
+    assert (
+        error(Curvatures.of(model, found.x[None]).inverse[0].T[::100]) < error(np.eye(2) / 1100) / 2
+    )
 
 
 def test_relocation_at_a_low_rank_brings_back_thrown_points(settled):
