@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
+from scipy.spatial.distance import cdist
 
 from pfds_solver.arrays import Floats
 
@@ -76,8 +77,12 @@ class Distances:
         diagonal = squares.reshape(len(squares), -1)[:, :: squares.shape[2] + 1]
         if rows == columns:
             diagonal[:] = radius
-        if squares.min() < CLOSE * radius:
-            close = np.flatnonzero(squares < CLOSE * radius)
+        close = np.flatnonzero(squares < CLOSE * radius) if squares.min() < CLOSE * radius else ()
+        if 12 * len(close) > squares.size:
+            for z, out in zip(self.z, squares, strict=True):
+                cdist(z[:, rows].T, z[:, columns].T, "sqeuclidean", out=out)
+            np.maximum(squares, COINCIDENT * radius, out=squares)
+        elif len(close):
             k, i, j = np.unravel_index(close, squares.shape)
             exact = np.zeros(len(close))
             for axis in self.z.swapaxes(0, 1):
