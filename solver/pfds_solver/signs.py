@@ -43,5 +43,15 @@ def sample_is_fair(delta: Floats) -> bool:
 
 def arranged_alike(x: Floats, y: Floats) -> bool:
     """Whether two centred maps differ by little more than some stray points."""
+    return _shifted_less(x, y, typical=0.035, strays=0.015)
+
+
+def arranged_much_alike(x: Floats, y: Floats) -> bool:
+    """The same, but for a small cluster or so, which relocation and blurring can still move."""
+    return _shifted_less(x, y, typical=0.09, strays=0.07)
+
+
+def _shifted_less(x: Floats, y: Floats, typical: float, strays: float) -> bool:
+    """The median shift is a share of the map's radius; a stray has moved by nearly half of that."""
     squares = np.square(rotated_to(x.T, y.T) - y.T).sum(axis=1) / np.square(y).sum(axis=0).mean()
-    return bool(np.median(squares) < 0.035**2 and np.mean(squares > 0.45**2) < 0.015)
+    return bool(np.median(squares) < typical**2 and np.mean(squares > 0.45**2) < strays)

@@ -104,7 +104,7 @@ class LocalSearch:
 @dataclass
 class ScreenStarts(Stage):
     """Put the candidates in order after a few steps. The first was the trajectory's: if the search
-    on groups, which owes it nothing, has done no better, little is left to search for."""
+    on groups, which owes it nothing, has come to much the same map, little is left to find."""
 
     phase = Phase.SETTLE
     descent: Lbfgs
@@ -136,7 +136,10 @@ class ScreenStarts(Stage):
             stress = model.evaluate(x, single_precision=True)[0]
         order = np.argsort(stress)
         close = stress < (1 + policy.AGREEMENT) * stress.min()
-        found.candidates, found.starts_agree = x[order], bool(close[0] and self.structured)
+        agree = self.structured and bool(close[0])
+        if agree and model.plan.rounds:
+            agree = close[1:].any() and all(signs.arranged_much_alike(y, x[0]) for y in x[close])
+        found.candidates, found.starts_agree = x[order], bool(agree)
         if settles and found.starts_agree:
             found.candidates = _arrangements(x[order[close[order]]])
 
