@@ -144,8 +144,23 @@ def _for_one_map(pairs: Pairs, options: SolverOptions) -> Plan:
     plan = _for_a_matrix(pairs, options)
     if pairs.problem.ends is not None:
         return _for_a_list(plan, pairs, options)
-    usual = options.level is Level.RATIO and options.dimensions > 1
-    return _for_many_objects(plan, pairs, options) if usual and pairs.n >= 200 else plan
+    if pairs.n < 200 or options.dimensions == 1:
+        return plan
+    many = _for_many_objects if options.level is Level.RATIO else _for_many_disparities
+    return many(plan, pairs, options)
+
+
+def _for_many_disparities(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
+    """Annealing and the groups' search cost no more than at the ratio level; other rounds do."""
+    if not plan.rounds:
+        return plan
+    steps = 120 * plan.rounds * min(1, 1200 / pairs.n) ** 2
+    return replace(
+        plan,
+        group_passes=(4, 8),
+        annealing_steps=int(np.clip(steps, 100, 2000)),
+        fruitless_rounds=policy.ANNEALERS if options.search_rounds is None else None,
+    )
 
 
 def _for_many_objects(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:

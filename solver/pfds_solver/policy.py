@@ -5,14 +5,14 @@ problem, and `signs` has what only a configuration can tell.
     objects   up to 60      all of the trajectory in double precision
               up to 100     the full-dimensional problem is solved first, for its lower bound
               from 150      multilevel starts compete with the trajectory's end
-              from 200      their groups get searches; distances are blurred; rounds go on while
-                            they gain, and are fewer if the starts agree
+              from 200      their groups get searches; distances are blurred; rounds anneal, go on
+                            while they gain, and are fewer if the starts agree
               past 200      iterative classical scaling; disparities fitted to bins
               past 300      a shorter trajectory from fewer axes, and a lighter polish
-              from 400      with disparities, no search rounds unless asked for
-              past 600      in one dimension, relocation instead of the search over orders
+              past 600      with disparities, no search rounds unless asked for (from 400 in one
+                            dimension); relocation replaces the search over orders
               past 1,000    with equal weights, a sample of the pairs serves for the trajectory, and
-                            starts that agree get no rounds
+                            starts that agree get no rounds, and settle by each point's curvature
               past 2,500    V is never inverted
               past 3,000    no search rounds; fewer starts compete
               past 10,000   features and graphs never become a matrix: a sample's map is extended
@@ -102,7 +102,10 @@ SEARCH_AT_MOST = 3000
 SEARCH_ALWAYS = 1000
 """Past so many, only if the starts disagree."""
 AGREEMENT = 0.005
-"""They agree if no start beats the trajectory's by this share of its stress."""
+"""They agree if the trajectory's start and one from the groups are within this share of the lowest
+stress, and all that are have much the same arrangement. Past `SEARCH_AT_MOST`, if the first is."""
+NEARLY_PERFECT = 1e-7
+"""A stress that leaves little to gain, and only in double precision. One wild value gives it."""
 
 GROUPS, SEARCHED_GROUPS = 36, 64
 """Enough for a few dozen clusters. Outliers use up groups of their own."""
@@ -287,7 +290,10 @@ def search_rounds(problem: Problem, options: SolverOptions) -> int:
     ):
         rounds *= 2
     if options.level is not Level.RATIO:
-        return int(rounds * min(1, 40 / n) / 2) if n < 400 else 0
+        few = int(rounds * min(1, 40 / n) / 2) if n < 400 else 0
+        # Past 600 they take four times as long, and gain little unless the tails are heavy.
+        annealed = 200 <= n <= 600 and options.dimensions > 1
+        return max(few, int(16 * min(1, 400 / n) ** 1.5)) if annealed else few
     if weights is not None and options.dimensions == 1:
         return int(rounds) if n < 400 else 0
     # These few gain up to half a per cent, with heavy tails and on graphs.

@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import pdist, squareform
 
-from pfds_solver import signs
+from pfds_solver import policy, signs
 from pfds_solver.engine import Run, advance
 from pfds_solver.geometry import centred
 from pfds_solver.models.one_map import Model
@@ -17,7 +17,7 @@ from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions
 from pfds_solver.optimize.local_search import CompareStarts, ScreenStarts
 from pfds_solver.optimize.polish import Polish
 from pfds_solver.pairs.condensed import rows_of
-from pfds_solver.problem import Problem, SolverOptions
+from pfds_solver.problem import Level, Problem, SolverOptions
 from pfds_solver.search.generations import Search
 from pfds_solver.sequence import FINDING_THE_MAP
 from pfds_solver.stage import Findings
@@ -42,6 +42,11 @@ def clusters(n, count, seed):
     members = random.integers(count, size=n)
     centres = 2 * random.standard_normal((count, 20))
     return pdist(centres[members] + random.standard_normal((n, 20))), members
+
+
+def with_clusters_swapped(x, members):
+    apart = x[:, members == 0].mean(axis=1) - x[:, members == 1].mean(axis=1)
+    return centred(x + apart[:, None] * ((members == 1) * 1 - (members == 0)))
 
 
 @pytest.fixture(scope="module")
@@ -97,12 +102,10 @@ def test_relocation_at_a_low_rank_brings_back_thrown_points(settled):
 
 def test_stray_points_leave_an_arrangement_alike_and_swapped_clusters_do_not(settled):
     _, found, members = settled
-    x, stray, swapped = found.x, found.x[::-1].copy(), found.x.copy()
+    x, stray = found.x, found.x[::-1].copy()
     stray[:, :8] *= -1
-    apart = x[:, members == 0].mean(axis=1) - x[:, members == 1].mean(axis=1)
-    swapped += apart[:, None] * ((members == 1) * 1 - (members == 0))
     assert signs.arranged_alike(centred(stray), x)
-    assert not signs.arranged_alike(centred(swapped), x)
+    assert not signs.arranged_alike(with_clusters_swapped(x, members), x)
 
 
 def test_the_better_arrangement_wins_although_stray_points_hold_it_back():
@@ -137,6 +140,43 @@ def test_annealing_gains_more_than_rounds_where_there_is_no_structure():
         gains.append([1 - end.stress / first.stress for end in ends])
     annealed, plain = np.mean(gains, axis=0)
     assert annealed > plain + 2e-4
+
+
+@pytest.mark.parametrize("level", [Level.INTERVAL, Level.ORDINAL])
+def test_annealing_serves_disparities_too(level):
+    problem = Problem(pdist(np.random.default_rng(0).standard_normal((210, 30))), None)
+    first = found_by(Model(problem, SolverOptions(2, level=level, search_rounds=0)))
+    model = Model(problem, SolverOptions(2, level=level, search_rounds=2))
+    end = found_by(model, [Search, Polish], Findings(x=first.x, stress=first.stress))
+    assert model.plan.annealing_steps
+    assert end.stress < (1 - 2e-4) * first.stress
+
+
+def test_starts_agree_only_if_the_groups_confirm_the_trajectorys_map(settled, monkeypatch):
+    model, x = model_of(settled[0].problem.delta), settled[1].x
+    before = found_by(model, FINDING_THE_MAP[: FINDING_THE_MAP.index(MultilevelStarts)])
+    swapped = with_clusters_swapped(x, settled[2])
+
+    def agree(*candidates):
+        starts = replace(before, candidates=np.stack(candidates))
+        return found_by(model, [ScreenStarts], starts).starts_agree
+
+    assert agree(x, x[::-1], swapped)
+    assert not agree(swapped, x)
+    assert not agree(x, swapped)
+    monkeypatch.setattr(policy, "AGREEMENT", 1.0)  # now the other arrangement is a close rival
+    assert not agree(x, x[::-1], swapped)
+
+
+def test_one_wild_value_gets_exact_distances_and_no_long_search():
+    points = np.random.default_rng(0).standard_normal((200, 6))
+    points[0] *= 1e6
+    model = model_of(pdist(points), multilevel_starts=0)
+    found = found_by(model)
+    residuals = pdist(found.x.T) * model.pairs.unit / pdist(points) - 1
+    stress = np.average(residuals**2, weights=pdist(points) ** 2)
+    assert found.stress == pytest.approx(stress, rel=1e-6)
+    assert 0 < found.rounds <= model.plan.rounds // 6
 
 
 def test_further_groupings_are_searched_only_when_the_starts_disagree():

@@ -15,17 +15,20 @@ import numpy as np
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.geometry import centred
+from pfds_solver.models import kernels
 from pfds_solver.models.one_map import Model
+from pfds_solver.pairs.tiles import Tiles
 
 
 @tagged("annealing")
 @dataclass
 class Annealing:
+    origin: Floats
+    """The map it began with, as a stack of one."""
     z: Floats
-    """A stack of one."""
     velocity: Floats
     stress: float
-    """Of the map it began with. Temperatures are shares of it."""
+    """Of that map. Temperatures are shares of it."""
     seed: int
     length: int
     steps: int = 0
@@ -33,7 +36,10 @@ class Annealing:
     @classmethod
     def start(cls, model: Model, x: Floats, stress: float, seed: int, length: int) -> "Annealing":
         z = np.concatenate([x, np.zeros((policy.ANNEALING_AXES, model.n))])[None]
-        return cls(z, np.zeros_like(z), stress, seed, length)
+        return cls(x[None].copy(), z, np.zeros_like(z), stress, seed, length)
+
+    def __post_init__(self) -> None:
+        self._disparities: Tiles | None = None
 
     @property
     def done(self) -> bool:
@@ -44,7 +50,7 @@ class Annealing:
         heat, lam = (
             a * (b / a) ** share for a, b in (policy.TEMPERATURES, policy.ANNEALING_LAMBDAS)
         )
-        gradient = model.evaluate(z, single_precision)[1]
+        gradient = self._gradient(model, single_precision)
         gradient[:, p:] += lam * model.v_times(z[:, p:], single_precision)
         # Noise must be scaled as the step is, which V's diagonal allows and V⁺ does not.
         stiffness = np.where(np.arange(z.shape[1]) < p, 1, 1 + lam)[:, None] * model.pairs.degrees
@@ -53,3 +59,11 @@ class Annealing:
         noise = model.random(3, self.seed, self.steps).standard_normal(z.shape)
         self.velocity = kept * self.velocity - rate * gradient + np.sqrt(variance) * noise
         self.z, self.steps = centred(z + self.velocity), self.steps + 1
+
+    def _gradient(self, model: Model, single_precision: bool) -> Floats:
+        """Disparities stay those of the origin: refitting them costs several steps, and would
+        follow the noise."""
+        if not model.fitted:
+            return model.evaluate(self.z, single_precision)[1]
+        self._disparities = self._disparities or model.single_targets(self.origin)
+        return kernels.single_precision(model.matrix, self._disparities, self.z)[1]

@@ -78,14 +78,19 @@ class Search(SpreadStage[SearchTask]):
         assert found.x is not None
         floor = max(found.lower_bound or 0.0, found.best_order_stress or 0.0)
         unbeatable = model.options.search_rounds is None and meets(found.stress, floor)
-        rounds = model.plan.rounds
-        if found.starts_agree and model.plan.settled_rounds is not None:
-            rounds = model.plan.settled_rounds
+        rounds, anneal_at = model.plan.rounds, 0
+        if (few := model.plan.settled_rounds) is not None:
+            if found.stress < policy.NEARLY_PERFECT:
+                rounds = anneal_at = few
+            elif found.starts_agree:
+                rounds = few
         if unbeatable or not rounds:
             return None
         first = Population(found.x[None].copy(), np.array([found.stress]), np.ones(1, np.int64))
         single = model.single_precision_suffices(found.x, found.stress)
-        return cls(first, first.best(0), single, total=rounds, apart=model.plan.apart)
+        return cls(
+            first, first.best(0), single, total=rounds, apart=model.plan.apart, anneal_at=anneal_at
+        )
 
     @classmethod
     def effort(cls, model: Model) -> float:
