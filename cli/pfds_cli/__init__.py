@@ -1,5 +1,6 @@
 """The `pfds` command."""
 
+import gc
 import sys
 from importlib.metadata import version
 from typing import Annotated
@@ -39,6 +40,7 @@ def _pfds(
 
 
 def main() -> None:
+    gc.freeze()  # or the collector walks all that was imported, several times on the way out
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

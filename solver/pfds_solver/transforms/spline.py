@@ -8,7 +8,6 @@ the coefficients need only be non-negative: Ramsay (1988), "Monotone regression 
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import BSpline
 from scipy.optimize import nnls
 from scipy.sparse import csr_array
 
@@ -25,6 +24,8 @@ class Spline(Transformation):
 
     def _basis(self, shares: Floats) -> csr_array:
         """The B-splines at these shares of the largest δ."""
+        from scipy.interpolate import BSpline  # slow to load, and seldom needed
+
         distinct = self.pairs.delta[self.pairs.starts] / self.pairs.delta[-1]
         if len(distinct) == 1:
             return csr_array(np.ones((len(shares), 1)))
