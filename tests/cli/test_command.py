@@ -27,7 +27,8 @@ def test_json_is_the_result_alone_and_the_same_here_and_on_a_service(service):
     expected = pfds.solve(CITIES, dimensions=1, lambdas=[0.1, 1, 10], normalize=False)
     for where in ([], ["--url", service.url]):
         done = command("solve", CITIES, "--json", *flags, *where)
-        assert (done.returncode, done.stderr) == (0, "")
+        remarks = [line for line in done.stderr.splitlines() if "Waiting for job" not in line]
+        assert (done.returncode, remarks) == (0, [])
         assert json.loads(done.stdout) == expected.model_dump(mode="json")
 
 

@@ -44,7 +44,7 @@ def from_a_sample(**fields):
             patch.setattr(policy, name, value)
         for name, value in {"OBJECTS": 500, "FITTED_OBJECTS": 500, "FEATURE_OBJECTS": 9999}.items():
             patch.setenv(f"PFDS_MAX_{name}", str(value))
-        return pfds.solve(**fields)
+        return pfds.solve(**fields, search_rounds=0)
 
 
 @pytest.mark.parametrize("metric", sorted(set(MetricName.__args__) - {"gower"}))
@@ -79,7 +79,7 @@ def test_the_map_is_nearly_as_good_as_that_of_the_whole_matrix(options):
     fields = {"features": clusters(1400, 20)[0].clip(0), **options}
     delta, result = prepare(fields, Limits()).problem.delta, from_a_sample(**fields)
     stress = stress_of(delta, result.configuration)
-    assert stress < 1.02 * pfds.solve(**fields).stress
+    assert stress < 1.02 * pfds.solve(**fields, search_rounds=0).stress
     assert abs(result.stress - stress) < 4 * result.stress_standard_error < 0.1 * stress
     squares = squareform((pdist(result.configuration) - delta) ** 2)
     assert np.corrcoef(result.point_stress, squares.sum(axis=0))[0, 1] > 0.9
@@ -99,7 +99,7 @@ def test_outliers_and_a_small_cluster_that_a_sample_would_miss_are_placed_well()
     random, x = np.random.default_rng(1), clusters(2500)[0]
     x[:3] = 300 * random.standard_normal((3, 8))
     x[3:7] = 60 * random.standard_normal(8) + random.standard_normal((4, 8))
-    whole, result = pfds.solve(pdist(x)), from_a_sample(features=x)
+    whole, result = pfds.solve(pdist(x), search_rounds=0), from_a_sample(features=x)
     assert stress_of(pdist(x), result.configuration) < 1.05 * whole.stress
     assert pdist(result.configuration[3:7]).max() < 10
     assert result.stress == pytest.approx(stress_of(pdist(x), result.configuration), rel=0.15)

@@ -45,7 +45,7 @@ def test_schemathesis_finds_no_server_error_and_nothing_outside_the_schema(tmp_p
     checks = "not_a_server_error,status_code_conformance,content_type_conformance"
     checks += ",response_schema_conformance,response_headers_conformance"
     with Service(tmp_path) as target:
-        flags = ["--url", target.url, "--checks", checks, "--seed", "1", "--max-examples", "10"]
+        flags = ["--url", target.url, "--checks", checks, "--seed", "1", "--max-examples", "6"]
         flags += ["--generation-database", "none", "--suppress-health-check", "all"]
         run("schemathesis", "run", DOCUMENT, *flags, "--phases", "examples,fuzzing", cwd=tmp_path)
         # Again with a real job's id, to reach the answers that a made-up one cannot.

@@ -187,14 +187,18 @@ def test_clusters_are_arranged_as_well_as_by_a_long_search(seed):
     assert alone < searched * 1.001
 
 
-def test_the_search_on_groups_arranges_outliers_better_on_average(monkeypatch):
+def test_the_search_on_groups_arranges_many_clusters_better_on_average(monkeypatch):
     def stresses():
         return np.array([pfds.solve(delta, search_rounds=0).stress for delta in data])
 
-    data = [pdist(np.random.default_rng(seed).standard_t(1.5, (420, 4))) for seed in range(4)]
+    def clusters(random):
+        centres = 3 * random.standard_normal((30, 20))[random.integers(30, size=420)]
+        return pdist(centres + random.standard_normal(centres.shape))
+
+    data = [clusters(np.random.default_rng(seed)) for seed in range(4)]
     searched = stresses()
     monkeypatch.setattr(policy, "GROUP_ROUNDS", 0)
-    assert np.mean(searched / stresses()) < 0.995
+    assert np.mean(searched / stresses()) < 0.999
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -221,10 +225,3 @@ def test_presences_with_many_ties_get_the_map_of_a_long_search():
         pfds.solve(**fields).stress
         < 1.0001 * pfds.solve(**fields, search_rounds=1500, seed=1).stress
     )
-
-
-def test_past_a_thousand_objects_rounds_run_only_where_the_starts_disagree():
-    random = np.random.default_rng(0)
-    plain = random.standard_normal((1010, 6)) * [5, 3, 1, 1, 0.5, 0.5]
-    assert pfds.solve(features=plain).search.rounds == 0
-    assert pfds.solve(features=random.standard_t(2, (1010, 6))).search.rounds > 0

@@ -40,4 +40,4 @@ def test_data_without_structure_end_below_plain_smacof_from_the_exact_start(seed
     x = exact_axes(delta)
     for _ in range(150):
         x = laplacian(squareform(delta / pdist(x))) @ x / N
-    assert pfds.solve(delta).stress < stress_of(delta, x)
+    assert pfds.solve(delta, search_rounds=0).stress < stress_of(delta, x)

@@ -168,6 +168,17 @@ def test_starts_agree_only_if_the_groups_confirm_the_trajectorys_map(settled, mo
     assert not agree(x, x[::-1], swapped)
 
 
+def test_past_a_thousand_objects_rounds_run_only_where_the_starts_disagree():
+    def search(points):
+        model = model_of(pdist(points))
+        found = found_by(model, FINDING_THE_MAP[: FINDING_THE_MAP.index(Search)])
+        return Search.start(model, found)
+
+    random = np.random.default_rng(0)
+    assert search(random.standard_normal((1010, 6)) * [5, 3, 1, 1, 0.5, 0.5]) is None
+    assert search(random.standard_t(2, (1010, 6))).total > 0
+
+
 def test_one_wild_value_gets_exact_distances_and_no_long_search():
     points = np.random.default_rng(0).standard_normal((200, 6))
     points[0] *= 1e6

@@ -1,4 +1,5 @@
 from itertools import permutations
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import squareform
 
 import pfds
+from pfds_solver import policy
 from pfds_solver.models.one_map import Model
 from pfds_solver.problem import Problem, SolverOptions
 from pfds_solver.proofs.bound import lower_bound
@@ -56,7 +58,8 @@ def test_the_search_with_weights_finds_the_best_of_all_orders_but_claims_no_proo
 def test_no_lower_bound_exceeds_any_configurations_stress(n, seed, kind, spread):
     delta, weights = kind(n, seed=seed), holes(n, seed=seed) ** spread
     delta = delta * (weights > 0)
-    full = pfds.solve(delta, weights=weights, dimensions=n - 1, search_rounds=0)
+    with patch.object(policy, "POLISH_CELLS", 0):  # a nearly perfect fit creeps on for long
+        full = pfds.solve(delta, weights=weights, dimensions=n - 1, search_rounds=0)
     least = stress_of(delta, full.configuration, weights)
     low = pfds.solve(delta, weights=weights, dimensions=2, search_rounds=0)
     assert 0 <= low.optimality.lower_bound <= least + 1e-14
