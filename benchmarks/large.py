@@ -44,28 +44,27 @@ def _growth() -> None:
         row(f"{n:,}", level, f"{stress:.4f}", f"{seconds:.1f}", f"{memory:.1f}")
 
 
+def _served(x: np.ndarray, workers: int) -> tuple[np.ndarray, list[float]]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Service(Path(folder), workers=workers) as service,
+        pfds.Client(service.url) as client,
+    ):
+        job, accepting = timed(client.submit, features=x)
+        result, solving = timed(client.result, job.id)
+        peak = max(peak_memory(process.pid) for process in service.family())
+    return result.configuration, [accepting, solving, peak / x.nbytes]
+
+
 def _workers() -> None:
-    header(
-        "Workers", "Seconds through Client", "Of which to accept", "Largest process", "The same map"
-    )
-    x, maps = _clusters(1_000_000), []
+    header("Workers", "Seconds to accept", "To solve and fetch", "Largest process", "The same map")
+    x = _clusters(1_000_000)
+    turns = [{workers: _served(x, workers) for workers in (1, 2)} for _ in range(3)]
     for workers in (1, 2):
-        with (
-            tempfile.TemporaryDirectory() as folder,
-            Service(Path(folder), workers=workers) as service,
-            pfds.Client(service.url) as client,
-        ):
-            job, accepting = timed(client.submit, features=x)
-            result, solving = timed(client.result, job.id)
-            peak = max(peak_memory(process.pid) for process in service.family())
-        maps.append(result.configuration)
-        row(
-            workers,
-            f"{accepting + solving:.1f}",
-            f"{accepting:.1f}",
-            f"{peak / x.nbytes:.1f} × the input",
-            np.array_equal(maps[0], maps[-1]),
-        )
+        maps, figures = zip(*(turn[workers] for turn in turns), strict=True)
+        accepting, solving, peak = np.median(figures, axis=0)
+        same = all(np.array_equal(turns[0][1][0], y) for y in maps)
+        row(workers, f"{accepting:.1f}", f"{solving:.1f}", f"{peak:.1f} × the input", same)
 
 
 def _pymde(x: np.ndarray) -> np.ndarray:
