@@ -1,5 +1,6 @@
 """The API or the workers, as a process of the launcher's. Settings come in the environment."""
 
+import gc
 import os
 import signal
 import socket
@@ -19,6 +20,7 @@ def _end_with_launcher() -> None:
 
 
 def main() -> None:
+    gc.freeze()
     threading.Thread(target=_end_with_launcher, daemon=True).start()
     if sys.argv[1] == "api":
         from pfds_service.app import serve
