@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pfds_solver import policy
+from pfds_solver import policy, signs
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.geometry import centred
 from pfds_solver.models import kernels
@@ -31,12 +31,14 @@ class Annealing:
     """Of that map. Temperatures are shares of it."""
     seed: int
     length: int
+    hot: bool
     steps: int = 0
 
     @classmethod
     def start(cls, model: Model, x: Floats, stress: float, seed: int, length: int) -> "Annealing":
         z = np.concatenate([x, np.zeros((policy.ANNEALING_AXES, model.n))])[None]
-        return cls(x[None].copy(), z, np.zeros_like(z), stress, seed, length)
+        hot = seed % 2 == 1 and signs.heavy_tailed(x)
+        return cls(x[None].copy(), z, np.zeros_like(z), stress, seed, length, hot)
 
     def __post_init__(self) -> None:
         self._disparities: Tiles | None = None
@@ -47,9 +49,8 @@ class Annealing:
 
     def step(self, model: Model, single_precision: bool) -> None:
         share, p, z = self.steps / self.length, model.p, self.z
-        heat, lam = (
-            a * (b / a) ** share for a, b in (policy.TEMPERATURES, policy.ANNEALING_LAMBDAS)
-        )
+        temperatures = policy.HIGH_TEMPERATURES if self.hot else policy.TEMPERATURES
+        heat, lam = (a * (b / a) ** share for a, b in (temperatures, policy.ANNEALING_LAMBDAS))
         gradient = self._gradient(model, single_precision)
         gradient[:, p:] += lam * model.v_times(z[:, p:], single_precision)
         # Noise must be scaled as the step is, which V's diagonal allows and V⁺ does not.
