@@ -86,6 +86,8 @@ class Plan:
     """Instead of `rounds`, if the trajectory and the groups' search agree on the map."""
     annealing_steps: int = 0
     """Of a round that anneals; half as many if the starts agree, and 0 for no such rounds."""
+    ironings: int = 0
+    """The most tries against creases, among listed pairs."""
     patches: int = 0
     """The most that are searched one by one, among listed pairs."""
     apart: float = policy.SAME
@@ -100,7 +102,12 @@ def _for_another_model(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan
     """The proofs, and the search over orders, hold for one free map alone."""
     problem = pairs.problem
     plan = replace(
-        plan, lower_bound=False, exact_order=False, order_search=False, start_rank=plan.rank
+        plan,
+        lower_bound=False,
+        exact_order=False,
+        order_search=False,
+        start_rank=plan.rank,
+        ironings=0,
     )
     if problem.fixed is not None:
         return plan
@@ -219,6 +226,7 @@ def _for_a_list(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
         task_rounds=batch_size,
         invert_v=True,
         binned=False,
+        ironings=int(np.clip(4_000_000 // pairs.known, 4, policy.IRONINGS)) * (p > 1),
         patches=40 + n // 200,
     )
 

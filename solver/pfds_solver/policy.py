@@ -16,7 +16,7 @@ problem, and `signs` has what only a configuration can tell.
               past 2,500    V is never inverted
               past 3,000    no search rounds; fewer starts compete
               past 10,000   features and graphs never become a matrix: a sample's map is extended
-    pairs     up to 5 %     past 400 objects, are kept as a list; patches of the map get a search
+    pairs     up to 5 %     past 400 objects, are kept as a list; creases and patches get a search
               up to 12 %    from 101 to 400 objects, likewise if they are the near ones
 
 Sizes that only fit work to the cache, to threads or to a LAPACK routine stand beside their loops:
@@ -163,6 +163,11 @@ LISTED_PAST = 400
 LISTED_LAMBDAS = (0.003, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3, 1.0, 4.0)
 """Near pairs alone let a map bend for almost nothing, so its creases come out at a small λ."""
 PIVOTS = 50
+IRONINGS = 16
+"""Tries against creases. They end sooner when a quarter as many in a row have gained under 1 %."""
+IRONING_LAMBDAS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
+OBJECTS_TO_A_HUB = (30, 100, 300) * 4
+"""In each draw of hubs. Longer paths bend around bays, and make creases of their own."""
 PATCH_PAIRS = (900, 3000)
 """Each counted at both its objects. A spot that a small patch did not mend gets a large one."""
 PATCH_MIRRORS, PATCH_LIFTS = 14, 3

@@ -9,6 +9,7 @@ from pfds_solver.optimize.polish import Polish
 from pfds_solver.optimize.smacof import PenalizedSmacof
 from pfds_solver.proofs.bound import FullDimensional
 from pfds_solver.proofs.exact_order import ExactOrder
+from pfds_solver.search.creases import IronCreases
 from pfds_solver.search.generations import Search
 from pfds_solver.search.patches import MendPatches
 from pfds_solver.stage import Stage
@@ -30,7 +31,7 @@ FINDING_THE_MAP: tuple[type[Stage], ...] = (
     Polish,
     TryInitial,
     Polish,
-    *(MendPatches, Polish) * 2,
+    *(IronCreases, Polish, MendPatches, Polish) * 2,
     ExactOrder,
     Search,
     Polish,

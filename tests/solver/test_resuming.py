@@ -21,7 +21,7 @@ PROBLEMS = {
     "scree and attributes": {"dissimilarities": noise(8), "scree": 3, "search_rounds": 5, "attributes": {"g": list("aabb" * 2), "x": list(range(8))}},
     "jackknife": {"dissimilarities": noise(6), "stability": "jackknife", "search_rounds": 0},
     "bootstrap": {"features": np.random.default_rng(0).random((7, 5)), "stability": "bootstrap", "replicates": 3, "search_rounds": 0},
-    "listed": {"dissimilarities": as_sparse(*near_pairs(420, 1, 9)[1:]), "search_rounds": 2},
+    "listed and creased": {"dissimilarities": as_sparse(*near_pairs(500, 0, 18, bays=2)[1:]), "search_rounds": 2},
     "sources": {"sources": [noise(7), noise(7, 1), noise(7, 2)], "level": "ordinal", "search_rounds": 5, "stability": "bootstrap", "replicates": 2},
     "preferences": {"preferences": noise(9).reshape(9, 4), "conditionality": "row", "search_rounds": 5},
     "fixed": {"dissimilarities": noise(9), "fixed": {1: [0, 0], 2: [1, 0], 3: [0, 1]}, "level": "spline", "search_rounds": 5},

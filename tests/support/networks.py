@@ -65,12 +65,14 @@ def as_sparse(edges: np.ndarray, values: np.ndarray | float = 1.0) -> coo_array:
     return coo_array((np.broadcast_to(values, len(edges)), edges.T), (n, n))
 
 
-def near_pairs(n: int, seed: int, neighbours: int = 14) -> tuple[np.ndarray, ...]:
+def near_pairs(n: int, seed: int, neighbours: int = 14, bays: int = 0) -> tuple[np.ndarray, ...]:
     """Points in a square, the pairs within a radius, and their distances to 2 %. The few points
-    that no pair links to the rest are left out."""
+    that no pair links to the rest are left out, as are those in bays: one makes a U, two an S."""
     random = np.random.default_rng(seed)
-    x = random.random((n, 2))
-    edges = KDTree(x).query_pairs(np.sqrt(neighbours / np.pi / n), output_type="ndarray")
+    x, radius = random.random((n, 2)), np.sqrt(neighbours / np.pi / n)
+    band = (x[:, 1] * (2 * bays + 1)).astype(int)
+    x = x[(band % 2 == 0) | (np.where(band % 4 == 1, x[:, 0], 1 - x[:, 0]) < 0.2)]
+    edges, n = KDTree(x).query_pairs(radius, output_type="ndarray"), len(x)
     links = coo_array((np.ones(len(edges)), edges.T), (n, n))
     piece = connected_components(links, directed=False)[1]
     kept = piece == np.bincount(piece).argmax()
