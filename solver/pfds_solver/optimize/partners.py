@@ -19,7 +19,7 @@ def among_partners(
 ) -> tuple[Integers, Floats, Floats]:
     """For one map: some points, another place for each, and the stress it saves."""
     d, targets = model.listed_lengths(x)
-    misfit = pairs.by_object(pairs.weights * (d - targets) ** 2)
+    misfit = pairs.misfit(d, targets)
     points = np.argsort(-misfit * model.movable / pairs.degrees)[: model.plan.relocation_points]
     own, partners, bounds = pairs.of_objects(points)
     starts, counts = bounds[:-1], np.diff(bounds)

@@ -62,6 +62,10 @@ class ListedPairs(Pairs):
         sums = np.bincount(self.i, values, self.n) + np.bincount(self.j, values, self.n)
         return sums.astype(np.float64, copy=False)
 
+    def misfit(self, d: Floats, targets: Floats) -> Floats:
+        """Each object's Σ w (δ − d)², with `targets` as δ."""
+        return self.by_object(self.weights * (d - targets) ** 2)
+
     def of_objects(self, objects: Integers) -> tuple[Integers, Integers, Integers]:
         """Their pairs and their partners in those, one after another, and where each begins."""
         rows = self.incidence[objects]

@@ -92,8 +92,7 @@ def _listed(model: Model) -> ListedPairs:
 
 
 def _misfit(model: Model, x: Floats) -> Floats:
-    pairs = _listed(model)
-    return pairs.by_object(pairs.weights * np.subtract(*model.listed_lengths(x)) ** 2)
+    return _listed(model).misfit(*model.listed_lengths(x))
 
 
 def _is_creased(model: Model, x: Floats) -> bool:

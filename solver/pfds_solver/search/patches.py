@@ -49,7 +49,7 @@ class MendPatches(Stage):
             return None
         assert isinstance(pairs, ListedPairs)
         d, targets = model.listed_lengths(found.x)
-        misfit = pairs.by_object(pairs.weights * (d - targets) ** 2)
+        misfit = pairs.misfit(d, targets)
         return cls(found.x.copy(), targets, misfit, np.zeros(model.n, np.int8))
 
     @classmethod
