@@ -62,6 +62,9 @@ class Plan:
     groups: int = policy.SEARCHED_GROUPS
     group_passes: tuple[int, int] = (1, 1)
     """Searches on the groups: for ordinary data, and with heavy tails."""
+    group_rounds: int = policy.GROUP_ROUNDS
+    groups_apart: float = policy.SAME
+    """Both for ordinary data. Maps of the groups count as one if their stress is so close."""
     passes_in_doubt: int = 0
     """They are made up to so many, if the starts disagree."""
     fruitless_rounds: int | None = None
@@ -188,6 +191,8 @@ def _for_many_objects(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
         sampled_rows=int(np.clip(n // 8, 256, 640)) * thinned,
         relocation_rank=24 if thinned else None,
         group_passes=(1, 2) if options.search_rounds == 0 else (1 if large and not local else 4, 8),
+        group_rounds=policy.FEWER_GROUP_ROUNDS if thinned else policy.GROUP_ROUNDS,
+        groups_apart=policy.GROUPS_APART if thinned and n <= 3000 else policy.SAME,
         passes_in_doubt=6 * (options.search_rounds != 0 and plan.multilevel_starts > 0),
         screening_steps=10 if thinned or local else 4,
         groups=int(np.clip(n // 12, policy.SEARCHED_GROUPS, 180))

@@ -12,7 +12,8 @@ problem, and `signs` has what only a configuration can tell.
               past 600      with disparities, no search rounds unless asked for (from 400 in one
                             dimension); relocation replaces the search over orders
               past 1,000    with equal weights, a sample of the pairs serves for the trajectory, and
-                            starts that agree get no rounds, and settle by each point's curvature
+                            starts that look alike get no rounds; if they also fit alike, they
+                            settle by each point's curvature
               past 2,500    V is never inverted
               past 3,000    no search rounds; fewer starts compete
               past 10,000   features and graphs never become a matrix: a sample's map is extended
@@ -100,7 +101,7 @@ EXACT_ORDER_AT_MOST = 26
 SEARCH_AT_MOST = 3000
 """Objects, for search rounds that were not asked for."""
 SEARCH_ALWAYS = 1000
-"""Past so many, only if the starts disagree."""
+"""Past so many, only if the starts lead apart."""
 AGREEMENT = 0.005
 """They agree if the trajectory's start and one from the groups are within this share of the lowest
 stress, and all that are have much the same arrangement. Past `SEARCH_AT_MOST`, if the first is."""
@@ -115,6 +116,11 @@ GROUP_DESCENTS = (Descent(1e-5, 30),)
 GROUP_ROUND_DESCENTS = (Descent(2e-5, 20), Descent(1e-6, 40))
 GROUP_ROUNDS = 96
 """In one pass, of a tenth of a second. It often gains half a per cent, on clusters and outliers."""
+FEWER_GROUP_ROUNDS = 48
+"""Past 1,000 objects with equal weights, unless the tails are heavy or the starts lead apart."""
+GROUPS_APART = 1e-3
+"""A lone pass must bring the rival arrangements too, since the groups can rank them wrongly. With
+`SAME`, its population fills with near copies of one."""
 
 ROUND_LAMBDAS = (0.1, 0.25, 0.5, 1.0, 2.5)
 ROUND_DESCENTS = (Descent(2e-5, 30), Descent(3e-8, 200))

@@ -47,6 +47,9 @@ class Findings:
     """Whether that suffices to compare the candidates."""
     starts_agree: bool = False
     """Whether the trajectory and the search on groups led to maps that fit alike."""
+    starts_look_alike: bool = False
+    """Failing that, whether they led to much the same arrangement. More starts and relocations
+    may still gain then, but hardly rounds."""
     x: Floats | None = None
     """The best polished p × n map."""
     stress: float = 1.0

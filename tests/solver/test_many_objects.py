@@ -115,8 +115,8 @@ def test_the_better_arrangement_wins_although_stray_points_hold_it_back():
         found_by(model, [CompareStarts, Polish], replace(found, candidates=x[None]))
         for x in found.candidates
     ]
-    best, other = sorted(ends, key=lambda end: end.stress)[:2]
-    assert not signs.arranged_alike(best.x, other.x)
+    best, *others = sorted(ends, key=lambda end: end.stress)
+    other = next(end for end in others if not signs.arranged_alike(best.x, end.x))
     stray = best.x.copy()
     stray[:, :4] *= -1
     both = centred(np.stack([other.x, stray]))
@@ -166,6 +166,33 @@ def test_starts_agree_only_if_the_groups_confirm_the_trajectorys_map(settled, mo
     assert not agree(x, swapped)
     monkeypatch.setattr(policy, "AGREEMENT", 1.0)  # now the other arrangement is a close rival
     assert not agree(x, x[::-1], swapped)
+
+
+def test_starts_that_only_look_alike_get_more_starts_but_no_rounds(settled, monkeypatch):
+    model, x = model_of(settled[0].problem.delta), settled[1].x
+    before = found_by(model, FINDING_THE_MAP[: FINDING_THE_MAP.index(MultilevelStarts)])
+    stray = x.copy()
+    stray[:, :50] *= -1
+    # Neither fitting alike nor being the very same arrangement now settles it.
+    monkeypatch.setattr(policy, "AGREEMENT", 1e-12)
+    monkeypatch.setattr(signs, "arranged_alike", lambda *_: False)
+
+    def screened(first):
+        starts = replace(before, candidates=centred(np.stack([first, x])))
+        found = found_by(model, [ScreenStarts], starts)
+        assert not found.starts_agree and FurtherStarts.start(model, replace(found))
+        return replace(found, x=x, stress=settled[1].stress)
+
+    assert Search.start(model, screened(stray)) is None
+    assert Search.start(model, screened(with_clusters_swapped(x, settled[2]))).total > 0
+
+
+def test_a_lone_pass_on_the_groups_brings_more_than_copies_of_one_map(settled):
+    def starts(**plan):
+        model = model_of(settled[0].problem.delta, **plan)
+        return found_by(model, FINDING_THE_MAP[: FINDING_THE_MAP.index(ScreenStarts)]).candidates
+
+    assert len(starts()) == 5 > len(starts(groups_apart=policy.SAME))
 
 
 def test_past_a_thousand_objects_rounds_run_only_where_the_starts_disagree():

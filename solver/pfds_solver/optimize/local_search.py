@@ -142,6 +142,9 @@ class ScreenStarts(Stage):
         found.candidates, found.starts_agree = x[order], bool(agree)
         if settles and found.starts_agree:
             found.candidates = _arrangements(x[order[close[order]]])
+        elif thinned and self.structured:
+            alike = np.array([signs.arranged_much_alike(y, x[order[0]]) for y in x])
+            found.starts_look_alike = bool(alike[0] and alike[1:].any() and alike[close].all())
 
 
 def _arrangements(x: Floats) -> Floats:

@@ -82,7 +82,7 @@ class Search(SpreadStage[SearchTask]):
         if (few := model.plan.settled_rounds) is not None:
             if found.stress < policy.NEARLY_PERFECT:
                 rounds = anneal_at = few
-            elif found.starts_agree:
+            elif found.starts_agree or found.starts_look_alike:
                 rounds = few
         if unbeatable or not rounds:
             return None

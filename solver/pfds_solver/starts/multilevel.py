@@ -74,6 +74,8 @@ class MultilevelStarts(Stage):
     ended: bool = False
     spent: int = 0
     """Passes are numbered downwards, and an earlier stage had those up to this one."""
+    apart: float = policy.SAME
+    """Of the population."""
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
@@ -88,7 +90,10 @@ class MultilevelStarts(Stage):
         if (groups := _grouped(model, found.start, count, passes)) is None:
             return None
         kept = -(-model.plan.multilevel_starts // passes)
-        return cls(groups, policy.GROUP_ROUNDS * thorough, passes, kept)
+        if heavy:
+            return cls(groups, policy.GROUP_ROUNDS, passes, kept)
+        rounds = model.plan.group_rounds * thorough
+        return cls(groups, rounds, passes, kept, apart=model.plan.groups_apart)
 
     def __post_init__(self) -> None:
         self._coarse: Model | None = None
@@ -104,6 +109,7 @@ class MultilevelStarts(Stage):
                 self._coarse.plan,
                 perturbations=model.plan.perturbations,
                 round_descents=policy.GROUP_ROUND_DESCENTS,
+                apart=self.apart,
             )
         coarse, single = self._coarse, found.single_precision
         match self.work:
@@ -118,7 +124,8 @@ class MultilevelStarts(Stage):
                 self.work = LocalSearch.start(x, single, policy.GROUP_DESCENTS)
             case LocalSearch(x=x, stress=np.ndarray() as stress):
                 first = 1 + (self.passes - 1) * self.rounds
-                self.work = SearchTask(first, first + self.rounds, Population.of(x, stress), single)
+                population = Population.of(x, stress, apart=self.apart)
+                self.work = SearchTask(first, first + self.rounds, population, single)
             case SearchTask(done=True, population=population):
                 self._add_candidates(model, coarse, population, found)
                 self._next_pass(model, found)
@@ -156,7 +163,8 @@ class FurtherStarts(MultilevelStarts):
         if passes <= spent or not (groups := _grouped(model, z, model.plan.groups, passes)):
             return None
         found.candidates = found.candidates[:3]
-        return cls(groups, policy.GROUP_ROUNDS, passes, kept=1, spent=spent)
+        rounds = model.plan.group_rounds if found.starts_look_alike else policy.GROUP_ROUNDS
+        return cls(groups, rounds, passes, kept=1, spent=spent)
 
 
 def _grouped(model: Model, z: Floats, count: int, passes: int) -> Groups | None:
