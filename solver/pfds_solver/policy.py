@@ -221,6 +221,9 @@ ANCHORS = 8192
 BATCH = 256
 """Anchors in one epoch."""
 CANDIDATE_PLACES = 192
+CANDIDATE_ERROR = 0.01
+"""The share of a place's distances that its score may leave out. δ is smooth too, and has far less
+than that in common with what is left out."""
 MOMENTUM = 0.7
 """A point far from the others is held loosely sideways, and would creep there without it."""
 SAMPLED_PAIRS = 300_000

@@ -2,6 +2,7 @@
 
 import io
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from pfds_jobs import codec
 from pfds_solver import policy
 from pfds_solver.analysis.whole_run import new_run
 from pfds_solver.engine import advance
+from pfds_solver.large.anchors import AnchorBatch, Candidates
 from pfds_solver.pairs.features import PRESENCE, Metric
 from tests.library.test_plots_reading import words
 from tests.support.data import stress_of
@@ -103,6 +105,27 @@ def test_outliers_and_a_small_cluster_that_a_sample_would_miss_are_placed_well()
     assert stress_of(pdist(x), result.configuration) < 1.05 * whole.stress
     assert pdist(result.configuration[3:7]).max() < 10
     assert result.stress == pytest.approx(stress_of(pdist(x), result.configuration), rel=0.15)
+
+
+def test_the_chosen_place_costs_hardly_more_than_the_best_one_even_beside_far_places():
+    random, x = np.random.default_rng(2), clusters(1500)[0]
+    x[:5] *= 100
+    anchors, rows = x[:1000], np.concatenate([x[1000:], 0.9 * x[:5]])
+    y, weights = anchors[:, :2].astype(np.float32), random.uniform(1, 2, 1000)
+    source, halves = SimpleNamespace(batch=lambda _: None), np.split(np.arange(1000), [400])
+    batches = [AnchorBatch.of(source, half, weights[half], y) for half in halves]
+    deltas = [cdist(rows, anchors[half]).astype(np.float32) for half in halves]
+
+    def cost(d):
+        return sum(
+            np.average((d[..., half] - delta) ** 2, axis=-1, weights=weights[half])
+            for half, delta in zip(halves, deltas, strict=True)
+        )
+
+    candidates = Candidates(y[:60], batches)
+    least = cost(cdist(y[:60], y)[:, None]).min(axis=0)
+    assert len(candidates.mix) < 30
+    assert (cost(cdist(candidates.best(deltas), y)) < 1.01 * least).all()
 
 
 def test_wide_rows_that_fit_exactly_are_recovered():

@@ -152,12 +152,29 @@ def dealt(x: Floats, weights: Floats, random: np.random.Generator) -> list[tuple
     ]
 
 
-def best_places(candidates: Floats, batches: list[AnchorBatch], deltas: list[Floats]) -> Floats:
-    """For each row, the candidate where Σ w (d² − 2 δ d) is least."""
-    costs: Floats = np.zeros((len(deltas[0]), len(candidates)), np.float32)
-    for batch, delta in zip(batches, deltas, strict=True):
-        d = batch.distances(candidates)
-        weighted = d * batch.weighted[:, -1]
-        costs += np.vecdot(weighted, d) - delta @ (2 * weighted).T
-    places: Floats = candidates[costs.argmin(axis=1)]
-    return places
+class Candidates:
+    """Places to choose from, each costing a row Σ w (d² − 2 δ d) over some batches.
+
+    A place's distances are a smooth function on the map, so a few combinations of them hold nearly
+    all, and δ only has to meet those."""
+
+    def __init__(self, places: Floats, batches: list[AnchorBatch]) -> None:
+        self.places = places
+        d = np.hstack([batch.distances(places) for batch in batches]).astype(np.float64)
+        weighted = d * np.concatenate([batch.weighted[:, -1] for batch in batches])
+        self.squares = np.vecdot(weighted, d).astype(np.float32)
+        # Scaled, so that far places do not take all the accuracy.
+        lengths = np.linalg.norm(weighted, axis=1, keepdims=True)
+        scaled = weighted / lengths
+        values, vectors = np.linalg.eigh(scaled @ scaled.T)
+        lost = np.cumsum(values * vectors**2, axis=1).max(axis=0)
+        mix = vectors[:, lost > policy.CANDIDATE_ERROR**2]
+        self.mix = (2 * lengths * mix).T.astype(np.float32)
+        ends = np.cumsum([len(batch.weighted) for batch in batches])
+        self.bases = np.split((scaled.T @ mix).astype(np.float32), ends[:-1])
+
+    def best(self, deltas: list[Floats]) -> Floats:
+        """For each row, given its δ to each batch."""
+        products = sum(delta @ basis for delta, basis in zip(deltas, self.bases, strict=True))
+        places: Floats = self.places[(self.squares - products @ self.mix).argmin(axis=1)]
+        return places

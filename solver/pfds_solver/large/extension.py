@@ -13,8 +13,8 @@ from pfds_solver import policy
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.large.anchors import (
     AnchorBatch,
+    Candidates,
     Dissimilarities,
-    best_places,
     dealt,
     outliers,
     tabulated,
@@ -33,7 +33,9 @@ def _epochs(model: Model) -> tuple[int, int, int]:
 class _Placer:
     """Places rows against some anchors that stay where they are."""
 
-    def __init__(self, model: Model, x: Floats, weights: Floats, curve: Floats | None) -> None:
+    def __init__(
+        self, model: Model, x: Floats, weights: Floats, curve: Floats | None, scoring: int
+    ) -> None:
         self.source, self.curve, random = (
             model.derived(Dissimilarities),
             curve,
@@ -42,23 +44,38 @@ class _Placer:
         self.batches = [
             AnchorBatch.of(self.source, *batch, x) for batch in dealt(x, weights, random)
         ]
-        self.candidates = _spread_out(x, policy.CANDIDATE_PLACES).astype(np.float32)
+        places = _spread_out(x, policy.CANDIDATE_PLACES).astype(np.float32)
+        self.scoring, self.candidates = scoring, Candidates(places, self.batches[:scoring])
 
-    def place(self, rows: Floats, scoring: int, epochs: int) -> tuple[Floats, Floats]:
+    def place(self, rows: Floats, epochs: int) -> tuple[Floats, Floats]:
         """The places of encoded rows, and their mean squared residuals."""
-        first = self.batches[:scoring]
+        first, later = self.batches[: self.scoring], islice(cycle(self.batches), self.scoring, None)
         deltas = [self.source.between(rows, batch.rows, self.curve) for batch in first]
-        x = best_places(self.candidates, first, deltas)
+        x = self.candidates.best(deltas)
         before = x.copy()
         for batch, delta in zip(first * 2, deltas * 2, strict=True):
             x, before = x + policy.MOMENTUM * (x - before), x
             batch.move(x, delta, 1.1)
-        for epoch, batch in enumerate(islice(cycle(self.batches), scoring, scoring + epochs)):
+        for epoch, batch in enumerate(islice(later, epochs)):
             delta = self.source.between(rows, batch.rows, self.curve)
             x, before = x + policy.MOMENTUM * (1 - epoch / epochs) * (x - before), x
             # A share that falls as 1 / t gives every batch about the same say.
             batch.move(x, delta, min(1.3, 3 / (epoch + 2)))
         return x, batch.misfit(x, delta)
+
+
+class _LastPlacer:
+    """The tasks of a job all need the same one, which takes as long to set up as 2,000 rows do."""
+
+    def __init__(self, model: Model) -> None:
+        self._kept: tuple[tuple[bytes, int], _Placer] | None = None
+
+    def of(self, model: Model, x: Floats, curve: Floats | None, scoring: int) -> _Placer:
+        key = x.tobytes() + (b"" if curve is None else curve.tobytes()), scoring
+        if self._kept is None or self._kept[0] != key:
+            weights = model.derived(Dissimilarities).features.anchor_weights
+            self._kept = key, _Placer(model, x, weights, curve, scoring)
+        return self._kept[1]
 
 
 def _spread_out(x: Floats, count: int) -> Floats:
@@ -120,11 +137,9 @@ def _first_places(model: Model, found: Findings) -> tuple[Floats, Floats | None]
     assert found.x is not None
     core, source = found.x.T, model.derived(Dissimilarities)
     curve = tabulated(model, core)
-    placer = _Placer(model, core, model.pairs.degrees, curve)
+    placer = _Placer(model, core, model.pairs.degrees, curve, scoring=4)
     stretches = range(len(core), len(source.anchors), policy.ROWS_IN_A_STEP)
-    placed = [
-        placer.place(source.anchors[k : k + policy.ROWS_IN_A_STEP], 4, 6)[0] for k in stretches
-    ]
+    placed = [placer.place(source.anchors[k : k + policy.ROWS_IN_A_STEP], 6)[0] for k in stretches]
     return np.concatenate([core.astype(np.float32), *placed]), curve
 
 
@@ -140,22 +155,17 @@ class PlaceRows(Task):
     placed: list[Floats] = field(default_factory=list)
     """For each step: the rows' places, with their mean squared residuals as a last column."""
 
-    def __post_init__(self) -> None:
-        self._placer: _Placer | None = None
-
     @property
     def remaining(self) -> int:
         return self.stop - self.first
 
     def step(self, model: Model) -> None:
         source = model.derived(Dissimilarities)
-        self._placer = self._placer or _Placer(
-            model, self.anchors, source.features.anchor_weights, self.curve
-        )
+        scoring, epochs = (1, 1) if self.hurried else _epochs(model)[1:]
+        placer = model.derived(_LastPlacer).of(model, self.anchors, self.curve, scoring)
         stop = min(self.stop, self.first + policy.ROWS_IN_A_STEP)
         rows = source.encoded(source.features.rows[self.first : stop])
-        scoring, epochs = (1, 1) if self.hurried else _epochs(model)[1:]
-        self.placed.append(np.column_stack(self._placer.place(rows, scoring, epochs)))
+        self.placed.append(np.column_stack(placer.place(rows, epochs)))
         self.first = stop
 
 
