@@ -56,15 +56,34 @@ def _served(x: np.ndarray, workers: int) -> tuple[np.ndarray, list[float]]:
     return result.configuration, [accepting, solving, peak / x.nbytes]
 
 
+def _ceiling() -> float:
+    """What two processes that share nothing get done, as a multiple of one's work. A virtual
+    machine's second core is often worth less than its first."""
+    command = [sys.executable, "-m", __name__, "200000", "ratio"]
+
+    def rate(count: int) -> float:
+        runs = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(count)]
+        return sum(1 / float(run.communicate()[0].split()[1]) for run in runs)
+
+    return rate(2) / rate(1)
+
+
 def _workers() -> None:
     header("Workers", "Seconds to accept", "To solve and fetch", "Largest process", "The same map")
     x = _clusters(1_000_000)
-    turns = [{workers: _served(x, workers) for workers in (1, 2)} for _ in range(3)]
+    turns, ceilings = [], []
+    for _ in range(3):
+        turns.append({workers: _served(x, workers) for workers in (1, 2)})
+        ceilings.append(_ceiling())
     for workers in (1, 2):
         maps, figures = zip(*(turn[workers] for turn in turns), strict=True)
         accepting, solving, peak = np.median(figures, axis=0)
         same = all(np.array_equal(turns[0][1][0], y) for y in maps)
         row(workers, f"{accepting:.1f}", f"{solving:.1f}", f"{peak:.1f} × the input", same)
+    print()
+    for turn, ceiling in zip(turns, ceilings, strict=True):
+        gain = turn[1][1][1] / turn[2][1][1]
+        print(f"- Two workers {gain:.2f} × as fast as one; two separate processes {ceiling:.2f} ×.")
 
 
 def _pymde(x: np.ndarray) -> np.ndarray:

@@ -1,7 +1,11 @@
 """Clocks, tables and reference data."""
 
+import os
+import subprocess
 import sys
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -13,6 +17,7 @@ from scipy.spatial.distance import pdist, squareform
 from tests.support.data import SHARED, reference
 
 T = TypeVar("T")
+RELEASE = "88354f3"
 
 
 def timed(work: Callable[..., T], *arguments: Any, **options: Any) -> tuple[T, float]:
@@ -24,6 +29,15 @@ def in_turns(works: dict[str, Callable[[], Any]], turns: int) -> dict[str, tuple
     """Each work's last value and median time. Taking turns spreads the machine's moods evenly."""
     runs = [{name: timed(work) for name, work in works.items()} for _ in range(turns)]
     return {name: (runs[-1][name][0], median(run[name][1] for run in runs)) for name in works}
+
+
+@contextmanager
+def released() -> Iterator[str]:
+    """A PYTHONPATH under which `pfds` is that of `RELEASE`."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE])
+        subprocess.run(["tar", "x", "-C", folder], input=archive, check=True)
+        yield os.pathsep.join(f"{folder}/{part}" for part in ("client", "jobs", "solver"))
 
 
 def header(*names: str) -> None:

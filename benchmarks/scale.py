@@ -3,16 +3,13 @@
 import os
 import subprocess
 import sys
-import tempfile
 
 import numpy as np
 import psutil
 from scipy.spatial.distance import cdist
 
 import pfds
-from benchmarks.measuring import header, mixture, peak_memory, row, timed
-
-RELEASE = "88354f3"
+from benchmarks.measuring import RELEASE, header, mixture, peak_memory, released, row, timed
 
 
 def _one(n: int) -> None:
@@ -32,10 +29,7 @@ def _measured(n: int, threads: int, path: str = "") -> list[float]:
 
 def main() -> None:
     header("n", "Threads", "Stress", "Seconds", "GB beyond the input", f"Release {RELEASE}")
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE])
-        subprocess.run(["tar", "x", "-C", folder], input=archive, check=True)
-        path = os.pathsep.join(f"{folder}/{part}" for part in ("client", "jobs", "solver"))
+    with released() as path:
         for n, threads in ((2500, 1), (5000, 1), (10_000, 1), (10_000, 2)):
             turns = [(_measured(n, threads), _measured(n, threads, path)) for _ in range(3)]
             (stress, seconds, memory), (before, then, _) = np.median(turns, axis=0)
