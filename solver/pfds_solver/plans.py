@@ -89,6 +89,8 @@ class Plan:
     """Instead of `rounds`, if the trajectory and the groups' search agree on the map."""
     annealing_steps: int = 0
     """Of a round that anneals; half as many if the starts agree, and 0 for no such rounds."""
+    melts: bool = False
+    """Whether a hotter generation comes first, if the data prove to have little structure."""
     ironings: int = 0
     """The most tries against creases, among listed pairs."""
     patches: int = 0
@@ -204,6 +206,7 @@ def _for_many_objects(plan: Plan, pairs: Pairs, options: SolverOptions) -> Plan:
         settled_gain=3e-5 if n <= 3000 else 1e-4,
         round_descents=policy.BLURRED_ROUND_DESCENTS,
         annealing_steps=int(np.clip(annealing, 100, 2000)),
+        melts=not pairs.weighted and plan.rounds >= policy.MELTING_FROM,
         settled_rounds=None if asked else plan.rounds // 6 * (not thinned),
         fruitless_rounds=None if asked else plan.rounds // 3,
     )

@@ -160,6 +160,11 @@ TEMPERATURES, ANNEALING_LAMBDAS = (0.035, 0.005), (0.2, 1.0)
 """The first and the last. Three times as hot, and the arrangement itself melts."""
 HIGH_TEMPERATURES = (0.1, 0.008)
 """For every other round, with heavy tails: outliers need more to pass each other."""
+MELTING_TEMPERATURES = (0.15, 0.008)
+"""For an extra first generation, where no axes stand out. The rivals are then whole other views
+of the data, of which slow cooling finds the best more often than not."""
+MELTING_FROM = 8
+"""Rounds. A shorter search cannot spare that generation."""
 ANNEALING_STEP, ANNEALING_MOMENTUM = 1.2, 0.95
 WORTH_ANNEALING = 2e-4
 """After a gain of this share of the stress, the next generation anneals too."""

@@ -45,6 +45,8 @@ class Findings:
     """A stack of maps on their way to being polished."""
     single_precision: bool = False
     """Whether that suffices to compare the candidates."""
+    lacks_structure: bool = False
+    """Whether the start had no leading axes to speak of."""
     starts_agree: bool = False
     """Whether the trajectory and the search on groups led to maps that fit alike."""
     starts_look_alike: bool = False

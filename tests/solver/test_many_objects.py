@@ -142,6 +142,23 @@ def test_annealing_gains_more_than_rounds_where_there_is_no_structure():
     assert annealed > plain + 2e-4
 
 
+def test_melting_comes_first_without_structure_and_annealing_follows_whatever_it_gained():
+    def generations(points):
+        model = model_of(pdist(points), rounds=8, annealing_steps=5, multilevel_starts=0)
+        found = found_by(model, FINDING_THE_MAP[: FINDING_THE_MAP.index(Search)])
+        search, firsts = Search.start(model, found), {}
+        while not search.done:
+            search.step(model, found)
+            for task in search.tasks:
+                if task.batch and task.batch.annealing:
+                    firsts[task.first] = task.batch.annealing.temperatures
+        return list(firsts.values())[:4]
+
+    points = np.random.default_rng(0).standard_normal((200, 30))
+    assert generations(points) == [policy.MELTING_TEMPERATURES] * 2 + [policy.TEMPERATURES] * 2
+    assert set(generations(points * 0.8 ** np.arange(30))) == {policy.TEMPERATURES}
+
+
 @pytest.mark.parametrize("level", [Level.INTERVAL, Level.ORDINAL])
 def test_annealing_serves_disparities_too(level):
     problem = Problem(pdist(np.random.default_rng(0).standard_normal((210, 30))), None)

@@ -116,7 +116,8 @@ class ScreenStarts(Stage):
             return None
         steps, single = model.plan.screening_steps, found.single_precision
         options = LbfgsOptions(0.0, single, 1e-5, steps, thinned=True)
-        doubtful = signs.lacks_structure(found.start, model.p) or signs.heavy_tailed(found.start)
+        found.lacks_structure = signs.lacks_structure(found.start, model.p)
+        doubtful = found.lacks_structure or signs.heavy_tailed(found.start)
         return cls(Lbfgs.start(found.candidates, options), not doubtful)
 
     @property

@@ -31,14 +31,18 @@ class Annealing:
     """Of that map. Temperatures are shares of it."""
     seed: int
     length: int
-    hot: bool
+    temperatures: tuple[float, float]
     steps: int = 0
 
     @classmethod
-    def start(cls, model: Model, x: Floats, stress: float, seed: int, length: int) -> "Annealing":
+    def start(
+        cls, model: Model, x: Floats, stress: float, seed: int, length: int, melting: bool
+    ) -> "Annealing":
         z = np.concatenate([x, np.zeros((policy.ANNEALING_AXES, model.n))])[None]
-        hot = seed % 2 == 1 and signs.heavy_tailed(x)
-        return cls(x[None].copy(), z, np.zeros_like(z), stress, seed, length, hot)
+        temperatures = policy.MELTING_TEMPERATURES if melting else policy.TEMPERATURES
+        if not melting and seed % 2 == 1 and signs.heavy_tailed(x):
+            temperatures = policy.HIGH_TEMPERATURES
+        return cls(x[None].copy(), z, np.zeros_like(z), stress, seed, length, temperatures)
 
     def __post_init__(self) -> None:
         self._disparities: Tiles | None = None
@@ -49,8 +53,7 @@ class Annealing:
 
     def step(self, model: Model, single_precision: bool) -> None:
         share, p, z = self.steps / self.length, model.p, self.z
-        temperatures = policy.HIGH_TEMPERATURES if self.hot else policy.TEMPERATURES
-        heat, lam = (a * (b / a) ** share for a, b in (temperatures, policy.ANNEALING_LAMBDAS))
+        heat, lam = (a * (b / a) ** share for a, b in (self.temperatures, policy.ANNEALING_LAMBDAS))
         gradient = self._gradient(model, single_precision)
         gradient[:, p:] += lam * model.v_times(z[:, p:], single_precision)
         # Noise must be scaled as the step is, which V's diagonal allows and V⁺ does not.

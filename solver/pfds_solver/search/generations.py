@@ -20,6 +20,7 @@ from pfds_solver import policy
 from pfds_solver.arrays import tagged
 from pfds_solver.models.one_map import Model
 from pfds_solver.proofs.bound import meets
+from pfds_solver.search.annealing import Annealing
 from pfds_solver.search.population import Population, same
 from pfds_solver.search.rounds import Batch
 from pfds_solver.stage import Findings, Phase, SpreadStage, Stage, Task
@@ -36,6 +37,8 @@ class SearchTask(Task):
     batch: Batch | None = None
     annealing_steps: int = 0
     """Of its one round, if that anneals."""
+    melting: bool = False
+    """Whether it does so hot enough to lose the map's arrangement."""
 
     @property
     def remaining(self) -> int:
@@ -43,9 +46,7 @@ class SearchTask(Task):
 
     def step(self, model: Model) -> None:
         if self.batch is None:
-            size = self.annealing_steps or min(model.plan.batch_size, self.remaining)
-            start = Batch.annealed if self.annealing_steps else Batch.start
-            self.batch = start(model, self.population, size, self.first, self.single_precision)
+            self.batch = self._next_batch(model)
             return
         self.batch.step(model, self.population)
         search = self.batch.local_search
@@ -56,6 +57,16 @@ class SearchTask(Task):
             )
             self.first += len(search.x)
             self.batch = None
+
+    def _next_batch(self, model: Model) -> Batch:
+        if not self.annealing_steps:
+            size = min(model.plan.batch_size, self.remaining)
+            return Batch.start(model, self.population, size, self.first, self.single_precision)
+        x, stress = self.population.maps[0], float(self.population.stress[0])
+        annealing = Annealing.start(
+            model, x, stress, self.first, self.annealing_steps, self.melting
+        )
+        return Batch.annealed(annealing, self.single_precision)
 
 
 @tagged("search")
@@ -117,8 +128,9 @@ class Search(SpreadStage[SearchTask]):
         )
         stop = min(self.total, self.issued + count * length)
         parents, single = self.population.uncounted(), self.single_precision
+        melting = plan.melts and found.lacks_structure and steps > 0 and not self.issued
         return [
-            SearchTask(first, min(first + length, stop), parents, single, annealing_steps=steps)
+            SearchTask(first, min(first + length, stop), parents, single, None, steps, melting)
             for first in range(self.issued, stop, length)
         ]
 
@@ -130,6 +142,7 @@ class Search(SpreadStage[SearchTask]):
             self.gained_at = rounds
         if self.tasks and self.tasks[0].annealing_steps:
             again = self.population.stress[0] < before[0] * (1 - policy.WORTH_ANNEALING)
+            again = again or self.tasks[0].melting
             self.anneal_at = rounds + (0 if again else policy.ROUNDS_BETWEEN_ANNEALING)
         if not same(before, self.population.stress[:1], self.apart).any():
             self.improved_at = rounds

@@ -52,13 +52,10 @@ class Batch:
     annealing: Annealing | None = None
 
     @classmethod
-    def annealed(
-        cls, model: Model, population: Population, steps: int, first: int, single_precision: bool
-    ) -> "Batch":
-        """Round `first` alone."""
-        x = population.maps[:1].copy()
-        annealing = Annealing.start(model, x[0], float(population.stress[0]), first, steps)
-        return cls(x, 0, single_precision, 1 + first, None, None, annealing)
+    def annealed(cls, annealing: Annealing, single_precision: bool) -> "Batch":
+        """One round alone."""
+        x = annealing.origin.copy()
+        return cls(x, 0, single_precision, 1 + annealing.seed, None, None, annealing)
 
     @classmethod
     def start(
