@@ -3,6 +3,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
+COMPOSE ?= $(shell command -v docker-compose || echo docker compose)
 SOURCE := solver library jobs worker service cli
 # A service is several Python processes, which should not each compile their imports again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -24,7 +25,7 @@ lint: .venv/lint.done .venv/test.done node_modules/.package-lock.json
 	$(BIN)/lint-imports --no-cache
 	node_modules/.bin/eslint service/pfds_service/page
 	$(BIN)/hadolint Dockerfile
-	$(BIN)/docker-compose config --quiet
+	$(COMPOSE) config --quiet
 
 benchmark: .venv/bench.done .venv/test.done
 	$(BIN)/python -m benchmarks $(ARGS)
