@@ -107,6 +107,23 @@ def test_outliers_and_a_small_cluster_that_a_sample_would_miss_are_placed_well()
     assert result.stress == pytest.approx(stress_of(pdist(x), result.configuration), rel=0.15)
 
 
+@pytest.mark.parametrize(
+    ("wild", "rows", "width", "level"),
+    [
+        (1e9, 1, 8, "ratio"),
+        (999_999, 150, 8, "ratio"),
+        (1e6, 1, 140, "ratio"),
+        (1e5, 1, 8, "interval"),
+    ],
+)
+def test_wild_values_leave_the_other_rows_their_map(wild, rows, width, level):
+    x = np.random.default_rng(3).standard_normal((1500, width)) * 0.5 ** np.arange(width)
+    x[:rows, 0] = wild
+    y = from_a_sample(features=x, level=level).configuration
+    assert np.corrcoef(pdist(y[rows:]), pdist(x[rows:]))[0, 1] > 0.98
+    assert stress_of(pdist(x[rows:]), y[rows:]) < 0.02
+
+
 def test_the_chosen_place_costs_hardly_more_than_the_best_one_even_beside_far_places():
     random, x = np.random.default_rng(2), clusters(1500)[0]
     x[:5] *= 100

@@ -1,4 +1,4 @@
-"""Moving rows against anchors, in single precision.
+"""Moving rows against anchors, in the precision that the anchors' places have.
 
 With the others fixed, a point's Guttman transform is the weighted mean over them of
 y + δ (x − y) / |x − y|. An epoch takes that mean over one batch of anchors, and moves a share of
@@ -9,6 +9,7 @@ which takes most of that noise away.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -19,11 +20,15 @@ from pfds_solver.large.sampling import by_regions
 from pfds_solver.models.kernels import SOFTENING
 from pfds_solver.models.one_map import Model
 
-CURVE_STEPS = 4096
+OCTAVES, STEPS_IN_AN_OCTAVE = 32, 512
+"""Of a curve's table. Even steps would leave ordinary pairs only one, beside a wild value."""
+CURVE_STEPS = OCTAVES * STEPS_IN_AN_OCTAVE
 
 
 class Dissimilarities:
     """δ, or the disparities of a fitted curve, between any rows and anchors, in the map's units."""
+
+    dtype: type[np.floating[Any]] = np.float32
 
     def __init__(self, model: Model) -> None:
         assert model.problem.features is not None
@@ -37,7 +42,7 @@ class Dissimilarities:
         if rows.shape[1] <= count:
             return None
         x = self.metric.prepared(rows) / self._length
-        x, axes = x.astype(np.float32), x[:count].T.astype(np.float32)
+        x, axes = x.astype(self.dtype), x[:count].T.astype(self.dtype)
         for _ in range(3):
             axes = np.linalg.qr(x.T @ (x @ axes)).Q
         return axes
@@ -50,7 +55,7 @@ class Dissimilarities:
     def encoded(self, rows: Floats) -> Floats:
         if not self.metric.is_euclidean:
             return self.metric.prepared(rows, np.float32 if self.metric.is_product else np.float64)
-        x = (self.metric.prepared(rows) / self._length).astype(np.float32)
+        x = (self.metric.prepared(rows) / self._length).astype(self.dtype)
         return _with_lengths(x if self._axes is None else x @ self._axes, np.vecdot(x, x))
 
     def batch(self, anchors: Integers) -> Floats:
@@ -61,30 +66,39 @@ class Dissimilarities:
         if self.metric.is_euclidean:
             delta: Floats = rows @ batch
             np.abs(delta, out=delta)
-            delta **= np.float32(self.metric.exponent) if self.metric.exponent != 0.5 else 0.5
+            delta **= self.dtype(self.metric.exponent) if self.metric.exponent != 0.5 else 0.5
         else:
-            delta = (self.metric.between(rows, batch) / self.unit).astype(np.float32)
+            delta = (self.metric.between(rows, batch) / self.unit).astype(self.dtype)
         if curve is None:
             return delta
-        # The last entry is the table's step, and beyond the table the curve goes on in proportion.
-        places = delta / curve[-1]
-        inside = curve.take(np.minimum(places + 0.5, CURVE_STEPS).astype(np.intp))
-        fitted: Floats = inside * np.maximum(places / CURVE_STEPS, 1)
+        # The last entry is the table's largest δ, beyond which the curve goes on in proportion.
+        shares = delta / curve[-1]
+        places = np.log2(np.clip(shares, 2.0**-OCTAVES, 1)) * STEPS_IN_AN_OCTAVE
+        inside = curve.take((places + (CURVE_STEPS + 0.5)).astype(np.intp))
+        fitted: Floats = inside * np.maximum(shares, 1)
         return fitted
 
 
+class PreciseDissimilarities(Dissimilarities):
+    dtype = np.float64
+
+
+def source_for(model: Model, places: Floats) -> Dissimilarities:
+    return model.derived(Dissimilarities if places.dtype == np.float32 else PreciseDissimilarities)
+
+
 def tabulated(model: Model, x: Floats) -> Floats | None:
-    """The curve that fits the core's n × p map, at even steps of δ."""
+    """The curve that fits the core's n × p map, at geometric steps of δ."""
     if not model.fitted:
         return None
     knots = measure(model, x).curve / model.pairs.unit
-    delta = np.linspace(0, knots[-1, 0], CURVE_STEPS + 1)
-    return np.append(model.transformation.apply(delta, knots), delta[1]).astype(np.float32)
+    delta = knots[-1, 0] * np.logspace(-OCTAVES, 0, CURVE_STEPS + 1, base=2)
+    return np.append(model.transformation.apply(delta, knots), delta[-1]).astype(np.float32)
 
 
 def _with_lengths(x: Floats, squares: Floats) -> Floats:
     """[a, |a|², 1], whose product with `_transposed` of [b, |b|², 1] is |a − b|²."""
-    padded = np.empty((len(x), x.shape[1] + 2), np.float32)
+    padded = np.empty((len(x), x.shape[1] + 2), x.dtype)
     padded[:, :-2], padded[:, -2], padded[:, -1] = x, squares, 1
     return padded
 
@@ -107,10 +121,11 @@ class AnchorBatch:
     def of(
         cls, source: Dissimilarities, anchors: Integers, weights: Floats, x: Floats
     ) -> "AnchorBatch":
-        y, w = x[anchors].astype(np.float32), (weights / weights.sum()).astype(np.float32)
+        y, w = x[anchors], (weights / weights.sum()).astype(x.dtype)
         squares = np.vecdot(y, y)
+        soft = SOFTENING * float(np.finfo(x.dtype).eps / np.finfo(np.float32).eps)
         places = _transposed(
-            _with_lengths(y, squares * (1 + 4 * SOFTENING) + SOFTENING * (w @ squares) + 1e-30)
+            _with_lengths(y, squares * (1 + 4 * soft) + soft * np.median(squares) + 1e-30)
         )
         return cls(source.batch(anchors), places, np.column_stack([y * w[:, None], w]), w @ y)
 
@@ -162,16 +177,16 @@ class Candidates:
         self.places = places
         d = np.hstack([batch.distances(places) for batch in batches]).astype(np.float64)
         weighted = d * np.concatenate([batch.weighted[:, -1] for batch in batches])
-        self.squares = np.vecdot(weighted, d).astype(np.float32)
+        self.squares = np.vecdot(weighted, d).astype(places.dtype)
         # Scaled, so that far places do not take all the accuracy.
         lengths = np.linalg.norm(weighted, axis=1, keepdims=True)
         scaled = weighted / lengths
         values, vectors = np.linalg.eigh(scaled @ scaled.T)
         lost = np.cumsum(values * vectors**2, axis=1).max(axis=0)
         mix = vectors[:, lost > policy.CANDIDATE_ERROR**2]
-        self.mix = (2 * lengths * mix).T.astype(np.float32)
+        self.mix = (2 * lengths * mix).T.astype(places.dtype)
         ends = np.cumsum([len(batch.weighted) for batch in batches])
-        self.bases = np.split((scaled.T @ mix).astype(np.float32), ends[:-1])
+        self.bases = np.split((scaled.T @ mix).astype(places.dtype), ends[:-1])
 
     def best(self, deltas: list[Floats]) -> Floats:
         """For each row, given its δ to each batch."""

@@ -9,14 +9,14 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from pfds_solver import policy
+from pfds_solver import policy, signs
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.large.anchors import (
     AnchorBatch,
     Candidates,
-    Dissimilarities,
     dealt,
     outliers,
+    source_for,
     tabulated,
 )
 from pfds_solver.models.one_map import Model
@@ -37,14 +37,14 @@ class _Placer:
         self, model: Model, x: Floats, weights: Floats, curve: Floats | None, scoring: int
     ) -> None:
         self.source, self.curve, random = (
-            model.derived(Dissimilarities),
+            source_for(model, x),
             curve,
             model.random(6, len(x)),
         )
         self.batches = [
             AnchorBatch.of(self.source, *batch, x) for batch in dealt(x, weights, random)
         ]
-        places = _spread_out(x, policy.CANDIDATE_PLACES).astype(np.float32)
+        places = _spread_out(x, policy.CANDIDATE_PLACES)
         self.scoring, self.candidates = scoring, Candidates(places, self.batches[:scoring])
 
     def place(self, rows: Floats, epochs: int) -> tuple[Floats, Floats]:
@@ -73,7 +73,7 @@ class _LastPlacer:
     def of(self, model: Model, x: Floats, curve: Floats | None, scoring: int) -> _Placer:
         key = x.tobytes() + (b"" if curve is None else curve.tobytes()), scoring
         if self._kept is None or self._kept[0] != key:
-            weights = model.derived(Dissimilarities).features.anchor_weights
+            weights = source_for(model, x).features.anchor_weights
             self._kept = key, _Placer(model, x, weights, curve, scoring)
         return self._kept[1]
 
@@ -111,11 +111,11 @@ class RefineAnchors(Stage):
         return max(self.epoch, 0) / self.epochs
 
     def step(self, model: Model, found: Findings) -> None:
-        source = model.derived(Dissimilarities)
         if found.anchors is None:
             found.anchors, found.curve = _first_places(model, found)
             self.epoch = 0
             return
+        source = source_for(model, found.anchors)
         # One pass over the anchors is a step, so that its batches need not be saved.
         x, stretches = found.anchors, range(0, len(found.anchors), policy.ROWS_IN_A_STEP)
         batches = dealt(x, source.features.anchor_weights, model.random(7, self.epoch))
@@ -135,12 +135,15 @@ class RefineAnchors(Stage):
 
 def _first_places(model: Model, found: Findings) -> tuple[Floats, Floats | None]:
     assert found.x is not None
-    core, source = found.x.T, model.derived(Dissimilarities)
-    curve = tabulated(model, core)
+    # A wild value leaves a tiny stress, and crowds all other objects into a speck.
+    stress = found.stress / policy.EXTENSION_MARGIN
+    single = signs.single_precision_suffices(found.x, stress, model.pairs.degrees, fitted=False)
+    core: Floats = found.x.T.astype(np.float32 if single else np.float64)
+    source, curve = source_for(model, core), tabulated(model, found.x.T)
     placer = _Placer(model, core, model.pairs.degrees, curve, scoring=4)
     stretches = range(len(core), len(source.anchors), policy.ROWS_IN_A_STEP)
     placed = [placer.place(source.anchors[k : k + policy.ROWS_IN_A_STEP], 6)[0] for k in stretches]
-    return np.concatenate([core.astype(np.float32), *placed]), curve
+    return np.concatenate([core, *placed]), curve
 
 
 @tagged("place_rows")
@@ -160,7 +163,7 @@ class PlaceRows(Task):
         return self.stop - self.first
 
     def step(self, model: Model) -> None:
-        source = model.derived(Dissimilarities)
+        source = source_for(model, self.anchors)
         scoring, epochs = (1, 1) if self.hurried else _epochs(model)[1:]
         placer = model.derived(_LastPlacer).of(model, self.anchors, self.curve, scoring)
         stop = min(self.stop, self.first + policy.ROWS_IN_A_STEP)
@@ -209,7 +212,7 @@ class Extend(SpreadStage[PlaceRows]):
         if not self.tasks:
             return
         if found.everyone is None:
-            found.everyone = np.zeros((self.total, model.p + 1), np.float32)
+            found.everyone = np.zeros((self.total, model.p + 1), found.anchors.dtype)
         for task, (start, _) in zip(self.tasks, self.stretches, strict=True):
             if task.placed:
                 found.everyone[start : task.first] = np.concatenate(task.placed)
