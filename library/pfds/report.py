@@ -15,7 +15,7 @@ from pfds.inputs.submission import Submission
 from pfds.interpretation import interpretation
 from pfds.options import loss_name
 from pfds.records import Progress, Result
-from pfds_solver import policy
+from pfds_solver import policy, signs
 from pfds_solver.analysis.procrustes import matched
 from pfds_solver.analysis.solution import Solution, StopReason, conclude
 from pfds_solver.arrays import Floats, Integers
@@ -207,8 +207,21 @@ def _warnings(
             f"Too few pairs pin down {listed(labels[k] for k in loose)}, so other places fit "
             f"as well and a perfect fit says little. Give each at least {p + 1} pairs."
         )
+    if model.problem.ends is not None and not found.timed_out:
+        yield from _creases(model, solution, labels)
     if solution.fit.collapsed > 0.05:
         yield _collapse(solution.configuration, submission)
+
+
+def _creases(model: Model, solution: Solution, labels: list[str]) -> Iterator[str]:
+    fit, degrees = solution.fit, model.pairs.degrees
+    if fit.stress > 1e-8 and signs.misfit_is_local(fit.point_stress, degrees, policy.CREASED):
+        worst = listed(labels[k] for k in np.argsort(-fit.point_stress, kind="stable")[:3])
+        yield (
+            f"Much of the stress lies in a few spots, such as around {worst}. "
+            "Either some pairs there are less accurate than the rest, or the map is folded. See "
+            "point_stress; against a fold, try another seed or add some longer pairs."
+        )
 
 
 def _collapse(x: Floats, submission: Submission) -> str:

@@ -177,6 +177,8 @@ PIVOTS = 50
 IRONINGS = 16
 """Tries against creases. They end sooner when a quarter as many in a row have gained under 1 %."""
 IRONING_LAMBDAS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
+CREASED = 0.25
+"""A finished map gets a warning if so much of its misfit is local. Sound ones have about 0.01."""
 OBJECTS_TO_A_HUB = (30, 100, 300) * 4
 """In each draw of hubs. Longer paths bend around bays, and make creases of their own."""
 PATCH_PAIRS = (900, 3000)
@@ -229,6 +231,8 @@ CANDIDATE_PLACES = 192
 CANDIDATE_ERROR = 0.01
 """The share of a place's distances that its score may leave out. δ is smooth too, and has far less
 than that in common with what is left out."""
+EXTENSION_MARGIN = 10
+"""No polish follows the placing of rows, so it leaves single precision this much sooner."""
 MOMENTUM = 0.7
 """A point far from the others is held loosely sideways, and would creep there without it."""
 SAMPLED_PAIRS = 300_000

@@ -35,11 +35,11 @@ def lies_flat(z: Floats, p: int) -> bool:
     return len(z) > p and bool(z[p].var() < 0.15 * z[p - 1].var())
 
 
-def misfit_is_local(misfit: Floats, degrees: Floats) -> bool:
-    """Whether the map is not perfect, and some per cent of its stress are what a few objects have
+def misfit_is_local(misfit: Floats, degrees: Floats, share: float = 0.03) -> bool:
+    """Whether the map is not perfect, and this share of its stress is what a few objects have
     beyond anything that noise gives the others."""
     beyond = np.maximum(misfit - 4 * np.median(misfit / degrees) * degrees, 0)
-    return bool(beyond.sum() > 0.03 * misfit.sum() > 1e-14)
+    return bool(beyond.sum() > share * misfit.sum() > 1e-14)
 
 
 def sample_is_fair(delta: Floats) -> bool:

@@ -220,3 +220,11 @@ def test_near_pairs_of_a_shape_with_bays_leave_no_crease(bays, n, seed):
     x, edges, delta = near_pairs(n, seed, 16, bays)
     result = pfds.solve(as_sparse(edges, delta), search_rounds=0)
     assert result.stress < 1.02 * stress_from(x, edges, delta)
+
+
+def test_stress_that_gathers_in_a_few_spots_is_warned_of():
+    wrong = DELTA.copy()
+    wrong[(EDGES == 40).any(axis=1)] *= 3
+    sound, spotted = (pfds.solve(as_sparse(EDGES, d), search_rounds=0) for d in (DELTA, wrong))
+    assert not any("few spots" in warning for warning in sound.warnings)
+    assert any("few spots" in warning and "'41'" in warning for warning in spotted.warnings)
