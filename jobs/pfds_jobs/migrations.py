@@ -10,7 +10,7 @@ from typing import Any
 
 FORMAT = 2
 """Of jobs, inputs and results."""
-CHECKPOINT_FORMAT = 2
+CHECKPOINT_FORMAT = 3
 """Of the solver's state. A job whose checkpoint has another number starts again from its input."""
 
 Fields = dict[str, Any]
