@@ -8,20 +8,35 @@ from typing import Annotated
 import typer
 
 from pfds.errors import PfdsError
-from pfds_cli import fields, inspection, jobs, services, solve
-from pfds_cli.printing import complain, exit_code
+from pfds.importing import without_collecting
+from pfds_cli import services
+from pfds_cli.failing import complain, exit_code
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-app.command()(services.serve)
-app.command()(services.worker)
-app.command()(solve.solve)
-app.command()(inspection.inspect)
-app.add_typer(jobs.app, name="jobs")
+
+def application(with_solver: bool = True) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(_pfds)
+    app.command()(services.serve)
+    app.command()(services.worker)
+    if with_solver:
+        with without_collecting():
+            from pfds_cli import inspection, jobs, solve
+
+        app.command()(solve.solve)
+        app.command()(inspection.inspect)
+        app.add_typer(jobs.app, name="jobs")
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    if name != "app":
+        raise AttributeError(f"module 'pfds_cli' has no attribute {name!r}")
+    return application()
 
 
 def _show_version(wanted: bool) -> None:
@@ -30,7 +45,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _pfds(
     _: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
@@ -40,11 +54,19 @@ def _pfds(
 
 
 def main() -> None:
+    words = sys.argv[1:]
+    # The launcher only starts other processes, and need not make them wait for its own imports.
+    with_solver = words[:1] not in (["serve"], ["worker"], ["--version"])
+    app = application(with_solver)
+    if with_solver:
+        from pfds_cli.fields import with_boolean_values
+
+        words = with_boolean_values(words)
     gc.freeze()  # or the collector walks all that was imported, several times on the way out
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        app(fields.with_boolean_values(sys.argv[1:]), prog_name="pfds")
+        app(words, prog_name="pfds")
     except PfdsError as error:
         complain(str(error))
         sys.exit(exit_code(error))

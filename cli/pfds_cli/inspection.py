@@ -13,6 +13,7 @@ from pfds.inspection import inspected
 from pfds.limits import Limits
 from pfds.paths import with_files_read
 from pfds.records import Inspection
+from pfds_cli.failing import complain, exit_code
 from pfds_cli.fields import (
     ApiKey,
     Attributes,
@@ -30,7 +31,7 @@ from pfds_cli.fields import (
     main_field,
     with_job_options,
 )
-from pfds_cli.printing import complain, exit_code, what_was_read
+from pfds_cli.printing import what_was_read
 from pfds_cli.remedies import as_flags
 
 

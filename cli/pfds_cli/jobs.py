@@ -14,10 +14,11 @@ from pfds.client import Client
 from pfds.errors import PfdsError, ServiceError, counted, plain
 from pfds.progress import progress_bar
 from pfds.records import Job, Status
+from pfds_cli.failing import complain, exit_code
 from pfds_cli.fields import ApiKey
 from pfds_cli.outputs import Output, Outputs, Plot, TableFile
 from pfds_cli.plot_flags import taken_from, with_plot_flags
-from pfds_cli.printing import complain, exit_code, print_result
+from pfds_cli.printing import print_result
 
 app = typer.Typer(
     no_args_is_help=True, rich_markup_mode=None, help="List and steer a service's jobs."

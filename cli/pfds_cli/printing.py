@@ -6,7 +6,7 @@ from pathlib import Path
 
 import orjson
 
-from pfds.errors import InputError, JobError, PfdsError, plain
+from pfds.errors import plain
 from pfds.interpretation import stated
 from pfds.records import Input
 from pfds.results import Result
@@ -15,14 +15,6 @@ from pfds_cli.remedies import as_flags
 
 MOST_ROWS = 24
 MOST_POINTS = 40
-
-
-def exit_code(error: PfdsError) -> int:
-    return 2 if isinstance(error, InputError) else 1 if isinstance(error, JobError) else 3
-
-
-def complain(message: str) -> None:
-    print(f"pfds: {plain(message)}", file=sys.stderr)
 
 
 def summary(result: Result) -> str:

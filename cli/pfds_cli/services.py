@@ -1,19 +1,19 @@
 """`pfds serve` and `pfds worker`."""
 
-import json
 import sys
+from contextlib import closing, suppress
 from functools import partial
-from importlib.resources import files
+from http import HTTPStatus
+from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from time import sleep
 from typing import Annotated
+from urllib.parse import urlsplit
 
-import httpx
 from typer import Option
 
-from pfds.client import Client
-from pfds.errors import InputError, PfdsError, ServiceError
-from pfds_cli.printing import complain, summary
+from pfds.errors import InputError, ServiceError
+from pfds.importing import without_collecting
 from pfds_jobs import logs
 from pfds_jobs.settings import Settings
 
@@ -41,7 +41,7 @@ def serve(
 ) -> None:
     """Run the API, workers and storage until Ctrl-C. Each option is also PFDS_<NAME>."""
     _refuse_windows("serve")
-    from pfds_cli.launch import launcher, preflight
+    from pfds_cli.launch import launcher
 
     settings = Settings.load(
         host=host,
@@ -54,6 +54,8 @@ def serve(
     )
     logs.configure(settings.log_level)
     if settings.redis_url is not None:
+        from pfds_cli.launch import preflight
+
         preflight.check_redis(settings)
     launcher.serve(settings, partial(_greet, settings))
 
@@ -64,8 +66,9 @@ def worker(
 ) -> None:
     """Run workers for a service elsewhere. Each option is also PFDS_<NAME>."""
     _refuse_windows("worker")
-    from pfds_cli.launch import preflight
-    from pfds_worker.start import start
+    with without_collecting():
+        from pfds_cli.launch import preflight
+        from pfds_worker.start import start
 
     settings = Settings.load(redis_url=redis_url, concurrency=concurrency)
     if settings.redis_url is None:
@@ -83,27 +86,20 @@ def _refuse_windows(command: str) -> None:
 
 
 def _greet(settings: Settings, url: str) -> None:
-    while True:
-        try:
-            httpx.get(f"{url}/healthz", trust_env=False).raise_for_status()
-            break
-        except httpx.HTTPError:
-            sleep(0.1)
+    while not _answers(url):
+        sleep(0.1)
     print(f"pfds is serving at {url}  (API docs: {url}/docs; Ctrl-C stops it)", flush=True)
-    if not settings.demo:
-        return
-    example = json.loads(
-        (files("pfds_service") / "page/examples/parties_schedule.json").read_text()
-    )
-    try:
-        with Client(url, next(iter(settings.api_keys), None)) as client:
-            job = client.submit(**example)
-            text = summary(client.result(job))
-    except PfdsError as error:
-        complain(f"The demonstration did not finish: {error}")
-        return
-    print(
-        f"\nThe Dutch parties, with the paper's schedule:\n\n{text}\n\n"
-        f"The job:  {url}{job.links['self']}\nThe page: {url}{job.links['page']}",
-        flush=True,
-    )
+    if settings.demo:
+        from pfds_cli.launch.demo import demonstrate
+
+        demonstrate(url, next(iter(settings.api_keys), None))
+
+
+def _answers(url: str) -> bool:
+    with (
+        suppress(OSError, HTTPException),
+        closing(HTTPConnection(urlsplit(url).netloc, timeout=5)) as api,
+    ):
+        api.request("GET", "/healthz")
+        return api.getresponse().status == HTTPStatus.OK
+    return False

@@ -13,6 +13,7 @@ from pfds.errors import InputError, PfdsError
 from pfds.limits import Limits
 from pfds.progress import progress_bar
 from pfds.records import Job
+from pfds_cli.failing import complain, exit_code
 from pfds_cli.fields import (
     ApiKey,
     Attributes,
@@ -32,7 +33,7 @@ from pfds_cli.fields import (
 )
 from pfds_cli.outputs import Output, Outputs, Plot, TableFile
 from pfds_cli.plot_flags import taken_from, with_plot_flags
-from pfds_cli.printing import complain, exit_code, print_result
+from pfds_cli.printing import print_result
 from pfds_cli.remedies import as_flags
 
 

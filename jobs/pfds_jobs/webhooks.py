@@ -8,13 +8,13 @@ import binascii
 import hmac
 import re
 
-import httpx
-
 from pfds.errors import InputError, quoted
 
 
 def allowed_place(entry: str) -> tuple[str, int | None]:
     """The host and any port of an entry of the operator's list."""
+    import httpx  # slow to load, and only a service with webhooks needs it
+
     entry = f"[{entry}]" if entry.count(":") > 1 and "[" not in entry else entry
     if not (found := re.fullmatch(r"([\w.-]+|\[[\da-fA-F:.]+\])(?::(\d{1,5}))?", entry)):
         raise ValueError("each must be a host, or a host and a port, without http:// or a path")
@@ -25,6 +25,8 @@ def allowed_place(entry: str) -> tuple[str, int | None]:
 
 
 def check(text: str, hosts: tuple[str, ...]) -> None:
+    import httpx
+
     try:
         url = httpx.URL(text)
         host, port = url.host, url.port or {"http": 80, "https": 443}[url.scheme]

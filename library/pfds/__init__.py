@@ -4,20 +4,29 @@ result = pfds.solve(matrix)                           # in this process
 result = pfds.Client("http://127.0.0.1:8000").solve(matrix)   # on a service
 """
 
+from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from pfds.errors import InputError, JobError, PfdsError, ServiceError
 from pfds.importing import without_collecting
 
-with without_collecting():
+if TYPE_CHECKING:
     from pfds.client import Client
-    from pfds.errors import InputError, JobError, PfdsError, ServiceError
+    from pfds.estimator import MDS
     from pfds.inspection import inspect
     from pfds.local import solve
     from pfds.records import Inspection
     from pfds.results import Job, Placements, Result, load
 
-if TYPE_CHECKING:
-    from pfds.estimator import MDS
+# Each is loaded on first use: a worker needs no HTTP client, and the launcher no solver.
+_MODULES = {
+    "Client": "client",
+    "inspect": "inspection",
+    "solve": "local",
+    "Inspection": "records",
+    **dict.fromkeys(("Job", "Placements", "Result", "load"), "results"),
+}
 
 __all__ = [
     "MDS",
@@ -37,9 +46,19 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    with without_collecting():
+        if name == "MDS":
+            return _estimator()
+        if name in _MODULES:
+            globals()[name] = getattr(import_module(f"pfds.{_MODULES[name]}"), name)
+            return globals()[name]
+        if name.isidentifier() and not name.startswith("_") and find_spec(f"pfds.{name}"):
+            return import_module(f"pfds.{name}")
+    raise AttributeError(f"module 'pfds' has no attribute {name!r}")
+
+
+def _estimator() -> Any:
     """`MDS` alone needs scikit-learn. Without that, `from pfds import *` must still work."""
-    if name != "MDS":
-        raise AttributeError(f"module 'pfds' has no attribute {name!r}")
     try:
         from pfds.estimator import MDS
     except ModuleNotFoundError as error:

@@ -3,6 +3,7 @@
 import builtins
 import random
 import secrets
+import ssl
 from collections.abc import Callable, Mapping
 from io import BytesIO
 from json import JSONDecodeError
@@ -46,6 +47,8 @@ class Client:
             base_url=self.url,
             headers={b"Authorization": f"Bearer {api_key}".encode()} if api_key else {},
             timeout=httpx.Timeout(600, connect=5),
+            # Loading the certificates takes longer than a small job, and plain HTTP needs none.
+            verify=url.startswith("https") or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
         )
 
     @with_options

@@ -22,7 +22,6 @@ from pfds_jobs.settings import Settings
 from pfds_jobs.sweeper import Sweeper
 from pfds_service import api_schema, problems, spool
 from pfds_service.context import Context
-from pfds_service.courier import Courier
 from pfds_service.methods import HeadAsGet, route_path
 from pfds_service.routes import bundle, events, inspections, jobs, operations, outputs, plots
 
@@ -80,14 +79,18 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     context: Context = app.state.context
     sweeper = Sweeper(context.settings, context.connection)
     sweeper.start()
-    courier = Courier(context.settings, context.connection)
+    stops = [sweeper.stopping]
     if context.settings.sends_webhooks:
+        from pfds_service.courier import Courier  # its HTTP client is slow to load
+
+        courier = Courier(context.settings, context.connection)
         courier.start()
+        stops.append(courier.stopping)
     spool.remove_abandoned()
     context.watcher.start()
     yield
-    sweeper.stopping.set()
-    courier.stopping.set()
+    for stop in stops:
+        stop.set()
     context.watcher.close()
     context.intake.close()
 

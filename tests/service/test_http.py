@@ -8,7 +8,7 @@ import pytest
 
 from tests.service.test_jobs import WAIT, assert_problem
 from tests.support.data import ENDLESS, QUICK
-from tests.support.processes import Service
+from tests.support.processes import PLAIN_HTTP, Service
 
 JSON = {"Content-Type": "application/json"}
 FORM = {"Content-Type": "multipart/form-data; boundary=x"}
@@ -43,7 +43,7 @@ def test_head_gives_the_status_and_headers_of_get_everywhere(service, job):
 def test_head_on_a_running_jobs_events_frees_the_connection(service):
     own = f"/v1/jobs/{service.submit(ENDLESS)}"
     try:
-        with httpx.Client(base_url=service.url, timeout=4, trust_env=False) as one:
+        with httpx.Client(base_url=service.url, timeout=4, **PLAIN_HTTP) as one:
             head = one.head(f"{own}/events")
             assert head.headers["content-type"].startswith("text/event-stream")
             assert one.get("/healthz").status_code == 200

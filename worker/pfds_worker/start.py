@@ -1,8 +1,10 @@
 """Prepare the environment, and only then load Celery, which reads some of it on import."""
 
+import gc
 import logging
 import os
 
+from pfds.importing import without_collecting
 from pfds_jobs import logs
 from pfds_jobs.machine import ONE_THREAD
 from pfds_jobs.settings import Settings
@@ -22,6 +24,8 @@ def start(settings: Settings) -> None:
     # For slots that start as new interpreters, which must not import from the current folder.
     os.environ.update(ONE_THREAD, PYTHONSAFEPATH="1")
 
-    from pfds_worker.app import Worker
+    with without_collecting():
+        from pfds_worker.app import Worker
 
+    gc.freeze()  # so that no collection walks the imports, or makes a forked slot copy them
     Worker(settings).run()

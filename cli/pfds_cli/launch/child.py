@@ -21,12 +21,12 @@ def _end_with_launcher() -> None:
 
 
 def main() -> None:
-    gc.freeze()
     threading.Thread(target=_end_with_launcher, daemon=True).start()
     if sys.argv[1] == "api":
         with without_collecting():
             from pfds_service.app import serve
 
+        gc.freeze()
         listener = socket.socket(fileno=int(sys.argv[2]))
         listener.set_inheritable(False)
         serve(Settings(), listener)
