@@ -3,6 +3,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
+UV := $(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps
 COMPOSE ?= $(shell command -v docker-compose || echo docker compose)
 SOURCE := solver library jobs worker service cli
 # A service is several Python processes, which should not each compile their imports again.
@@ -48,21 +49,24 @@ lock: .venv/test.done
 			--only-group $$group > requirements/$$group.txt; \
 	done
 
-.venv/run.done: requirements/run.txt pyproject.toml
+.venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pfds needs Python 3.11 or later: make PYTHON=python3.11")'
+	@$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
+
+# The tests need uv in any case. Where it is there it installs, several times as fast as pip.
+.venv/run.done: requirements/run.txt pyproject.toml | .venv/pyvenv.cfg
 	@echo "Installing pfds into .venv; the first time takes a minute or two."
-	@$(PYTHON) -m venv .venv
-	@$(PIP) --requirement requirements/run.txt --editable .
+	@installer="$(PIP)"; [ ! -x $(BIN)/uv ] || installer="$(UV)"; \
+		$$installer --requirement requirements/run.txt --editable .
 	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/|/pip/|/fontTools/' $(SOURCE) .venv/lib || true
 	@touch $@
 
-# The tests need uv in any case, and it installs the tools several times as fast as pip.
-$(BIN)/uv: .venv/run.done
+$(BIN)/uv: requirements/test.txt | .venv/pyvenv.cfg
 	$(PIP) --constraint requirements/test.txt uv
 	@touch $@
 
-.venv/%.done: requirements/%.txt $(BIN)/uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --requirement $<
+.venv/%.done: requirements/%.txt $(BIN)/uv .venv/run.done
+	$(UV) --requirement $<
 	@touch $@
 
 node_modules/.package-lock.json: package-lock.json

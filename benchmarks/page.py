@@ -1,13 +1,12 @@
 """The page with 100,000 made-up objects, in headless Chromium without a GPU."""
 
-import shutil
 import tempfile
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
 from benchmarks.measuring import header, row, timed
-from tests.support.browser import FLAGS, enlarged, opened
+from tests.support.browser import FLAGS, chromium_path, enlarged, opened
 from tests.support.processes import Service
 
 # The median milliseconds from an event to the frame after it.
@@ -49,7 +48,7 @@ def main() -> None:
         Service(Path(folder)) as service,
         sync_playwright() as playwright,
     ):
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=FLAGS)
         # The first visit finds the service cold, so it is not shown.
         for visit, n in enumerate((1000, 1000, 100_000)):
             with browser.new_page() as page:

@@ -27,7 +27,8 @@ def includes(now, then):
 @pytest.mark.parametrize("answers", sorted(STORED.glob("folder_*.json")), ids=lambda p: p.stem)
 def test_ended_jobs_are_as_they_were_and_the_others_finish(answers, tmp_path):
     with tarfile.open(answers.with_suffix(".tar.gz")) as archive:
-        archive.extractall(tmp_path, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # from Python 3.11.4
+        archive.extractall(tmp_path)
     jobs = json.loads(answers.read_text())
     assert {then["job"]["status"] for then in jobs.values()} >= {"succeeded", "running", "queued"}
     with Service(tmp_path, lease_seconds=2) as service, pfds.Client(service.url) as client:

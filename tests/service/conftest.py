@@ -1,11 +1,10 @@
 """The browser, for the tests of the page."""
 
-import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.browser import FLAGS
+from tests.support.browser import FLAGS, chromium_path
 from tests.support.data import require
 
 expect.set_options(timeout=60_000)
@@ -13,7 +12,7 @@ expect.set_options(timeout=60_000)
 
 @pytest.fixture(scope="module")
 def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    path = chromium_path()
     require(path, "Chromium is not installed")
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=path, args=FLAGS)

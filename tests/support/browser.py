@@ -1,6 +1,7 @@
 """What a user does on the page."""
 
 import re
+import shutil
 
 import numpy as np
 import orjson
@@ -9,6 +10,12 @@ from playwright.sync_api import expect
 from tests.support.data import noise
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+
+
+def chromium_path():
+    """The headless shell is the same engine without the browser's own windows and services."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser")
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 def submitted(page, service, button=None):
