@@ -29,10 +29,42 @@ def pytest_make_parametrize_id(val, argname):
     return argname if isinstance(val, bytes) else None
 
 
+SLOW = [
+    "faults",
+    "few_pairs",
+    "large",
+    "page_explore",
+    "auto",
+    "openapi",
+    "resuming",
+    "page",
+    "docs",
+    "surroundings",
+    "estimator",
+    "guards",
+    "analyses",
+    "install",
+    "released_folders",
+    "many_objects",
+    "webhooks",
+    "reading_properties",
+    "page_tables",
+    "stopping",
+    "network",
+    "ways_in",
+    "neighbours",
+    "models",
+    "named_jobs",
+    "plots_reading",
+    "command",
+]
+
+
 def pytest_collection_modifyitems(items):
-    """The slow files first, so that parallel runs end together."""
-    slow = ("worker", "service", "cli", "library")
-    items.sort(key=lambda item: (*slow, item.path.parent.name).index(item.path.parent.name))
+    """The slow files first, so that parallel runs end together. Those that wait for servers take
+    turns with those that only compute, so that no core idles."""
+    places = {f"test_{name}": place for place, name in enumerate(SLOW)}
+    items.sort(key=lambda item: places.get(item.path.stem, len(SLOW)))
 
 
 @pytest.fixture(scope="session")

@@ -20,6 +20,7 @@ from pfds.request import form_of
 from pfds_solver.pairs import laplacians
 from pfds_solver.pairs.paths import paths_from, undirected
 from tests.support.networks import as_sparse, graph, graph_stress, lengths, near_pairs, stress_from
+from tests.support.processes import Service
 
 X, EDGES, DELTA = near_pairs(700, 5)
 N = len(X)
@@ -194,18 +195,21 @@ def test_a_graph_from_pivots_fits_nearly_as_all_its_paths_do(name, monkeypatch):
     assert abs(result.stress - true) < 4 * result.stress_standard_error < 0.2 * true
 
 
-def test_a_large_graph_is_a_job_like_any_other(service):
-    edges = graph("Random tree", 10_100)
+def test_a_large_graph_is_a_job_like_any_other(tmp_path, monkeypatch):
+    limits = {"max_objects": 1000, "max_listed_objects": 3000}
+    for name, value in limits.items():
+        monkeypatch.setenv(f"PFDS_{name.upper()}", str(value))
+    edges = graph("Random tree", 2500)
     text = "\n".join(f"n{i} n{j}" for i, j in edges).encode()
     options = {"paths": True, "weight_power": -2, "search_rounds": 0}
-    with pfds.Client(service.url) as client:
+    with Service(tmp_path, **limits) as service, pfds.Client(service.url) as client:
         result = client.solve(text, **options)
         assert client.inspect(text, **options).preview.values[0][:2] == [0, 1]
         for name, value in {"level": "ordinal", "scree": 2, "weights": text}.items():
             with pytest.raises(pfds.InputError) as refusal:
                 client.submit(text, **options, **{name: value})
             assert refusal.value.errors[0]["pointer"] == f"/{name}"
-    assert result == pfds.solve(text, **options)
+    assert result == pfds.solve(text, **options) and result.stress_standard_error
     for kind in [*Kind][:5]:
         result.plot(kind=kind)
     assert pfds.solve(text, **options, time_limit=0.01).stress < 2 * result.stress

@@ -6,8 +6,10 @@ import subprocess
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from typer.testing import CliRunner
 
 import pfds
+from pfds_cli import app
 from tests.support.data import ENDLESS, QUICK, noise, stress_of
 from tests.support.processes import PFDS, ROOT, environment, until
 
@@ -77,12 +79,13 @@ def test_finishing_keeps_the_best_map_so_far(service, client):
     assert client.finish(service.solve(QUICK)["id"]).result.stop_reason == "converged"
 
 
-def test_the_jobs_commands(service, tmp_path):
+def test_the_jobs_commands(service, tmp_path, monkeypatch):
     def run(*words, code=0):
-        done = subprocess.run([*PFDS, *map(str, words)], env=environment(url=service.url), capture_output=True, text=True, cwd=tmp_path)  # fmt: skip
-        assert done.returncode == code, done.stderr
+        done = CliRunner().invoke(app, [*map(str, words)], env={"PFDS_URL": service.url})
+        assert done.exit_code == code, done.output
         return done.stdout
 
+    monkeypatch.chdir(tmp_path)
     cities = ROOT / "examples/cities.csv"
     name = ["--name", "long\x1b[2J", "--metadata", "a=b=c"]
     (job_id,) = run("solve", cities, "--search-rounds", 10**6, "--detach", *name).split()

@@ -1,18 +1,19 @@
 """Sources, preferences and fixed points give one answer by every way in."""
 
 import json
-import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
+from typer.testing import CliRunner
 
 import pfds
 from pfds.plots import Kind
+from pfds_cli import app
 from tests.library.test_plots_reading import words
 from tests.support.browser import submitted
-from tests.support.processes import PFDS, ROOT, environment
+from tests.support.processes import ROOT
 
 EXAMPLES = ROOT / "examples"
 TASTERS = sorted((EXAMPLES / "tasters").iterdir())
@@ -24,10 +25,8 @@ RANKINGS, RANGES, SURVEYED = (
 
 
 def command(*words):
-    done = subprocess.run(
-        [*PFDS, "solve", *map(str, words), "--json"], env=environment(), capture_output=True
-    )
-    assert done.returncode == 0, done.stderr
+    done = CliRunner().invoke(app, ["solve", *map(str, words), "--json"])
+    assert done.exit_code == 0, done.output
     return json.loads(done.stdout)
 
 

@@ -86,15 +86,16 @@ def lengths(x: np.ndarray, edges: np.ndarray) -> np.ndarray:
 
 def stress_from(x: np.ndarray, edges: np.ndarray, delta: np.ndarray) -> float:
     """What scipy's L-BFGS reaches from this map, with no code of the solver's."""
-    scale = delta.mean()
+    scale, rows = delta.mean(), np.arange(edges.size) // 2
+    incidence = coo_array(
+        (np.tile([1.0, -1.0], len(edges)), (rows, edges.ravel())), (len(edges), len(x))
+    ).tocsr()
 
     def loss(flat: np.ndarray) -> tuple[float, np.ndarray]:
         y = flat.reshape(x.shape)
-        offsets = y[edges[:, 0]] - y[edges[:, 1]]
-        d = np.linalg.norm(offsets, axis=1)
-        pulls, gradient = offsets * (1 - delta / scale / d)[:, None], np.zeros_like(y)
-        np.add.at(gradient, edges[:, 0], pulls)
-        np.add.at(gradient, edges[:, 1], -pulls)
+        offsets = incidence @ y
+        d = np.sqrt(np.einsum("kp,kp->k", offsets, offsets))
+        gradient = incidence.T @ (offsets * (1 - delta / scale / d)[:, None])
         return np.square(d - delta / scale).sum() / 2, gradient.ravel()
 
     found = minimize(loss, x.ravel() / scale, jac=True, method="L-BFGS-B", tol=1e-9)
