@@ -28,6 +28,7 @@ from pfds.options import Layout, Options
 from pfds.report import Details, Everyone
 from pfds_jobs import migrations
 from pfds_jobs.migrations import CHECKPOINT_FORMAT, FORMAT
+from pfds_solver.analysis import whole_run  # noqa: F401  (loads every stage, so that all are tagged)
 from pfds_solver.arrays import TAGGED, Floats
 from pfds_solver.engine import Run
 from pfds_solver.stage import Task

@@ -5,6 +5,8 @@
 
 import base64
 import json
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -102,3 +104,15 @@ def test_stored_jobs_open_whole_and_unfinished_ones_finish(redis_server, version
 
 if __name__ == "__main__":
     record()
+
+
+def test_the_codec_knows_every_tagged_record_whatever_was_imported_before():
+    program = """
+import importlib, pkgutil
+from pfds_jobs import codec
+import pfds_solver
+for module in pkgutil.walk_packages(pfds_solver.__path__, "pfds_solver."):
+    importlib.import_module(module.name)
+print(len(codec.TAGGED) > 30, *(set(codec.TAGGED) - set(codec._KINDS)))
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "True\n"

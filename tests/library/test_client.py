@@ -138,3 +138,10 @@ def test_an_unreachable_service_is_a_service_error():
     absent = pfds.Client(f"http://127.0.0.1:{free_port()}", retry_seconds=0.2)
     with absent, pytest.raises(pfds.ServiceError, match="cannot be reached"):
         absent.solve(**QUICK)
+
+
+@pytest.mark.parametrize("name", ["Client", "inspect", "plots.Kind"])
+def test_any_name_can_be_the_first_that_a_program_uses(name):
+    program = f"import pfds, sys; assert 'numpy' not in sys.modules; print(pfds.{name}.__name__)"
+    printed = subprocess.check_output([sys.executable, "-c", program], text=True)
+    assert printed.strip() == name.rpartition(".")[2] and not hasattr(pfds, "absent")

@@ -1,6 +1,5 @@
 """The browser, for the tests of the page."""
 
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
