@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator
 from typing import IO
 
-from fastapi import Request
+from starlette.datastructures import Headers
 
 from pfds.errors import InputError, MediaTypeError, quoted
 from pfds.limits import Limits
@@ -18,9 +18,9 @@ class ContentEncodingError(MediaTypeError):
     """Its answer has `Accept-Encoding`, which no other 415 may (RFC 9110, 12.5.3)."""
 
 
-def declares_gzip(request: Request) -> bool:
+def declares_gzip(headers: Headers) -> bool:
     """Whether `Content-Encoding` says gzip. Any other coding is refused."""
-    header = ", ".join(request.headers.getlist("content-encoding"))
+    header = ", ".join(headers.getlist("content-encoding"))
     codings = [name.strip() for name in header.lower().split(",")]
     codings = [name for name in codings if name not in ("", "identity")]
     if codings not in ([], ["gzip"], ["x-gzip"]):

@@ -7,35 +7,28 @@ gzip stays packed until then, and the same limits hold for what it unpacks to.
 """
 
 import asyncio
-import io
 import logging
 import multiprocessing
 import os
-import signal
-import threading
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
 
 from fastapi import Request
 from starlette.concurrency import run_in_threadpool
 
-from pfds.errors import LimitError, MediaTypeError, UnavailableError
-from pfds.inputs import forms, json_text
-from pfds.inputs.submission import prepare
-from pfds.inspection import inspected
+from pfds.errors import LimitError, UnavailableError
 from pfds.limits import Limits
 from pfds_jobs.settings import Settings
-from pfds_jobs.store import Connection, JobStore
+from pfds_jobs.store import JobStore
 from pfds_jobs.store.jobs import new_job_id
-from pfds_service.compression import declares_gzip, unpacked, whole
-from pfds_service.multipart import parts_of
+from pfds_service import helper
+from pfds_service.compression import declares_gzip
 from pfds_service.spool import spooled
+from pfds_service.uploads import Action, T, Upload, act, inspection_of, limit_for_body, stored
 
 SMALL_BYTES = 256 << 10
 SMALL_OBJECTS = 300
@@ -43,39 +36,6 @@ SPOOL_BYTES = 2 << 20
 """Written at once: a trip to a thread for each block would take longer than the writing."""
 HELPERS = 2
 log = logging.getLogger("pfds.api")
-
-
-@dataclass(frozen=True)
-class Upload:
-    job_id: str
-    owner: str
-    idempotency_key: str | None
-    content_type: str
-    declares_gzip: bool
-    body: bytes | Path
-
-    def blocks(self, limits: Limits) -> Iterator[bytes]:
-        body = self.body
-        with io.BytesIO(body) if isinstance(body, bytes) else body.open("rb") as file:
-            yield from unpacked(file, self.declares_gzip, limits, _limit_for(self.content_type))
-
-
-T = TypeVar("T")
-Action = Callable[[Upload, Limits, JobStore], T]
-
-
-def is_form(content_type: str) -> bool:
-    kind = content_type.partition(";")[0].strip().lower()
-    if kind != "multipart/form-data" and kind != "application/json" and not kind.endswith("+json"):
-        raise MediaTypeError(
-            "Send JSON with 'Content-Type: application/json' (curl --json), or files as "
-            "multipart/form-data (curl -F dissimilarities=@file)."
-        )
-    return kind == "multipart/form-data"
-
-
-def _limit_for(content_type: str) -> str:
-    return "max_binary_bytes" if is_form(content_type) else "max_text_bytes"
 
 
 async def limited_body(request: Request, limits: Limits, limit: str) -> AsyncIterator[bytes]:
@@ -101,20 +61,20 @@ class Intake:
         self._pool: ProcessPoolExecutor | None = None
 
     async def accept(self, request: Request, owner: str, idempotency_key: str | None) -> str:
-        job_id, new, objects = await self._handle(_store, request, owner, idempotency_key)
+        job_id, new, objects = await self._handle(stored, request, owner, idempotency_key)
         if new:
             log.info("job accepted", extra={"job": job_id, "objects": objects})
         return job_id
 
     async def inspect(self, request: Request, owner: str) -> str:
         """The inspection, as JSON."""
-        return await self._handle(_inspect, request, owner, None)
+        return await self._handle(inspection_of, request, owner, None)
 
     async def _handle(
         self, action: Action[T], request: Request, owner: str, idempotency_key: str | None
     ) -> T:
         content_type = request.headers.get("content-type", "")
-        limit, packed = _limit_for(content_type), declares_gzip(request)
+        limit, packed = limit_for_body(content_type), declares_gzip(request.headers)
         blocks, start = limited_body(request, self.settings, limit), bytearray()
         async for block in blocks:
             start += block
@@ -139,15 +99,15 @@ class Intake:
             return await self._in_helper(action, replace(upload, body=Path(file.name)))
 
     def close(self) -> None:
-        for helper in multiprocessing.active_children():
-            helper.kill()
+        for process in multiprocessing.active_children():
+            process.kill()
         if self._pool is not None:
             self._pool.shutdown(cancel_futures=True)
             self._pool = None
 
     def _helpers(self) -> ProcessPoolExecutor:
         self._pool = self._pool or ProcessPoolExecutor(
-            HELPERS, multiprocessing.get_context("spawn"), _begin_helper
+            HELPERS, multiprocessing.get_context("spawn"), helper.begin
         )
         return self._pool
 
@@ -156,45 +116,8 @@ class Intake:
         for _ in range(2):
             pool = self._helpers()
             try:
-                future = await run_in_threadpool(pool.submit, _act, action, upload, self.settings)
+                future = await run_in_threadpool(pool.submit, act, action, upload, self.settings)
                 return await asyncio.wrap_future(future)
             except BrokenProcessPool:
                 self._pool = None if self._pool is pool else self._pool
         raise UnavailableError("The process reading the upload died, perhaps for lack of memory.")
-
-
-def _fields(upload: Upload, limits: Limits) -> dict[str, Any]:
-    blocks = upload.blocks(limits)
-    if is_form(upload.content_type):
-        return forms.fields_of(parts_of(blocks, upload.content_type, limits), limits)
-    return json_text.request(whole(blocks), limits)
-
-
-def _store(upload: Upload, limits: Limits, store: JobStore) -> tuple[str, bool, int]:
-    submission = prepare(_fields(upload, limits), limits)
-    job_id, new = store.submit(upload.owner, submission, upload.idempotency_key, upload.job_id)
-    return job_id, new, submission.problem.objects
-
-
-def _inspect(upload: Upload, limits: Limits, _: JobStore) -> str:
-    return inspected(_fields(upload, limits), limits).model_dump_json()
-
-
-def _act(action: Action[T], upload: Upload, settings: Settings) -> T:
-    return action(upload, settings, _helper_store(settings))
-
-
-@cache
-def _helper_store(settings: Settings) -> JobStore:
-    return JobStore(Connection.of(settings, timeout=30.0), settings)
-
-
-def _begin_helper() -> None:
-    def leave_with_parent() -> None:
-        parent = multiprocessing.parent_process()
-        assert parent is not None
-        parent.join()
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=leave_with_parent, daemon=True).start()

@@ -17,7 +17,7 @@ from pfds.report import frames_of
 from pfds_service.access import Owner
 from pfds_service.compression import declares_gzip, unpacked, whole
 from pfds_service.context import JobId, Shared, json_response
-from pfds_service.intake import is_form, limited_body
+from pfds_service.intake import limited_body
 from pfds_service.problems import documented
 from pfds_service.schemas import (
     AttributeValues,
@@ -28,6 +28,7 @@ from pfds_service.schemas import (
     Rivals,
     Table,
 )
+from pfds_service.uploads import is_form
 
 router = APIRouter(
     prefix="/v1/jobs/{id}", tags=["results"], responses=documented(401, 403, 404, 410, 422, 503)
@@ -181,7 +182,7 @@ async def place_objects(request: Request, context: Shared, owner: Owner, job_id:
     """
     if is_form(request.headers.get("content-type", "")):
         raise MediaTypeError("Send placements as JSON.")
-    settings, packed = context.settings, declares_gzip(request)
+    settings, packed = context.settings, declares_gzip(request.headers)
     # Generous for a number with its indentation, yet small enough to parse without stalling.
     most = min(settings.max_text_bytes, 64 * settings.max_placement_cells + 1000)
     widest = max(settings.max_objects, settings.max_placement_cells)

@@ -1,0 +1,77 @@
+"""A request's body, and what is done with it: in the API, or in a helper that loads no FastAPI."""
+
+import io
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pfds.errors import MediaTypeError
+from pfds.inputs import forms, json_text
+from pfds.inputs.submission import prepare
+from pfds.inspection import inspected
+from pfds.limits import Limits
+from pfds_jobs.settings import Settings
+from pfds_jobs.store import Connection, JobStore
+from pfds_service.compression import unpacked, whole
+from pfds_service.multipart import parts_of
+
+
+@dataclass(frozen=True)
+class Upload:
+    job_id: str
+    owner: str
+    idempotency_key: str | None
+    content_type: str
+    declares_gzip: bool
+    body: bytes | Path
+
+    def blocks(self, limits: Limits) -> Iterator[bytes]:
+        body = self.body
+        with io.BytesIO(body) if isinstance(body, bytes) else body.open("rb") as file:
+            yield from unpacked(file, self.declares_gzip, limits, limit_for_body(self.content_type))
+
+
+T = TypeVar("T")
+Action = Callable[[Upload, Limits, JobStore], T]
+
+
+def is_form(content_type: str) -> bool:
+    kind = content_type.partition(";")[0].strip().lower()
+    if kind != "multipart/form-data" and kind != "application/json" and not kind.endswith("+json"):
+        raise MediaTypeError(
+            "Send JSON with 'Content-Type: application/json' (curl --json), or files as "
+            "multipart/form-data (curl -F dissimilarities=@file)."
+        )
+    return kind == "multipart/form-data"
+
+
+def limit_for_body(content_type: str) -> str:
+    return "max_binary_bytes" if is_form(content_type) else "max_text_bytes"
+
+
+def _fields(upload: Upload, limits: Limits) -> dict[str, Any]:
+    blocks = upload.blocks(limits)
+    if is_form(upload.content_type):
+        return forms.fields_of(parts_of(blocks, upload.content_type, limits), limits)
+    return json_text.request(whole(blocks), limits)
+
+
+def stored(upload: Upload, limits: Limits, store: JobStore) -> tuple[str, bool, int]:
+    submission = prepare(_fields(upload, limits), limits)
+    job_id, new = store.submit(upload.owner, submission, upload.idempotency_key, upload.job_id)
+    return job_id, new, submission.problem.objects
+
+
+def inspection_of(upload: Upload, limits: Limits, _: JobStore) -> str:
+    return inspected(_fields(upload, limits), limits).model_dump_json()
+
+
+def act(action: Action[T], upload: Upload, settings: Settings) -> T:
+    return action(upload, settings, _helper_store(settings))
+
+
+@cache
+def _helper_store(settings: Settings) -> JobStore:
+    return JobStore(Connection.of(settings, timeout=30.0), settings)
