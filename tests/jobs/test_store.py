@@ -19,6 +19,7 @@ from pfds_jobs.store.keys import Keys
 from pfds_jobs.store.needs import calls
 from pfds_solver.analysis.whole_run import new_run
 from pfds_solver.engine import advance
+from pfds_solver.large.extension import PlaceRows
 from pfds_solver.models.one_map import Model
 from pfds_solver.stage import Phase
 from tests.support.data import QUICK, example, noise
@@ -61,6 +62,13 @@ def test_a_lapsed_lease_can_write_nothing(redis_server, stores, started):
     assert work.succeed(new, *outcome)
     assert not work.fail(new, Failure(code="internal_error", detail=""))
     assert jobs.job("me", job_id)["status"] == "succeeded"
+
+
+def test_tasks_are_claimed_in_the_order_of_their_numbers(stores, started):
+    work, (_, lease, run, _) = stores[1], started
+    task = PlaceRows(first=0, stop=1, anchors=noise(3), curve=None, hurried=False)
+    work.save(lease, run, Progress(), "spread", dict.fromkeys(range(12), task))
+    assert [work.claim().task for _ in range(12)] == list(range(12))
 
 
 def test_a_save_sent_twice_doubles_no_row(stores, started):

@@ -160,7 +160,7 @@ def test_when_time_is_up_every_object_still_has_a_place():
     assert stress_of(pdist(x), result.configuration) < 0.1
 
 
-def test_saving_between_steps_changes_no_bit_and_rows_are_read_only_when_placed():
+def test_saving_between_steps_and_threads_change_no_bit_and_rows_are_read_only_when_placed():
     submission = prepare({"features": clusters()[0].astype(np.float32)}, Limits())
     chunks, fetched = codec.encode(submission), []
     eager = next(
@@ -178,7 +178,9 @@ def test_saving_between_steps_changes_no_bit_and_rows_are_read_only_when_placed(
             codec.decode_state(b"".join(codec.encode_state(run))),
         )
         run.found.trajectory = trajectory
-    advance(undisturbed := new_run(), submission.model(), lambda: False)
+    model = submission.model()
+    model.pairs.threads = 3
+    advance(undisturbed := new_run(), model, lambda: False)
     assert np.array_equal(run.found.everyone, undisturbed.found.everyone)
 
 

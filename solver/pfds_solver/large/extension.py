@@ -5,7 +5,8 @@ that of landmark MDS, de Silva and Tenenbaum (2004), with stress in place of inn
 """
 
 from dataclasses import dataclass, field
-from itertools import cycle, islice
+from functools import partial
+from itertools import cycle, islice, pairwise
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from pfds_solver.large.anchors import (
 )
 from pfds_solver.models.one_map import Model
 from pfds_solver.stage import Findings, Phase, SpreadStage, Stage, Task
+from pfds_solver.threads import mapping
 
 
 def _epochs(model: Model) -> tuple[int, int, int]:
@@ -118,18 +120,22 @@ class RefineAnchors(Stage):
             return
         source = source_for(model, found.anchors)
         # One pass over the anchors is a step, so that its batches need not be saved.
-        x, stretches = found.anchors, range(0, len(found.anchors), policy.ROWS_IN_A_STEP)
-        batches = dealt(x, source.features.anchor_weights, model.random(7, self.epoch))
-        for anchors in batches[: 0 if found.timed_out else self.epochs - self.epoch]:
-            batch, share = (
-                AnchorBatch.of(source, *anchors, x),
-                1.5 * (1 - self.epoch / self.epochs) ** 2,
-            )
-            for rows in (slice(k, k + policy.ROWS_IN_A_STEP) for k in stretches):
+        x, starts = found.anchors, range(0, len(found.anchors), policy.ROWS_IN_A_STEP)
+        threads = min(model.pairs.threads, len(starts))
+
+        def move(batch: AnchorBatch, share: float, thread: int) -> None:
+            for rows in (slice(k, k + policy.ROWS_IN_A_STEP) for k in starts[thread::threads]):
                 squares = batch.squares(x[rows])
                 ratios = source.ratios(source.anchors[rows], batch.rows, found.curve, squares)
                 batch.move(x[rows], ratios, share)
-            self.epoch += 1
+
+        batches = dealt(x, source.features.anchor_weights, model.random(7, self.epoch))
+        with mapping(threads) as each:
+            for anchors in batches[: 0 if found.timed_out else self.epochs - self.epoch]:
+                batch = AnchorBatch.of(source, *anchors, x)
+                share = 1.5 * (1 - self.epoch / self.epochs) ** 2
+                list(each(partial(move, batch, share), range(threads)))
+                self.epoch += 1
         if found.timed_out:
             self.epoch = self.epochs
 
@@ -189,7 +195,10 @@ class Extend(SpreadStage[PlaceRows]):
             return None
         n, step = model.problem.objects, policy.ROWS_IN_A_STEP
         length = step * max(8, -(-n // (step * policy.WIDEST_GENERATION)))
-        return cls(total=n, stretches=[(k, min(k + length, n)) for k in range(0, n, length)])
+        # The last ones are shorter, so that the workers end together.
+        tail, short = max(0, n // length - 2) * length, step * max(8, length // step // 4)
+        starts = [*range(0, tail, length), *range(tail, n, short)]
+        return cls(total=n, stretches=list(pairwise([*starts, n])))
 
     @classmethod
     def effort(cls, model: Model) -> float:

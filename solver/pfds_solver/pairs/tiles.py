@@ -6,7 +6,6 @@ result is the same to the last bit for any number of threads.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,6 +15,7 @@ from numpy.typing import DTypeLike
 
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.pairs.condensed import objects_for, row_start
+from pfds_solver.threads import mapping
 
 ONE_TILE = 200
 """Up to this many objects the whole square is one tile: a second product would cost more."""
@@ -196,8 +196,5 @@ def _cut(start: int, stop: int, most: int) -> list[slice]:
 
 
 def _in_order(work: Callable[[int], Floats], count: int, threads: int) -> Iterator[Floats]:
-    if threads == 1:
-        yield from map(work, range(count))
-    else:
-        with ThreadPoolExecutor(threads) as pool:
-            yield from pool.map(work, range(count))
+    with mapping(threads) as each:
+        yield from each(work, range(count))

@@ -17,7 +17,9 @@ if next == 'yield' then redis.call('ZADD', P .. 'ready', now + REQUEUE_DELAY, id
 for k = 10 + chunks, #ARGV, 2 do
   redis.call('HSET', job(id) .. ':pieces', ARGV[k], ARGV[k + 1])
   redis.call('SADD', job(id) .. ':open', ARGV[k])
-  redis.call('ZADD', P .. 'ready', now + REQUEUE_DELAY, id .. '/' .. ARGV[k])
+  -- In the order of their numbers, since a stage puts its short tasks last.
+  local place = string.format('%d.%03d', now + REQUEUE_DELAY, math.min(tonumber(ARGV[k]), 999))
+  redis.call('ZADD', P .. 'ready', place, id .. '/' .. ARGV[k])
 end
 wake_workers()
 announce(id)
