@@ -44,6 +44,10 @@ def _growth() -> None:
         row(f"{n:,}", level, f"{stress:.4f}", f"{seconds:.1f}", f"{memory:.1f}")
 
 
+def _processor_seconds(service: Service) -> float:
+    return sum(sum(process.cpu_times()[:2]) for process in service.family())
+
+
 def _served(x: np.ndarray, workers: int) -> tuple[np.ndarray, list[float]]:
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -51,9 +55,11 @@ def _served(x: np.ndarray, workers: int) -> tuple[np.ndarray, list[float]]:
         pfds.Client(service.url) as client,
     ):
         job, accepting = timed(client.submit, features=x)
+        before = _processor_seconds(service)
         result, solving = timed(client.result, job.id)
+        used = _processor_seconds(service) - before
         peak = max(peak_memory(process.pid) for process in service.family())
-    return result.configuration, [accepting, solving, peak / x.nbytes]
+    return result.configuration, [accepting, solving, peak / x.nbytes, used]
 
 
 def _ceiling() -> float:
@@ -72,18 +78,24 @@ def _workers() -> None:
     header("Workers", "Seconds to accept", "To solve and fetch", "Largest process", "The same map")
     x = _clusters(1_000_000)
     turns, ceilings = [], []
-    for _ in range(3):
+    for _ in range(5):
         turns.append({workers: _served(x, workers) for workers in (1, 2)})
         ceilings.append(_ceiling())
     for workers in (1, 2):
         maps, figures = zip(*(turn[workers] for turn in turns), strict=True)
-        accepting, solving, peak = np.median(figures, axis=0)
+        accepting, solving, peak, _ = np.median(figures, axis=0)
         same = all(np.array_equal(turns[0][1][0], y) for y in maps)
         row(workers, f"{accepting:.1f}", f"{solving:.1f}", f"{peak:.1f} × the input", same)
     print()
     for turn, ceiling in zip(turns, ceilings, strict=True):
-        gain = turn[1][1][1] / turn[2][1][1]
-        print(f"- Two workers {gain:.2f} × as fast as one; two separate processes {ceiling:.2f} ×.")
+        (_, alone, _, work), (_, together, _, shared_work) = turn[1][1], turn[2][1]
+        # The cores kept busy are the service's doing. What a second of theirs is worth is not.
+        print(
+            f"- Two workers {alone / together:.2f} × as fast as one. They kept "
+            f"{shared_work / together:.2f} cores busy against {work / alone:.2f}, and used "
+            f"{shared_work / work:.2f} × the processor time. "
+            f"Two separate processes: {ceiling:.2f} ×."
+        )
 
 
 def _pymde(x: np.ndarray) -> np.ndarray:
