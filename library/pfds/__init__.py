@@ -4,6 +4,7 @@ result = pfds.solve(matrix)                           # in this process
 result = pfds.Client("http://127.0.0.1:8000").solve(matrix)   # on a service
 """
 
+import sys
 from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from pfds.records import Inspection
     from pfds.results import Job, Placements, Result, load
 
-# Each is loaded on first use: a worker needs no HTTP client, and the launcher no solver.
 _MODULES = {
     "Client": "client",
     "inspect": "inspection",
@@ -74,3 +74,10 @@ def __dir__() -> list[str]:
 
 def _needs_scikit_learn(*_: Any, **__: Any) -> None:
     raise ImportError("pfds.MDS needs scikit-learn: pip install scikit-learn. pfds.solve does not.")
+
+
+# A program gets everything now, so that its first call is no slower than the next. The command's
+# processes load what they use: a worker needs no HTTP client, and the launcher no solver.
+if "pfds_cli" not in sys.modules:
+    for _name in _MODULES:
+        __getattr__(_name)

@@ -108,7 +108,7 @@ if __name__ == "__main__":
 
 def test_the_codec_knows_every_tagged_record_whatever_was_imported_before():
     program = """
-import importlib, pkgutil
+import importlib, pkgutil, pfds_cli
 from pfds_jobs import codec
 import pfds_solver
 for module in pkgutil.walk_packages(pfds_solver.__path__, "pfds_solver."):

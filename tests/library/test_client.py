@@ -140,8 +140,8 @@ def test_an_unreachable_service_is_a_service_error():
         absent.solve(**QUICK)
 
 
-@pytest.mark.parametrize("name", ["Client", "inspect", "plots.Kind"])
-def test_any_name_can_be_the_first_that_a_program_uses(name):
-    program = f"import pfds, sys; assert 'numpy' not in sys.modules; print(pfds.{name}.__name__)"
+@pytest.mark.parametrize("first", ["pfds", "pfds_cli"])
+def test_a_program_gets_the_solver_on_import_and_the_command_on_first_use(first):
+    program = f"import {first}, pfds, sys; print('numpy' in sys.modules, pfds.plots.Kind.__name__, pfds.Client.__name__, hasattr(pfds, 'absent'))"
     printed = subprocess.check_output([sys.executable, "-c", program], text=True)
-    assert printed.strip() == name.rpartition(".")[2] and not hasattr(pfds, "absent")
+    assert printed == f"{first == 'pfds'} Kind Client False\n"
