@@ -1,14 +1,11 @@
 """Solving in this process, with the same checks and the same loop as a worker."""
 
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from time import monotonic
 from typing import Any, Unpack
 
-from threadpoolctl import ThreadpoolController
-
 from pfds.arguments import Arguments
+from pfds.blas import one_blas_thread
 from pfds.errors import JobError
 from pfds.frames import Origin
 from pfds.inputs.submission import prepare
@@ -38,9 +35,10 @@ def solve(
 
 def solve_fields(fields: Mapping[str, Any], on_progress: OnProgress | None = None) -> Result:
     limits = Limits.load()
-    submission = prepare(with_files_read(fields, limits), limits)
-    model, run = submission.model(), new_run()
-    with _blas.single() as model.pairs.threads:
+    with one_blas_thread() as threads:
+        submission = prepare(with_files_read(fields, limits), limits)
+        model, run = submission.model(), new_run()
+        model.pairs.threads = threads
         while not run.done:
             until = monotonic() + 0.1
             try:
@@ -53,34 +51,3 @@ def solve_fields(fields: Mapping[str, Any], on_progress: OnProgress | None = Non
     return Result.of(
         Outcome(document, submission.options, details, run.found.trajectory), Origin.of(fields)
     )
-
-
-class _Blas:
-    """One BLAS thread while any solve runs, as in a worker, so that results are the same.
-
-    The threads that BLAS was allowed go to the tiles instead.
-    """
-
-    def __init__(self) -> None:
-        self._lock, self._users, self._allowed = threading.Lock(), 0, 1
-        self._libraries: Any = None
-        self._limit: Any = None
-
-    @contextmanager
-    def single(self) -> Iterator[int]:
-        with self._lock:
-            if not self._users:
-                self._libraries = self._libraries or ThreadpoolController().select(user_api="blas")
-                counts = [library["num_threads"] for library in self._libraries.info()]
-                self._allowed, self._limit = min(counts, default=1), self._libraries.limit(limits=1)
-            self._users += 1
-        try:
-            yield self._allowed
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._limit.restore_original_limits()
-
-
-_blas = _Blas()

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pydantic import ConfigDict, Field, PrivateAttr, field_serializer
 
 from pfds import frames, records
+from pfds.blas import one_blas_thread
 from pfds.errors import InputError, counted, plain
 from pfds.interpretation import stated
 from pfds.limits import Limits
@@ -85,7 +86,8 @@ class Result(Findings):
         features, their rows, which are standardized and compared as the old ones were.
         """
         read = with_files_read({"features": features}, Limits.load())["features"]
-        found = placements(self._outcome, None, dissimilarities, read)
+        with one_blas_thread():
+            found = placements(self._outcome, None, dissimilarities, read)
         return Placements(np.array(found.configuration), np.array(found.stress))
 
     def to_frame(self) -> "pandas.DataFrame":

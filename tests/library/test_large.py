@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.optimize import isotonic_regression
 from scipy.spatial.distance import cdist, pdist, squareform
+from threadpoolctl import ThreadpoolController
 
 import pfds
 from pfds.inputs.submission import prepare
@@ -199,6 +200,21 @@ def test_saving_between_steps_and_threads_change_no_bit_and_rows_are_read_only_w
 def test_what_needs_the_whole_matrix_is_refused_by_name(fields):
     with pytest.raises(pfds.InputError, match=f"{next(iter(fields))} needs the whole matrix"):
         pfds.solve(features=np.ones((N, 2)), **fields)
+
+
+def test_sampling_and_placing_run_on_one_blas_thread_as_on_a_service(monkeypatch):
+    """More threads round a metric's products otherwise, and a sample is drawn by their order."""
+    seen, between = set(), Metric.between
+
+    def watched(*arguments):
+        seen.update(pool["num_threads"] for pool in blas.info())
+        return between(*arguments)
+
+    blas, x = ThreadpoolController().select(user_api="blas"), clusters(600)[0]
+    monkeypatch.setattr(Metric, "between", watched)
+    with blas.limit(limits=2):
+        from_a_sample(features=x).place(features=x[:2])
+        assert (seen, {pool["num_threads"] for pool in blas.info()}) == ({1}, {2})
 
 
 def test_a_lowered_limit_on_objects_still_holds_for_features():
