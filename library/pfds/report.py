@@ -237,10 +237,11 @@ def _dwarfed(x: Floats, submission: Submission) -> Iterator[str]:
     if not len(far := signs.dwarfing(x)):
         return
     names = [submission.labels[k] for k in far]
+    advice = f" {against_wild(names, submission.options)}"
     yield (
         f"{listed(names)} {'lies' if len(far) == 1 else 'lie'} very far out, so the stress is low "
-        f"however well the other objects fit. {against_wild(names, submission.options)}"
-    )
+        "however well the other objects fit."
+    ) + advice * (not any(warning.endswith(advice) for warning in submission.warnings))
 
 
 def _collapse(x: Floats, submission: Submission) -> str:

@@ -293,11 +293,49 @@ def test_a_wild_cell_that_scaling_would_hide_is_named(n, options):
     assert pfds.inspect(features=table, **options).warnings == []
     table.loc[7, "b"] = -9999
     (warning,) = pfds.inspect(features=table, **options).warnings
-    assert warning.startswith("Column 'b' is far from its usual values for '8', so once")
+    assert warning.startswith(
+        "Column 'b' has -9999 for object '8', far from its usual values, so once"
+    )
+
+
+@pytest.mark.parametrize("standardize", [None, "zscore"])
+@pytest.mark.parametrize(
+    ("column", "rows", "value"),
+    [("depth", [56], 9999), ("depth", range(0, 300, 6), -9999), ("flag", [56], 999999)],
+)
+def test_a_code_for_missing_is_named_with_its_value(column, rows, value, standardize):
+    random = np.random.default_rng(0)
+    table = pd.DataFrame(
+        random.uniform(40, 680, (300, 3)) * [1, 0.1, 0.1], columns=["depth", *"bc"]
+    )
+    table["flag"] = 1.0 * (random.random(300) < 0.08)
+    table.loc[rows, column] = value
+    (warning,) = pfds.inspect(features=table, standardize=standardize).warnings
+    assert warning.startswith(f"Column '{column}' has {value} for object")
+    assert f"'{rows[0] + 1}'" in warning and "standardize" not in warning
+
+
+def test_wild_cells_of_several_columns_are_excluded_together_and_a_heavy_tail_is_none():
+    x = np.random.default_rng(0).random((400, 3))
+    x[:, 2] = np.random.default_rng(0).permutation(1 / np.arange(1, 401)) ** 1.4
+    x[56, 0] = x[98, 1] = -9999
+    (warning,) = pfds.inspect(features=x, standardize="zscore").warnings
+    assert "'2' has -9999 for object '99'" in warning and 'to ["57", "99"] for' in warning
+
+
+def test_the_advice_against_a_wild_cell_is_given_once():
+    x = np.random.default_rng(0).random((40, 3))
+    x[7, 1] = 99_999
+    column, whole = pfds.solve(features=x, search_rounds=0).warnings
+    assert "exclude_objects" in column and whole.endswith("the other objects fit.")
 
 
 def test_scaling_is_not_advised_against_a_wild_cell():
     x = np.random.default_rng(0).random((40, 3))
     x[7, 1] = 299
     (warning,) = pfds.inspect(features=x).warnings
-    assert "for '8', which swamps" in warning and "standardize" not in warning
+    assert (
+        "299 for object '8'" in warning
+        and "which swamps" in warning
+        and "standardize" not in warning
+    )

@@ -93,7 +93,7 @@ def features(
     with about("features"), _with_advice(doubts):
         raw, steps = chosen, list[FittedStep]()
         chosen = replace(chosen, values=standardized(chosen, names, options, notes.steps, steps))
-        warnings += advice.about_the_values(chosen, names, options)
+        warnings += advice.about_the_values(chosen, raw, names, options)
         values: Floats
         if is_large:
             metrics.check(chosen.values, names, options.metric, warnings)

@@ -7,10 +7,10 @@ import numpy as np
 
 from pfds.errors import InputError, listed, quoted, remedy
 from pfds.inputs.features.choosing import Features
+from pfds.inputs.features.wild import wild_cells, wild_columns
 from pfds.options import Options
 from pfds.tables.table import Table
-from pfds_solver import signs
-from pfds_solver.arrays import Floats
+from pfds_solver.arrays import Floats, Integers
 
 SWAMPS = 0.9
 """A column with this share of all the differences makes the map alone."""
@@ -68,8 +68,10 @@ def _is_a_matrix(x: Floats) -> bool:
     return bool(np.ptp(corner.diagonal()) <= 1e-6 * corner.max() and (mirrored or hollow_triangle))
 
 
-def about_the_values(features: Features, labels: list[str], options: Options) -> Iterator[str]:
-    """Once they are standardized. Raises where the metric would be undefined."""
+def about_the_values(
+    features: Features, raw: Features, labels: list[str], options: Options
+) -> Iterator[str]:
+    """Once `raw` is standardized. Raises where the metric would be undefined."""
     x, metric = features.values, options.metric
     x = np.nan_to_num(x) if np.isnan(x).any() else x
     if metric in _SHARES and (x < 0).any():
@@ -95,40 +97,39 @@ def about_the_values(features: Features, labels: list[str], options: Options) ->
         yield f"{fault}, which says nothing of its place and distorts the map. {way}."
     scaled = {"zscore", "range"}.intersection((options.standardize or ())[-1:])
     if scaled or metric in _SCALING:
-        yield from _flattened(features, labels, options)
-    yield from _swamping(features, labels, options)
+        yield from _flattened(features, raw, labels, options)
+    yield from _swamping(features, raw, labels, options)
 
 
-def _flattened(features: Features, labels: list[str], options: Options) -> Iterator[str]:
-    """Wild cells in scaled columns. A sample of the rows tells which columns need a full look."""
-    x = features.values
-    if not x.size:
-        return
-    some = x[:: len(x) // 2000 + 1]
-    some = np.where(np.isnan(some), np.fmin.reduce(some), some)
-    middle = np.median(some, axis=0)
-    usual = np.quantile(np.abs(some - middle), 0.9, axis=0, method="lower")
-    reach = np.maximum(np.fmax.reduce(x) - middle, middle - np.fmin.reduce(x))
-    suspects = np.flatnonzero((reach > 10 * usual) & (usual > 0))
-    wild = {k: found for k in suspects if (found := _wild_objects(x[:, k], labels))}
+def _flattened(
+    features: Features, raw: Features, labels: list[str], options: Options
+) -> Iterator[str]:
+    wild = wild_columns(features.values)
     # Among many columns, one that is lost does not matter.
-    if 50 * len(wild) >= x.shape[1]:
-        name, *others = (features.names[k] for k in wild)
-        objects = next(iter(wild.values()))
-        more = f" The same goes for {listed(others)}." if others else ""
-        yield (
-            f"{_wild_cells(name, objects)}, so once it is scaled it hardly tells the other "
-            f"objects apart. {against_wild(objects, options)}{more}"
+    if wild and 50 * len(wild) >= features.values.shape[1]:
+        yield _about_wild(
+            wild,
+            raw,
+            labels,
+            options,
+            "so once it is scaled it hardly tells the other objects apart",
         )
 
 
-def _wild_objects(column: Floats, labels: list[str]) -> list[str]:
-    known = np.flatnonzero(column == column)
-    return [labels[k] for k in known[signs.dwarfing(column[known, None].astype(np.float64))]]
+def _about_wild(
+    wild: dict[int, Integers], raw: Features, labels: list[str], options: Options, harm: str
+) -> str:
+    def cells(k: int) -> str:
+        values, objects = raw.values[wild[k], k], listed(labels[i] for i in wild[k])
+        value = f"{values[0]:g}" if (values == values[0]).all() else f"values like {values[0]:g}"
+        return f"{quoted(raw.names[k])} has {value} for object{'s' * (len(values) > 1)} {objects}"
 
-
-def _wild_cells(column: str, objects: list[str]) -> str:
-    return f"Column {quoted(column)} is far from its usual values for {listed(objects)}"
+    first, *others = wild
+    more = "".join(f" Likewise, {cells(k)}." for k in others[:2])
+    more += f" So it is with {listed(raw.names[k] for k in others[2:])}." * (len(others) > 2)
+    objects = dict.fromkeys(labels[i] for rows in wild.values() for i in rows[:21])
+    advice = against_wild([*objects], options)
+    return f"Column {cells(first)}, far from its usual values, {harm}.{more} {advice}"
 
 
 def against_wild(objects: list[str], options: Options) -> str:
@@ -139,7 +140,9 @@ def against_wild(objects: list[str], options: Options) -> str:
     return f"{advice} {remedy('exclude_objects', excluded)} for a map of the rest."
 
 
-def _swamping(features: Features, labels: list[str], options: Options) -> Iterator[str]:
+def _swamping(
+    features: Features, raw: Features, labels: list[str], options: Options
+) -> Iterator[str]:
     x, metric = features.values[:: max(1, len(features.values) // 1000)], options.metric
     if x.shape[1] < 2 or len(x) < 4:
         return
@@ -158,8 +161,8 @@ def _swamping(features: Features, labels: list[str], options: Options) -> Iterat
     if (share := parts[k] / parts.sum()) > (SWAMPS if len(parts) > 2 else 0.999):
         name = features.names[k]
         # Scaling would only hide such cells.
-        if step != "wisconsin" and (wild := _wild_objects(features.values[:, k], labels)):
-            yield f"{_wild_cells(name, wild)}, which swamps the rest. {against_wild(wild, options)}"
+        if step != "wisconsin" and len(rows := wild_cells(features.values[:, k])):
+            yield _about_wild({k: rows}, raw, labels, options, "which swamps the rest")
             return
         what = "amounts" if metric in (*_SHARES, "cosine") else "differences"
         without = remedy("exclude_columns", [*(options.exclude_columns or ()), name])
