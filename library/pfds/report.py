@@ -237,11 +237,13 @@ def _dwarfed(x: Floats, submission: Submission) -> Iterator[str]:
     if not len(far := signs.dwarfing(x)):
         return
     names = [submission.labels[k] for k in far]
-    advice = f" {against_wild(names, submission.options)}"
-    yield (
+    fault = (
         f"{listed(names)} {'lies' if len(far) == 1 else 'lie'} very far out, so the stress is low "
         "however well the other objects fit."
-    ) + advice * (not any(warning.endswith(advice) for warning in submission.warnings))
+    )
+    advice = against_wild(names, submission.options)
+    given = any(warning.endswith(advice) for warning in submission.warnings)
+    yield fault if given else f"{fault} {advice}"
 
 
 def _collapse(x: Floats, submission: Submission) -> str:

@@ -102,10 +102,6 @@ def test_stored_jobs_open_whole_and_unfinished_ones_finish(redis_server, version
     connection.close()
 
 
-if __name__ == "__main__":
-    record()
-
-
 def test_the_codec_knows_every_tagged_record_whatever_was_imported_before():
     program = """
 import importlib, pkgutil, pfds_cli
@@ -116,3 +112,7 @@ for module in pkgutil.walk_packages(pfds_solver.__path__, "pfds_solver."):
 print(len(codec.TAGGED) > 30, *(set(codec.TAGGED) - set(codec._KINDS)))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "True\n"
+
+
+if __name__ == "__main__":
+    record()

@@ -127,7 +127,7 @@ def _about_wild(
     first, *others = wild
     more = "".join(f" Likewise, {cells(k)}." for k in others[:2])
     more += f" So it is with {listed(raw.names[k] for k in others[2:])}." * (len(others) > 2)
-    objects = dict.fromkeys(labels[i] for rows in wild.values() for i in rows[:21])
+    objects = dict.fromkeys(labels[i] for rows in wild.values() for i in rows)
     advice = against_wild([*objects], options)
     return f"Column {cells(first)}, far from its usual values, {harm}.{more} {advice}"
 
