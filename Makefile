@@ -33,9 +33,9 @@ benchmark: .venv/bench.done .venv/test.done
 
 # What follows from the options and the routes: the arguments for editors, and the OpenAPI document.
 generated: openapi .venv/lint.done
-	$(BIN)/python -c 'from pfds.signatures import source; \
-		open("library/pfds/arguments.py", "w", encoding="utf-8").write(source())'
-	$(BIN)/ruff format --quiet library/pfds/arguments.py
+	$(BIN)/python -c 'from pfds.options.signatures import source; \
+		open("library/pfds/options/arguments.py", "w", encoding="utf-8").write(source())'
+	$(BIN)/ruff format --quiet library/pfds/options/arguments.py
 
 openapi: .venv/run.done
 	$(BIN)/python -m pfds_service.openapi > openapi/openapi.json

@@ -10,7 +10,7 @@ from pathlib import Path
 from typer.main import get_command
 
 import pfds
-from pfds.arguments import Arguments
+from pfds.options.arguments import Arguments
 from pfds_cli import app
 from pfds_jobs.settings import Settings
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pfds.errors import PfdsError
-from pfds.importing import without_collecting
+from pfds.loading.collecting import without_collecting
 from pfds_cli import services
 from pfds_cli.failing import complain, exit_code
 

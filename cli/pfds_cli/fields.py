@@ -14,9 +14,9 @@ from typer import Argument, Option
 
 from pfds.errors import InputError
 from pfds.inputs import forms, json_text
+from pfds.inputs.paths import read_file
 from pfds.limits import Limits
 from pfds.options import LISTS, MATRICES, Envelope, Options
-from pfds.paths import read_file
 
 Files = Annotated[
     list[Path],

@@ -9,10 +9,10 @@ import typer
 
 from pfds.client import Client
 from pfds.errors import PfdsError, counted, listed, plain
+from pfds.inputs.paths import with_files_read
 from pfds.inspection import inspected
 from pfds.limits import Limits
-from pfds.paths import with_files_read
-from pfds.records import Inspection
+from pfds.schema.inspection import Inspection
 from pfds_cli.failing import complain, exit_code
 from pfds_cli.fields import (
     ApiKey,

@@ -12,8 +12,8 @@ from typer import Argument, Option
 
 from pfds.client import Client
 from pfds.errors import PfdsError, ServiceError, counted, plain
-from pfds.progress import progress_bar
-from pfds.records import Job, Status
+from pfds.results.progress import progress_bar
+from pfds.schema.job import Job, Status
 from pfds_cli.failing import complain, exit_code
 from pfds_cli.fields import ApiKey
 from pfds_cli.outputs import Output, Outputs, Plot, TableFile

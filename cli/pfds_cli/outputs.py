@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Option
 
-from pfds.csv_text import configuration_csv, table_csv
 from pfds.errors import InputError
 from pfds.results import PLOT_KINDS, Result, plot_format
+from pfds.results.csv_text import configuration_csv, table_csv
 from pfds_cli import plot_flags
 
 Writer = Callable[[Result, Path], Any]

@@ -7,9 +7,9 @@ from pathlib import Path
 import orjson
 
 from pfds.errors import plain
-from pfds.interpretation import stated
-from pfds.records import Input
+from pfds.reporting.interpretation import stated
 from pfds.results import Result
+from pfds.schema.inspection import Input
 from pfds_cli.analyses import analyses
 from pfds_cli.remedies import as_flags
 

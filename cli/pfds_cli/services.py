@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 from typer import Option
 
 from pfds.errors import InputError, ServiceError
-from pfds.importing import without_collecting
+from pfds.loading.collecting import without_collecting
 from pfds_jobs import logs
 from pfds_jobs.settings import Settings
 

@@ -11,8 +11,8 @@ from pfds import local
 from pfds.client import Client
 from pfds.errors import InputError, PfdsError
 from pfds.limits import Limits
-from pfds.progress import progress_bar
-from pfds.records import Job
+from pfds.results.progress import progress_bar
+from pfds.schema.job import Job
 from pfds_cli.failing import complain, exit_code
 from pfds_cli.fields import (
     ApiKey,

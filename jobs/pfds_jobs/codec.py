@@ -25,7 +25,7 @@ from pfds.inputs.features.standardizing import FittedStep
 from pfds.inputs.notes import Notes
 from pfds.inputs.submission import Submission
 from pfds.options import Layout, Options
-from pfds.report import Details, Everyone
+from pfds.reporting.report import Details, Everyone
 from pfds_jobs import migrations
 from pfds_jobs.migrations import CHECKPOINT_FORMAT, FORMAT
 from pfds_solver.analysis import whole_run  # noqa: F401  (loads every stage, so that all are tagged)
@@ -80,9 +80,8 @@ def encode(value: Any, version: int = FORMAT, brief: bool = False) -> list[Bytes
             return {"array": item.dtype.str, "shape": item.shape, "at": start}
         if isinstance(item, Options):
             changed, dumped = item.model_dump(exclude_defaults=True), item.model_dump(mode="json")
-            return {
-                "options": {k: v for k, v in dumped.items() if kept("options", k, k in changed)}
-            }
+            names = dict.fromkeys([*migrations.OPTION_ORDER.split(), *sorted(dumped)])
+            return {"options": {k: dumped[k] for k in names if kept("options", k, k in changed)}}
         if isinstance(item, Enum):
             return {"enum": _TAGS[type(item)], "value": item.value}
         if is_dataclass(item):

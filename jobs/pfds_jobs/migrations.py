@@ -45,3 +45,11 @@ FIRST_FIELDS = {
 }
 """Those of format 1. A request's fingerprint leaves out later ones that are at their default, so
 that its idempotency key still finds the job after an upgrade."""
+OPTION_ORDER = (
+    "dimensions level ties knots model conditionality lambdas search_rounds certify time_limit "
+    "seed weight_power metric conversion ceiling power symmetrize normalize tolerance cutoff "
+    "max_iterations layout weights_layout header decimal encoding sheet transpose label_column "
+    "columns exclude_columns exclude_objects missing standardize pseudocount negative paths "
+    "categorical permutations scree stability replicates"
+)
+"""The order in which a fingerprint takes the options. Later ones follow alphabetically."""

@@ -4,29 +4,34 @@ result = pfds.solve(matrix)                           # in this process
 result = pfds.Client("http://127.0.0.1:8000").solve(matrix)   # on a service
 """
 
-import sys
 from importlib import import_module
 from importlib.util import find_spec
+from threading import RLock
 from typing import TYPE_CHECKING, Any
 
 from pfds.errors import InputError, JobError, PfdsError, ServiceError
-from pfds.importing import without_collecting
+from pfds.loading.collecting import without_collecting
+from pfds.loading.moved import keep_old_paths
 
 if TYPE_CHECKING:
     from pfds.client import Client
     from pfds.estimator import MDS
     from pfds.inspection import inspect
     from pfds.local import solve
-    from pfds.records import Inspection
     from pfds.results import Job, Placements, Result, load
+    from pfds.schema.inspection import Inspection
 
 _MODULES = {
     "Client": "client",
     "inspect": "inspection",
     "solve": "local",
-    "Inspection": "records",
+    "Inspection": "schema.inspection",
     **dict.fromkeys(("Job", "Placements", "Result", "load"), "results"),
 }
+"""Each is loaded when it is first used, so that a worker needs no HTTP client, and the launcher no
+solver."""
+_LOADING = RLock()
+"""numpy and scipy may not be imported by two threads at once."""
 
 __all__ = [
     "MDS",
@@ -46,7 +51,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    with without_collecting():
+    with _LOADING, without_collecting():
         if name == "MDS":
             return _estimator()
         if name in _MODULES:
@@ -76,8 +81,4 @@ def _needs_scikit_learn(*_: Any, **__: Any) -> None:
     raise ImportError("pfds.MDS needs scikit-learn: pip install scikit-learn. pfds.solve does not.")
 
 
-# A program gets everything now, so that its first call is no slower than the next. The command's
-# processes load what they use: a worker needs no HTTP client, and the launcher no solver.
-if "pfds_cli" not in sys.modules:
-    for _name in _MODULES:
-        __getattr__(_name)
+keep_old_paths()

@@ -5,12 +5,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from pfds.arguments import Arguments
+from pfds.inputs.paths import with_files_read
 from pfds.inputs.submission import prepare_with_table
 from pfds.limits import Limits
-from pfds.paths import with_files_read
-from pfds.records import Inspection, Preview
-from pfds.signatures import with_options
+from pfds.options.arguments import Arguments
+from pfds.options.signatures import with_options
+from pfds.schema.inspection import Inspection, Preview
 from pfds_solver.arrays import Floats
 from pfds_solver.pairs.condensed import row_start
 from pfds_solver.problem import Problem

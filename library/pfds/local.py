@@ -4,19 +4,19 @@ from collections.abc import Mapping
 from time import monotonic
 from typing import Any, Unpack
 
-from pfds.arguments import Arguments
-from pfds.blas import one_blas_thread
 from pfds.errors import JobError
-from pfds.frames import Origin
+from pfds.inputs.paths import with_files_read
 from pfds.inputs.submission import prepare
 from pfds.limits import Limits
-from pfds.outcome import Outcome
-from pfds.paths import with_files_read
-from pfds.progress import OnProgress, progress_bar
-from pfds.report import progress, report
+from pfds.options.arguments import Arguments
+from pfds.options.signatures import with_options
+from pfds.reporting.outcome import Outcome
+from pfds.reporting.report import progress, report
 from pfds.results import Result
-from pfds.signatures import with_options
+from pfds.results.frames import Origin
+from pfds.results.progress import OnProgress, progress_bar
 from pfds_solver.analysis.whole_run import new_run
+from pfds_solver.blas import one_blas_thread
 from pfds_solver.engine import NonFiniteError, advance
 
 

@@ -1,5 +1,7 @@
 """The OpenAPI document. Bodies are parsed by hand, so their schemas are added here."""
 
+import json
+import re
 from typing import Any
 
 from fastapi import FastAPI
@@ -7,9 +9,15 @@ from fastapi.openapi.utils import get_openapi
 from pydantic.json_schema import models_json_schema
 
 from pfds.options import LISTS, MATRICES, Options
-from pfds.records import PER_OBJECT
+from pfds.schema.result import PER_OBJECT
 from pfds_service import links
-from pfds_service.schemas import JobRequest, PlacementRequest, Problem, ProgressEvent, WebhookEvent
+from pfds_service.schemas import (
+    JobRequest,
+    PlacementRequest,
+    ProblemDocument,
+    ProgressEvent,
+    WebhookEvent,
+)
 
 _REFERENCE = "#/components/schemas/{model}"
 
@@ -18,9 +26,10 @@ def document(app: FastAPI) -> dict[str, Any]:
     spec = get_openapi(
         title=app.title, version=app.version, description=app.description, routes=app.routes
     )
-    kinds = (JobRequest, Options, PlacementRequest, Problem, ProgressEvent, WebhookEvent)
+    kinds = (JobRequest, Options, PlacementRequest, ProblemDocument, ProgressEvent, WebhookEvent)
     models = [(model, "validation") for model in kinds]
     extra = models_json_schema(models, ref_template=_REFERENCE)[1]["$defs"]  # type: ignore[arg-type]
+    spec, extra = _published(spec), _published(extra)
     schemas = extra | spec["components"]["schemas"] | {"JobForm": _form(extra["JobRequest"])}
     _type_the_job(schemas)
     _type_what_is_pushed(spec)
@@ -44,6 +53,12 @@ def document(app: FastAPI) -> dict[str, Any]:
             # A service without keys needs none.
             operation.get("security", []).append({})
     return spec
+
+
+def _published(part: dict[str, Any]) -> dict[str, Any]:
+    """A class called XDocument is the schema X, whose plain name another class has in Python."""
+    renamed: dict[str, Any] = json.loads(re.sub(r'(?<=[a-z])Document(?=")', "", json.dumps(part)))
+    return renamed
 
 
 def _ref(model: str) -> dict[str, str]:

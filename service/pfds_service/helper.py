@@ -7,7 +7,7 @@ import signal
 import threading
 from importlib import import_module
 
-from pfds.importing import without_collecting
+from pfds.loading.collecting import without_collecting
 
 
 def begin() -> None:

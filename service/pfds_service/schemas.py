@@ -5,8 +5,10 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 
+from pfds.notices.record import Record
 from pfds.options import DATA, Envelope, Options, Strict
-from pfds.records import Job, Progress, Record, Rival, Row, Status
+from pfds.schema.job import Job, Progress, Status
+from pfds.schema.result import Rival, Row
 
 # One list of either kind of item: generated clients cannot tell two kinds of list apart.
 Cell = float | str | bool | None
@@ -96,7 +98,7 @@ class AttributeValues(Record):
     attributes: dict[str, list[float | str | None]]
 
 
-class Table(Record):
+class TableDocument(Record):
     rows: list[Row]
 
 
@@ -127,7 +129,7 @@ class Fault(Record):
     detail: str
 
 
-class Problem(Record):
+class ProblemDocument(Record):
     """An error, as RFC 9457 lays it out."""
 
     type: str

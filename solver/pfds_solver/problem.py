@@ -73,7 +73,7 @@ class Sample:
 
 @tagged("features")
 @dataclass(frozen=True)
-class Features(Sample):
+class SampledRows(Sample):
     metric: Metric
     anchor_rows: Floats
     anchor_weights: Floats
@@ -117,7 +117,7 @@ class Problem:
     """A row of n values for each attribute, NaN where it is unknown. Groups are 0, 1, 2, ..."""
     group_counts: Integers | None = None
     """For each attribute; 0 for one that is numeric."""
-    features: Features | None = None
+    features: SampledRows | None = None
     """In a large problem, where `delta` is that of the core alone."""
     graph: Graph | None = None
     """Likewise."""

@@ -7,7 +7,7 @@ from pfds_solver.optimize.continuation import AutomaticTrajectory
 from pfds_solver.optimize.local_search import CompareStarts, ScreenStarts, TryInitial
 from pfds_solver.optimize.polish import Polish
 from pfds_solver.optimize.smacof import PenalizedSmacof
-from pfds_solver.proofs.bound import FullDimensional
+from pfds_solver.proofs.bound import SolveFullDimensional
 from pfds_solver.proofs.exact_order import ExactOrder
 from pfds_solver.search.creases import IronCreases
 from pfds_solver.search.generations import Search
@@ -21,7 +21,7 @@ FINDING_THE_MAP: tuple[type[Stage], ...] = (
     PenalizedSmacof,
     # Otherwise its accelerated form, and other starts to compete with its end:
     ClassicalStart,
-    FullDimensional,
+    SolveFullDimensional,
     AutomaticTrajectory,
     MultilevelStarts,
     ScreenStarts,

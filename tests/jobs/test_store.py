@@ -9,8 +9,8 @@ import pytest
 
 from pfds.errors import UnavailableError
 from pfds.inputs.submission import prepare
-from pfds.records import Failure, Progress
-from pfds.report import report
+from pfds.reporting.report import report
+from pfds.schema.job import Failure, Progress
 from pfds_jobs import codec
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Connection, JobStore, WorkStore

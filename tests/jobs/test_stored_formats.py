@@ -15,8 +15,8 @@ import orjson
 import pytest
 
 from pfds.inputs.submission import prepare
-from pfds.records import Progress
-from pfds.report import frames_of, report
+from pfds.reporting.report import frames_of, report
+from pfds.schema.job import Progress
 from pfds_jobs.migrations import FORMAT
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Connection, JobStore, WorkStore
@@ -104,7 +104,7 @@ def test_stored_jobs_open_whole_and_unfinished_ones_finish(redis_server, version
 
 def test_the_codec_knows_every_tagged_record_whatever_was_imported_before():
     program = """
-import importlib, pkgutil, pfds_cli
+import importlib, pkgutil
 from pfds_jobs import codec
 import pfds_solver
 for module in pkgutil.walk_packages(pfds_solver.__path__, "pfds_solver."):

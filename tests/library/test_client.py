@@ -9,8 +9,8 @@ import pytest
 from scipy.spatial.distance import squareform
 
 import pfds
-from pfds.arguments import Arguments
 from pfds.options import DATA, ENVELOPE, Options
+from pfds.options.arguments import Arguments
 from tests.support.data import ENDLESS, QUICK, cloud, holes
 from tests.support.processes import ROOT, free_port
 
@@ -141,7 +141,7 @@ def test_an_unreachable_service_is_a_service_error():
 
 
 @pytest.mark.parametrize("first", ["pfds", "pfds_cli"])
-def test_a_program_gets_the_solver_on_import_and_the_command_on_first_use(first):
+def test_modules_load_on_first_use_in_a_program_and_in_the_command(first):
     program = f"import {first}, pfds, sys; print('numpy' in sys.modules, pfds.plots.Kind.__name__, pfds.Client.__name__, hasattr(pfds, 'absent'))"
     printed = subprocess.check_output([sys.executable, "-c", program], text=True)
-    assert printed == f"{first == 'pfds'} Kind Client False\n"
+    assert printed == "False Kind Client False\n"

@@ -12,11 +12,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 import pfds
+from pfds.client.request import form_of
 from pfds.inputs import forms
 from pfds.inputs.submission import prepare
 from pfds.limits import Limits
 from pfds.plots import Kind
-from pfds.request import form_of
 from pfds_solver.pairs import laplacians
 from pfds_solver.pairs.paths import paths_from, undirected
 from tests.support.networks import as_sparse, graph, graph_stress, lengths, near_pairs, stress_from

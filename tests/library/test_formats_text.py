@@ -23,7 +23,7 @@ def encoded(data):
 
 
 def matrix(data, limits=None, **hints):
-    return read_matrix(encoded(data), Hints(limits or Limits(), **hints))
+    return read_matrix(encoded(data), Hints(limits or Limits(), **hints)).dense()
 
 
 def pairs(data, **hints):

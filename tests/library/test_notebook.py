@@ -14,8 +14,7 @@ from nbclient import NotebookClient
 from scipy.spatial.distance import cdist
 
 import pfds
-from pfds import arguments, signatures
-from pfds.options import DATA, ENVELOPE, Options
+from pfds.options import DATA, ENVELOPE, Options, arguments, signatures
 
 COUNTS = np.random.default_rng(0).poisson(30, (12, 5)) * 2.0
 QUICKLY = {"search_rounds": 0, "certify": False}

@@ -19,6 +19,7 @@ from scipy.stats import chi2
 
 import pfds
 from pfds.plots import canvas
+from pfds.schema.result import StabilityReport
 from tests.library.test_plots import texts
 from tests.service.test_jobs import assert_problem
 from tests.support.data import cloud
@@ -137,7 +138,7 @@ def test_of_many_ellipses_that_would_blur_a_sample_is_drawn():
     drawn = []
     for share in (0.001, 0.5):
         covariance = np.eye(2) * (share * np.ptp(outcome.result.configuration)) ** 2
-        report = pfds.records.StabilityReport(
+        report = StabilityReport(
             method="bootstrap",
             replicates=9,
             stability=0.9,

@@ -13,11 +13,11 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import pfds
+from pfds.client.request import form_of
 from pfds.inputs import forms, json_text
 from pfds.inputs.submission import prepare
 from pfds.limits import Limits
 from pfds.options import Metric
-from pfds.request import form_of
 from pfds_solver.pairs.features import PRESENCE
 from tests.support.data import cloud, shared
 

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import squareform
 
 import pfds
+from pfds.client.request import form_of
 from pfds.files import npy
 from pfds.inputs import forms, json_text
 from pfds.inputs.submission import prepare
 from pfds.limits import Limits
 from pfds.options import Layout
-from pfds.request import form_of
 from tests.support.data import cloud
 
 LIMITS = Limits()

@@ -4,7 +4,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from pfds.inputs.submission import prepare
 from pfds.limits import Limits
-from pfds.report import report
+from pfds.reporting.report import report
 from pfds_jobs import codec
 from pfds_solver import policy
 from pfds_solver.analysis.whole_run import new_run

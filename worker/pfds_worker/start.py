@@ -4,7 +4,7 @@ import gc
 import logging
 import os
 
-from pfds.importing import without_collecting
+from pfds.loading.collecting import without_collecting
 from pfds_jobs import logs
 from pfds_jobs.machine import ONE_THREAD
 from pfds_jobs.settings import Settings

@@ -10,8 +10,8 @@ from typing import Literal, TypeVar
 
 from pfds.errors import UnavailableError
 from pfds.inputs.submission import Submission
-from pfds.records import Failure
-from pfds.report import progress, report
+from pfds.reporting.report import progress, report
+from pfds.schema.job import Failure
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Lease, WorkStore
 from pfds_jobs.store.work import GoneError

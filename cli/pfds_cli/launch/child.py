@@ -8,7 +8,7 @@ import sys
 import threading
 from time import sleep
 
-from pfds.importing import without_collecting
+from pfds.loading.collecting import without_collecting
 from pfds_jobs.settings import Settings
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import orjson
 
-from pfds.records import Progress, Status
+from pfds.schema.job import Progress, Status
 
 _TIMES = ("created", "started", "finished", "expires")
 FIELDS = (

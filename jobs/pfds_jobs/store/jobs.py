@@ -19,8 +19,9 @@ from pfds.errors import (
 )
 from pfds.inputs.submission import Submission
 from pfds.options import Envelope, Options
-from pfds.outcome import Outcome
-from pfds.records import Result, Status
+from pfds.reporting.outcome import Outcome
+from pfds.schema.job import Status
+from pfds.schema.result import ResultDocument
 from pfds_jobs import codec, migrations
 from pfds_jobs.settings import Settings
 from pfds_jobs.store.connection import Connection
@@ -167,9 +168,11 @@ class JobStore:
     def table(self, owner: str, job_id: str, after: int = 0) -> Floats:
         return codec.decode_table(self._ask("read", owner, job_id, f"table:{after * 32}")[0])
 
-    def trajectory(self, owner: str, job_id: str) -> tuple[Trajectory, Result | None]:
+    def trajectory(self, owner: str, job_id: str) -> tuple[Trajectory, ResultDocument | None]:
         table, frames, result = self._ask("read", owner, job_id, "table:0", "frames", "result")
-        return codec.decode_trajectory(table, frames), result and Result.model_validate_json(result)
+        return codec.decode_trajectory(
+            table, frames
+        ), result and ResultDocument.model_validate_json(result)
 
     def outcome(self, owner: str, job_id: str, with_trajectory: bool = False) -> Outcome:
         parts = (
@@ -183,7 +186,7 @@ class JobStore:
         if result is None:
             raise NotFinishedError(f"This job has no result: its status is {status.decode()}.")
         return Outcome(
-            Result.model_validate_json(result),
+            ResultDocument.model_validate_json(result),
             Options.model_validate(orjson.loads(options)),
             codec.decode(details),
             codec.decode_trajectory(*trajectory) if with_trajectory else Trajectory(),

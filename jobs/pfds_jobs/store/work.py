@@ -12,8 +12,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pfds.inputs.submission import Submission
-from pfds.records import PER_OBJECT, Failure, Progress, Result
-from pfds.report import Details
+from pfds.reporting.report import Details
+from pfds.schema.job import Failure, Progress
+from pfds.schema.result import PER_OBJECT, ResultDocument
 from pfds_jobs import codec
 from pfds_jobs.settings import Settings
 from pfds_jobs.store.connection import Connection
@@ -195,7 +196,7 @@ class WorkStore:
     def succeed(
         self,
         lease: Lease,
-        result: Result,
+        result: ResultDocument,
         details: Details,
         trajectory: Trajectory,
         progress: Progress,

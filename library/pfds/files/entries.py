@@ -7,7 +7,6 @@ from pfds.files.hints import Hints
 from pfds.tables.matrix import Matrix
 from pfds.tables.sparse import Sparse
 from pfds.tables.table import Table
-from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers
 
 
@@ -52,7 +51,7 @@ def of_pairs(shape: tuple[int, int], places: Floats, values: Floats, hints: Hint
             f"The matrix has {shape[0]:,} rows and {shape[1]:,} columns, so it does not hold a "
             "value for each pair. Send it as features."
         )
-    return as_matrix(shape[0], *_checked(shape, places, values, hints), hints)
+    return as_matrix(shape[0], *_checked(shape, places, values, hints))
 
 
 def _checked(
@@ -88,10 +87,7 @@ def once_each(cells: Integers, values: Floats) -> tuple[Integers, tuple[int, int
     return np.delete(order, np.flatnonzero(again)), None
 
 
-def as_matrix(n: int, i: Integers, j: Integers, values: Floats, hints: Hints) -> Matrix:
-    """Each cell is given at most once. They stay a list if they may be few pairs."""
+def as_matrix(n: int, i: Integers, j: Integers, values: Floats) -> Matrix:
+    """The known cells as a list. Each cell is given at most once."""
     known = ~np.isnan(values)
-    sparse = Sparse(n, i[known], j[known], values[known])
-    if n > hints.limits.max_objects or policy.few_pairs(n, (len(sparse.values) - n) / 2):
-        return Matrix(np.empty((0, 0)), sparse=sparse)
-    return Matrix(sparse.dense())
+    return Matrix(np.empty((0, 0)), sparse=Sparse(n, i[known], j[known], values[known]))

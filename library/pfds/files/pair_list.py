@@ -64,9 +64,10 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
     kept = known[kept]
     if hints.paths:
         kept = kept[i[kept] != j[kept]]  # a loop is no path
-    matrix = entries.as_matrix(n, i[kept], j[kept], given[kept], hints)
-    gaps = matrix.sparse is not None or np.isnan(matrix.values).sum() > n
-    warnings = [*(_near_twins(names) if gaps else []), *doubts_about(columns, hints)]
+    matrix = entries.as_matrix(n, i[kept], j[kept], given[kept])
+    twins = _near_twins(names)
+    gaps = twins and matrix.sparse and 2 * matrix.sparse.triangles()[0].shape[1] < n * (n - 1)
+    warnings = [*(twins if gaps else []), *doubts_about(columns, hints)]
     matrix = replace(matrix, labels=names, layout=Layout.PAIRS, warnings=warnings)
     if not header:
         return matrix

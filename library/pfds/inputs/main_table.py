@@ -44,7 +44,9 @@ def matrix(
     given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes, warnings: list[str]
 ) -> MainTable:
     with about("dissimilarities"):
-        found = read_matrix(given["dissimilarities"], hints_for(options, limits))
+        found = pairs.held(
+            read_matrix(given["dissimilarities"], hints_for(options, limits)), limits
+        )
         n = pairs.object_count(found, limits)
     warnings += found.warnings
     notes.columns, notes.columns_left_out = list(found.columns), list(found.columns_left_out)

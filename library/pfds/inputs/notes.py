@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from pfds.records import Input
+from pfds.schema.inspection import Input
 
 
 @dataclass

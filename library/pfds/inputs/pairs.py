@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from pfds.errors import InputError, listed, quoted
 from pfds.limits import Limits
 from pfds.tables.matrix import Matrix, triangles
+from pfds_solver import policy
 from pfds_solver.arrays import Flags, Floats, Integers
 from pfds_solver.pairs.condensed import objects_for, pairs_at, row_start
 
@@ -20,6 +21,15 @@ NOISE = 1e-7
 SINGLE = 2e-6
 """What a computation in single precision can be off by, as a share of its scale."""
 _CHUNK = 1 << 18
+
+
+def held(matrix: Matrix, limits: Limits) -> Matrix:
+    """A list of cells as a square, unless it may be few pairs or no square could hold it."""
+    if (cells := matrix.sparse) is None or cells.n > limits.max_objects:
+        return matrix
+    return (
+        matrix if policy.few_pairs(cells.n, (len(cells.values) - cells.n) / 2) else matrix.dense()
+    )
 
 
 def object_count(matrix: Matrix, limits: Limits) -> int:

@@ -163,7 +163,7 @@ def _matrices(given: dict[str, Any], hints: Hints, warnings: list[str]) -> dict[
     matrices = {}
     for name, (item, own_hints) in reads.items():
         with _about(name, warnings) as own:
-            matrix = read_matrix(item, own_hints)
+            matrix = pairs.held(read_matrix(item, own_hints), hints.limits)
             hints.limits.check_objects(pairs.object_count(matrix, hints.limits))
             check_labels(matrix.labels or [])
             own += matrix.warnings

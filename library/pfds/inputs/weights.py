@@ -27,7 +27,9 @@ def weights_for(
     """A weight for each of the `wanted` pairs, and the layout in which they came."""
     count = len(objects.all_labels)
     hints = replace(hints, layout=options.weights_layout, objects=count, weights=True)
-    table = given if isinstance(given, Matrix) else read_matrix(given, hints)
+    table = (
+        given if isinstance(given, Matrix) else pairs.held(read_matrix(given, hints), hints.limits)
+    )
     warnings += [f"weights: {warning}" for warning in table.warnings]
     if wanted.ends is not None and table.values.shape == wanted.ends.shape[1:]:
         raise InputError(

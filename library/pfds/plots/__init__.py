@@ -4,8 +4,8 @@ from enum import StrEnum
 from typing import TYPE_CHECKING
 
 from pfds.errors import InputError
-from pfds.outcome import Outcome
 from pfds.plots.parameters import Parameters
+from pfds.reporting.outcome import Outcome
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,23 +4,23 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from pfds.errors import InputError, remedy
-from pfds.interpretation import stated
-from pfds.outcome import Outcome
 from pfds.plots.canvas import BLUE, GREY, MANY, ORANGE
 from pfds.plots.parameters import Parameters
-from pfds.plots.sheet import Sheet
+from pfds.plots.plate import Plate
+from pfds.reporting.interpretation import stated
+from pfds.reporting.outcome import Outcome
 
 MOST_BARS = 40
 
 
-def stress(outcome: Outcome, asked: Parameters) -> Sheet:
+def stress(outcome: Outcome, asked: Parameters) -> Plate:
     table, plus = outcome.trajectory.table(), outcome.result.lambda_plus
     lam, stress, penalty, _ = (table[:-1] if outcome.automatic else table).T
     note = f"The map has {stated(outcome.result, 4)}"
     if plus is not None:
         note += f"; at λ₊ = {plus:g} the penalty falls under the cutoff"
-    sheet = Sheet(asked, "Stress and penalty" + _of_core(outcome), note)
-    axes = sheet.chart()
+    plate = Plate(asked, "Stress and penalty" + _of_core(outcome), note)
+    axes = plate.chart()
     name = outcome.options.table_loss(outcome.result.row_count is not None).capitalize()
     marker = "o" if len(lam) <= 40 else ""
     axes.plot(lam, stress, color=BLUE, marker=marker, ms=3.5, label=name, clip_on=False)
@@ -31,8 +31,8 @@ def stress(outcome: Outcome, asked: Parameters) -> Sheet:
         axes.axvline(plus, color=GREY, lw=0.7, ls=":")
     axes.set_xlabel("λ")
     axes.set_ylim(bottom=0)
-    sheet.legend(*axes.get_legend_handles_labels())
-    return sheet
+    plate.legend(*axes.get_legend_handles_labels())
+    return plate
 
 
 def _of_core(outcome: Outcome) -> str:
@@ -40,7 +40,7 @@ def _of_core(outcome: Outcome) -> str:
     return everyone.sampled if everyone else ""
 
 
-def shepard(outcome: Outcome, asked: Parameters) -> Sheet:
+def shepard(outcome: Outcome, asked: Parameters) -> Plate:
     result, (delta, d), curve = outcome.result, outcome.details.sample.T, outcome.details.curve
     n = len(result.labels)
     rows, options = result.row_count, outcome.options
@@ -48,11 +48,11 @@ def shepard(outcome: Outcome, asked: Parameters) -> Sheet:
     pairs -= result.missing_pairs
     own_curves = bool(result.sources) or bool(rows and not options.is_plain)
     which = f"{pairs:,} pairs" if len(d) >= pairs else f"A random {len(d):,} of {pairs:,} pairs"
-    sheet = Sheet(asked, "Shepard diagram", f"{which}, {stated(result, 4)}")
-    axes = sheet.chart(0.75)
+    plate = Plate(asked, "Shepard diagram", f"{which}, {stated(result, 4)}")
+    axes = plate.chart(0.75)
     size, alpha = (20, 0.8) if len(d) <= 200 else (9, 0.5) if len(d) <= MANY else (3, 0.2)
     axes.scatter(
-        delta, d, s=size * sheet.scale, c=BLUE, alpha=alpha, lw=0, rasterized=len(d) > MANY
+        delta, d, s=size * plate.scale, c=BLUE, alpha=alpha, lw=0, rasterized=len(d) > MANY
     )
     ratio = len(curve) == 2 and np.array_equal(curve[:, 0], curve[:, 1])
     axes.plot(
@@ -63,11 +63,11 @@ def shepard(outcome: Outcome, asked: Parameters) -> Sheet:
         label="Perfect fit" if ratio else "Fitted disparities",
     )
     axes.set(xlabel="Disparity" if own_curves else "Dissimilarity", ylabel="Distance in the map")
-    sheet.legend(*axes.get_legend_handles_labels())
-    return sheet
+    plate.legend(*axes.get_legend_handles_labels())
+    return plate
 
 
-def spectrum(outcome: Outcome, asked: Parameters) -> Sheet:
+def spectrum(outcome: Outcome, asked: Parameters) -> Plate:
     full, p = outcome.result.full_dimensional, len(outcome.result.configuration[0])
     if full is not None:
         values = np.array(full.singular_values)
@@ -75,8 +75,8 @@ def spectrum(outcome: Outcome, asked: Parameters) -> Sheet:
     else:
         values = outcome.details.spectrum
         note = f"At λ = 0 in {len(values)} dimensions; the full-dimensional problem was not solved"
-    sheet = Sheet(asked, "Singular values" + _of_core(outcome), note)
-    axes = sheet.chart()
+    plate = Plate(asked, "Singular values" + _of_core(outcome), note)
+    axes = plate.chart()
     shown = values[:MOST_BARS]
     places = np.arange(1, len(shown) + 1)
     axes.bar(places[:p], shown[:p], color=BLUE, label="Dimensions of the map")
@@ -85,11 +85,11 @@ def spectrum(outcome: Outcome, asked: Parameters) -> Sheet:
     first = f" (the first {MOST_BARS} of {len(values)})" if len(values) > MOST_BARS else ""
     axes.set(xlabel=f"Dimension{first}", ylabel="Singular value", xlim=(0.3, len(shown) + 0.7))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    sheet.legend(*axes.get_legend_handles_labels())
-    return sheet
+    plate.legend(*axes.get_legend_handles_labels())
+    return plate
 
 
-def scree(outcome: Outcome, asked: Parameters) -> Sheet:
+def scree(outcome: Outcome, asked: Parameters) -> Plate:
     result, p = outcome.result, len(outcome.result.configuration[0])
     if not result.scree:
         most = min(max(4, p + 1), len(result.labels) - 1)
@@ -99,16 +99,16 @@ def scree(outcome: Outcome, asked: Parameters) -> Sheet:
         raise InputError(f"This job has no scree. {advice}")
     ordinal = outcome.options.level == "ordinal"
     note = f"The best map in each number of dimensions, {len(result.labels):,} objects"
-    sheet = Sheet(asked, "NMDS scree plot" if ordinal else "Scree plot", note)
-    axes = sheet.chart()
+    plate = Plate(asked, "NMDS scree plot" if ordinal else "Scree plot", note)
+    axes = plate.chart()
     across, up = np.array([(row.dimensions, row.stress_1) for row in result.scree]).T
     axes.plot(across, up, "o-", color=BLUE, ms=4, lw=1.2, clip_on=False)
     axes.plot(p, result.stress_1, "D", color=ORANGE, ms=6, clip_on=False, label="This map")
-    if len(across) * 3.6 * sheet.size < sheet.room:
+    if len(across) * 3.6 * plate.size < plate.room:
         for x, y in zip(across, up, strict=True):
             axes.annotate(f"{y:.3f}", (x, y), (3, 5), textcoords="offset points")
     axes.set(xlabel="Dimensions", ylabel="Stress-1", xlim=(0.7, max(across.max(), p) + 0.7))
     axes.set_ylim(0, 1.12 * max(up.max(), result.stress_1, 1e-3))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    sheet.legend(*axes.get_legend_handles_labels())
-    return sheet
+    plate.legend(*axes.get_legend_handles_labels())
+    return plate

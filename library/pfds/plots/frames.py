@@ -12,7 +12,7 @@ from pfds.plots import labels
 from pfds.plots.canvas import GREY, INK
 from pfds.plots.marks import FEATURE_TEXT
 from pfds.plots.parameters import Parameters
-from pfds.plots.sheet import Sheet
+from pfds.plots.plate import Plate
 from pfds_solver.arrays import Floats, Integers
 
 MOST_LINE_LABELS = 60
@@ -35,7 +35,7 @@ def _range(asked: Parameters, field: str, usual: tuple[float, float], size: floa
     return np.array(given)
 
 
-def plane(sheet: Sheet, asked: Parameters, extent: Floats) -> Axes:
+def plane(plate: Plate, asked: Parameters, extent: Floats) -> Axes:
     """As tall as the data need, with one unit the same length across and up."""
     low, high = extent.min(axis=0), extent.max(axis=0)
     size = float((high - low).max()) or 1.0
@@ -44,14 +44,14 @@ def plane(sheet: Sheet, asked: Parameters, extent: Floats) -> Axes:
     across = _range(asked, "xlim", (low[0], high[0]), size)
     up = _range(asked, "ylim", (low[1], high[1]), size)
     span = np.array([np.ptp(across), np.ptp(up)])
-    unit = (span / [sheet.room, 1.05 * sheet.room]).max()
+    unit = (span / [plate.room, 1.05 * plate.room]).max()
     # A range that was asked for is kept, unless the panel would be a sliver.
     least = [
-        60 if asked.xlim else sheet.room,
-        max(sheet.least_height, 0 if asked.ylim else 0.4 * sheet.room),
+        60 if asked.xlim else plate.room,
+        max(plate.least_height, 0 if asked.ylim else 0.4 * plate.room),
     ]
     box = np.maximum(span / unit, least)
-    axes = sheet.panel(*box)
+    axes = plate.panel(*box)
     axes.set_xlim(*(across.mean() + np.array([-0.5, 0.5]) * unit * box[0]))
     axes.set_ylim(*(up.mean() + np.array([-0.5, 0.5]) * unit * box[1]))
     if asked.view is None:
@@ -60,26 +60,26 @@ def plane(sheet: Sheet, asked: Parameters, extent: Floats) -> Axes:
     else:
         axes.set(xlabel="Across the view", ylabel="Up the view")
         azimuth, elevation = asked.view
-        sheet.notes.append(
+        plate.notes.append(
             f"Dimensions 1 to 3, seen from azimuth {azimuth:.4g}° and elevation {elevation:.4g}°."
         )
     return axes
 
 
 def label_plane(
-    sheet: Sheet, placer: labels.Placer, xy: Floats, names: list[str], wanted: bool | None
+    plate: Plate, placer: labels.Placer, xy: Floats, names: list[str], wanted: bool | None
 ) -> None:
     seen = np.flatnonzero(placer.inside(xy))
     if wanted is False or not len(seen):
         return
     texts = [names[k] for k in seen]
-    placed = labels.annotate(placer, xy[seen], texts, max(6, sheet.size - 1), bool(wanted))
+    placed = labels.annotate(placer, xy[seen], texts, max(6, plate.size - 1), bool(wanted))
     if placed < len(seen):
-        sheet.notes.append(f"{placed} of {len(seen):,} labelled.")
+        plate.notes.append(f"{placed} of {len(seen):,} labelled.")
 
 
 def line(
-    sheet: Sheet, asked: Parameters, extent: Floats, n: int, objects: Named, features: Named
+    plate: Plate, asked: Parameters, extent: Floats, n: int, objects: Named, features: Named
 ) -> Axes:
     """The one dimension runs upwards and n places run across, with the names on the right."""
     size = float(np.ptp(extent)) or 1.0
@@ -88,16 +88,16 @@ def line(
     rows = []
     for named, style, noun in ((objects, {}, ""), (features, FEATURE_TEXT, " features")):
         seen = sorted((row for row in named if low <= row[0] <= high), key=lambda row: row[0])
-        longest = labels.LONGEST if sheet.width > 320 else 16
-        shown = [seen[k] for k in evenly(len(seen), min(MOST_LINE_LABELS, int(sheet.width / 8)))]
+        longest = labels.LONGEST if plate.width > 320 else 16
+        shown = [seen[k] for k in evenly(len(seen), min(MOST_LINE_LABELS, int(plate.width / 8)))]
         rows += [(x, labels.printable(name, longest), style) for x, name in shown]
         if len(shown) < len(seen):
-            sheet.notes.append(f"{len(shown)} of {len(seen):,}{noun} labelled.")
+            plate.notes.append(f"{len(shown)} of {len(seen):,}{noun} labelled.")
     rows.sort(key=lambda row: row[0])
-    gap, reach = 1.2 * sheet.size, 3 * sheet.size
-    column = max((labels.width_of(row[1], sheet.size) + reach for row in rows), default=0)
-    width, height = max(sheet.room - column, 30), max(0.55 * sheet.room, gap * (len(rows) + 1))
-    axes = sheet.panel(width, height)
+    gap, reach = 1.2 * plate.size, 3 * plate.size
+    column = max((labels.width_of(row[1], plate.size) + reach for row in rows), default=0)
+    width, height = max(plate.room - column, 30), max(0.55 * plate.room, gap * (len(rows) + 1))
+    axes = plate.panel(width, height)
     across = _range(asked, "xlim", (0.5 - 0.03 * n, 0.5 + 1.03 * n), n)
     axes.set(xlim=across, ylim=(low, high), xlabel="Place in the order", ylabel="Dimension 1")
     places = MaxNLocator(max(2, int(width / 45)), integer=True, steps=[1, 2, 5, 10])

@@ -6,17 +6,17 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba
 
-from pfds.interpretation import stated
-from pfds.outcome import Outcome
 from pfds.plots import frames, labels, marks, overlays, regions
 from pfds.plots.canvas import INK, MUTED
 from pfds.plots.parameters import Parameters
+from pfds.plots.plate import Plate
 from pfds.plots.scene import Scene, special
-from pfds.plots.sheet import Sheet
+from pfds.reporting.interpretation import stated
+from pfds.reporting.outcome import Outcome
 from pfds_solver.arrays import Floats, Integers
 
 
-def plot(outcome: Outcome, asked: Parameters) -> Sheet:
+def plot(outcome: Outcome, asked: Parameters) -> Plate:
     scene = Scene.of(outcome, asked)
     title = "NMDS" if outcome.options.level == "ordinal" else "Map"
     title = (
@@ -28,9 +28,9 @@ def plot(outcome: Outcome, asked: Parameters) -> Sheet:
     )
     if asked.rival is not None:
         title += f", rival {asked.rival}"
-    sheet = Sheet(asked, title, subtitle(outcome, asked, scene))
-    Map(sheet, outcome, asked, scene).complete()
-    return sheet
+    plate = Plate(asked, title, subtitle(outcome, asked, scene))
+    Map(plate, outcome, asked, scene).complete()
+    return plate
 
 
 def subtitle(outcome: Outcome, asked: Parameters, scene: Scene) -> str:
@@ -50,14 +50,14 @@ class Map:
 
     def __init__(
         self,
-        sheet: Sheet,
+        plate: Plate,
         outcome: Outcome,
         asked: Parameters,
         scene: Scene,
         more: Floats | None = None,
     ) -> None:
-        self.sheet, self.result, self.asked, self.scene = sheet, outcome.result, asked, scene
-        self.key = marks.Key(sheet, scene)
+        self.plate, self.result, self.asked, self.scene = plate, outcome.result, asked, scene
+        self.key = marks.Key(plate, scene)
         self.outlines = regions.of_groups(scene, asked.ellipses) if asked.ellipses else {}
         self.overlays = overlays.of(scene, asked)
         parts = [scene.points, *self.outlines.values(), *(o.places for o in self.overlays)]
@@ -74,11 +74,11 @@ class Map:
                 for row in zip(overlay.places[:, 0], overlay.names, strict=True)
             ]
             objects = [(x[k], scene.names[k]) for k in named]
-            self.axes = frames.line(sheet, asked, extent, len(x), objects, features)
+            self.axes = frames.line(plate, asked, extent, len(x), objects, features)
             self._make_strip()
         else:
             self.key.beside()
-            self.xy, self.axes = scene.points, frames.plane(sheet, asked, extent)
+            self.xy, self.axes = scene.points, frames.plane(plate, asked, extent)
         self.placer = labels.Placer(self.axes)
         self.seen = int(self.placer.inside(self.xy[scene.kept]).sum())
 
@@ -99,19 +99,19 @@ class Map:
 
     def complete(self, objects: bool = True, named: list[int] | None = None) -> None:
         """Draw the scene; without `objects` if the caller has, and labelling only the `named`."""
-        sheet, scene, crowded = self.sheet, self.scene, self.seen > labels.ALL_UP_TO
+        plate, scene, crowded = self.plate, self.scene, self.seen > labels.ALL_UP_TO
         if objects:
             self.key.draw(self.axes, self.xy, self.seen)
         if not crowded:
             shown = self.xy[scene.kept]
-            self.placer.avoid(shown[self.placer.inside(shown)], 3 * sheet.scale**0.5)
+            self.placer.avoid(shown[self.placer.inside(shown)], 3 * plate.scale**0.5)
         self._outline_groups()
         spans = self._spans()
         for overlay, starts, ends in spans:
             overlays.draw(self.placer, overlay, starts, ends)
         for overlay, starts, ends in spans:
             if overlay.arrows:
-                overlays.name(sheet, self.placer, overlay, starts, ends, crowded)
+                overlays.name(plate, self.placer, overlay, starts, ends, crowded)
         self._name_groups(crowded)
         wanted = self.asked.labels
         if wanted is None and crowded and (scene.grouping or scene.shading):
@@ -120,12 +120,12 @@ class Map:
             chosen = np.flatnonzero(scene.kept) if named is None else np.array(named, int)
             chosen = self._mark_special(chosen, wanted)
             names = [scene.names[k] for k in chosen]
-            frames.label_plane(sheet, self.placer, self.xy[chosen], names, wanted)
+            frames.label_plane(plate, self.placer, self.xy[chosen], names, wanted)
         for overlay, starts, ends in spans:
             if not overlay.arrows and not self.flat:
-                overlays.name(sheet, self.placer, overlay, starts, ends, crowded)
+                overlays.name(plate, self.placer, overlay, starts, ends, crowded)
         self.key.beneath()
-        sheet.notes[:0] = [
+        plate.notes[:0] = [
             *self._groups_said(),
             *overlays.described(scene, self.result, self.overlays),
         ]
@@ -140,21 +140,21 @@ class Map:
             self.axes.scatter(
                 xy[:, 0],
                 xy[:, 1],
-                s=90 * self.sheet.scale,
+                s=90 * self.plate.scale,
                 marker="D",
                 fc="none",
                 ec=INK,
                 lw=0.7,
                 zorder=4,
             )
-            self.sheet.notes.append(
+            self.plate.notes.append(
                 f"Diamonds mark the {'fixed points' if self.result.fixed else 'columns'}."
             )
         if self.result.fixed or self.asked.labels is False or marked.sum() > labels.ALL_UP_TO:
             return chosen
         style: dict[str, Any] = {"color": INK, "weight": "bold", "bbox": labels.BACKING}
         for k in chosen[marked[chosen] & self.placer.inside(self.xy[chosen])]:
-            self.placer.put(self.xy[k], scene.names[k], max(6, self.sheet.size - 1), 6, **style)
+            self.placer.put(self.xy[k], scene.names[k], max(6, self.plate.size - 1), 6, **style)
         rows: Integers = chosen[~marked[chosen]]
         return rows if wanted or len(rows) <= 30 else rows[:0]
 
@@ -194,14 +194,14 @@ class Map:
         grouping = self.scene.grouping
         if grouping is None or self.flat:
             return
-        many = crowded and 7 < len(grouping.shown) <= self.sheet.room / 9
+        many = crowded and 7 < len(grouping.shown) <= self.plate.room / 9
         if not (many or (self.scene.shading and self.outlines)):
             return
         style: dict[str, Any] = {"color": INK, "weight": "bold", "bbox": labels.BACKING}
         for code, name in grouping.shown.items():
             centre = np.median(self.xy[grouping.codes == code], axis=0)
             if code >= 0 and self.placer.inside(centre[None])[0]:
-                self.placer.put(centre, name, max(6, self.sheet.size - 1.5), 2, **style)
+                self.placer.put(centre, name, max(6, self.plate.size - 1.5), 2, **style)
 
     def _groups_said(self) -> list[str]:
         grouping, kind, notes = self.scene.grouping, self.asked.ellipses, []

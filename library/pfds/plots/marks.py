@@ -13,8 +13,8 @@ from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
 from pfds.plots.canvas import BLUE, GREY, INK, MANY, MUTED
+from pfds.plots.plate import Plate
 from pfds.plots.scene import MOST_GROUPS, Grouping, Scene
-from pfds.plots.sheet import Sheet
 from pfds_solver.arrays import Floats
 
 FEATURE = "#7a3b10"
@@ -41,11 +41,11 @@ def look(grouping: Grouping, code: int) -> tuple[str, str]:
     return colours[code % 10], list(_SHAPES)[(code + 3 * (code // 10)) % 10]
 
 
-def dots(sheet: Sheet, axes: Axes, xy: Floats, n: int, marker: str = "o", **style: Any) -> None:
+def dots(plate: Plate, axes: Axes, xy: Floats, n: int, marker: str = "o", **style: Any) -> None:
     """Some of n objects, which are the smaller the more there are."""
     size, alpha = (34, 1.0) if n <= 60 else (18, 0.9) if n <= 400 else (9, 0.8)
     size *= (
-        sheet.scale ** (1 if n <= 400 else 1.7)
+        plate.scale ** (1 if n <= 400 else 1.7)
         * _SHAPES.get(marker, 0.6)
         * min(1.0, (MANY / max(n, 1)) ** 0.6)
     )
@@ -53,8 +53,8 @@ def dots(sheet: Sheet, axes: Axes, xy: Floats, n: int, marker: str = "o", **styl
     axes.scatter(xy[:, 0], xy[:, 1], s=size, marker=marker, rasterized=n > MANY, **style)
 
 
-def handle(sheet: Sheet, color: str, marker: str) -> Line2D:
-    size = 0.68 * sheet.size * _SHAPES.get(marker, 0.7) ** 0.5
+def handle(plate: Plate, color: str, marker: str) -> Line2D:
+    size = 0.68 * plate.size * _SHAPES.get(marker, 0.7) ** 0.5
     edge = 0 if marker in _SHAPES else 0.8
     return Line2D([], [], color=color, marker=marker, ls="", ms=size, mew=edge)
 
@@ -62,15 +62,15 @@ def handle(sheet: Sheet, color: str, marker: str) -> Line2D:
 class Key:
     """Draws a scene's objects, and says what their colours and shapes mean."""
 
-    def __init__(self, sheet: Sheet, scene: Scene) -> None:
-        self.sheet, self.scene, self.title = sheet, scene, ""
+    def __init__(self, plate: Plate, scene: Scene) -> None:
+        self.plate, self.scene, self.title = plate, scene, ""
         self.entries: list[tuple[Line2D, str]] = []
         self.gaps = np.zeros_like(scene.kept)
         if grouping := scene.grouping:
             self.title = grouping.attribute.name
             for code, name in grouping.shown.items():
                 color, shape = look(grouping, code)
-                symbol = handle(sheet, MUTED if scene.shading else color, shape)
+                symbol = handle(plate, MUTED if scene.shading else color, shape)
                 self.entries.append((symbol, name if code >= 0 else _NO_VALUE))
         if shading := scene.shading:
             self.gaps = np.isnan(shading.values)
@@ -78,30 +78,30 @@ class Key:
             self.colours = ScalarMappable(Normalize(known.min(), known.max()), "viridis")
             if (self.gaps & scene.kept).any():
                 name = f"No {shading.name}" if grouping else _NO_VALUE
-                self.entries.append((handle(sheet, GREY, "+"), name))
+                self.entries.append((handle(plate, GREY, "+"), name))
 
     def beside(self) -> None:
         """Before the panel is made: put the legend at its right, if there is room."""
         handles, names = [h for h, _ in self.entries], [name for _, name in self.entries]
-        if self.scene.grouping and self.sheet.legend_beside(handles, names, self.title):
+        if self.scene.grouping and self.plate.legend_beside(handles, names, self.title):
             self.entries = []
 
     def beneath(self) -> None:
         if self.scene.shading:
-            self.sheet.colour_bar(self.colours, self.scene.shading.name)
+            self.plate.colour_bar(self.colours, self.scene.shading.name)
         if self.entries:
             handles, names = zip(*self.entries, strict=True)
-            self.sheet.legend(handles, names, self.title)
+            self.plate.legend(handles, names, self.title)
 
     def draw(self, axes: Axes, xy: Floats, n: int) -> None:
-        scene, sheet = self.scene, self.sheet
+        scene, plate = self.scene, self.plate
         parts = [(scene.kept, BLUE, "o")]
         if grouping := scene.grouping:
             # Small groups go on top of large ones, and all on top of objects without a value.
             codes = sorted(grouping.shown, key=lambda k: (k >= 0, -(grouping.codes == k).sum()))
             parts = [(grouping.codes == code, *look(grouping, code)) for code in codes]
         if (lacking := self.gaps & scene.kept).any():
-            dots(sheet, axes, xy[lacking], n, "+", color=GREY)
+            dots(plate, axes, xy[lacking], n, "+", color=GREY)
         for members, color, shape in parts:
             members, style = members & ~self.gaps, dict[str, Any](color=color)
             if scene.shading:
@@ -109,4 +109,4 @@ class Key:
                 if n <= 400 and shape in _SHAPES:
                     style |= {"edgecolors": INK, "lw": 0.3}
             if members.any():
-                dots(sheet, axes, xy[members], n, shape, **style)
+                dots(plate, axes, xy[members], n, shape, **style)

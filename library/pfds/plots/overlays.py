@@ -15,9 +15,9 @@ from pfds.plots.canvas import INK, MUTED
 from pfds.plots.labels import BACKING, Placer, printable
 from pfds.plots.marks import FEATURE, FEATURE_TEXT
 from pfds.plots.parameters import Parameters
+from pfds.plots.plate import Plate
 from pfds.plots.scene import Scene
-from pfds.plots.sheet import Sheet
-from pfds.records import Attribute, FeatureScore, Permanova, Result
+from pfds.schema.result import Attribute, FeatureScore, Permanova, ResultDocument
 from pfds_solver.arrays import Floats
 
 MOST_QUOTED = 8
@@ -91,18 +91,18 @@ def draw(placer: Placer, overlay: Overlay, starts: Floats, ends: Floats) -> None
 
 
 def name(
-    sheet: Sheet, placer: Placer, overlay: Overlay, starts: Floats, ends: Floats, crowded: bool
+    plate: Plate, placer: Placer, overlay: Overlay, starts: Floats, ends: Floats, crowded: bool
 ) -> None:
-    size = sheet.size if overlay.noun == "vector" else max(6, sheet.size - 1.5 + crowded)
+    size = plate.size if overlay.noun == "vector" else max(6, plate.size - 1.5 + crowded)
     style = overlay.text | ({"bbox": BACKING} if crowded else {})
     seen = np.flatnonzero(placer.inside(ends))
     outwards = ends - starts if overlay.arrows else [None] * len(ends)
     placed = sum(placer.put(ends[k], overlay.names[k], size, 6, outwards[k], **style) for k in seen)
     if placed < len(seen):
-        sheet.notes.append(f"{placed} of {len(seen)} {overlay.noun}s labelled.")
+        plate.notes.append(f"{placed} of {len(seen)} {overlay.noun}s labelled.")
 
 
-def described(scene: Scene, result: Result, found: list[Overlay]) -> list[str]:
+def described(scene: Scene, result: ResultDocument, found: list[Overlay]) -> list[str]:
     notes = []
     if scene.vectors:
         fits = [

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pfds.errors import InputError, counted, listed, quoted, remedy
-from pfds.outcome import Outcome
 from pfds.plots.parameters import USUAL_FEATURES, Parameters
-from pfds.records import Attribute, FeatureScore, Group, Result
+from pfds.reporting.outcome import Outcome
+from pfds.schema.result import Attribute, FeatureScore, Group, ResultDocument
 from pfds_solver.arrays import Floats, Integers
 
 MOST_GROUPS = 60
@@ -136,18 +136,18 @@ def _colouring(outcome: Outcome, asked: Parameters) -> tuple[Grouping | None, Sh
     return Grouping(grouped, codes, _shown(grouped, bool(codes.min() < 0), asked)), shading
 
 
-def _roles(result: Result) -> list[str]:
+def _roles(result: ResultDocument) -> list[str]:
     return ["Rows", "Columns"] if result.row_count else ["Placed", "Fixed"] if result.fixed else []
 
 
-def special(result: Result) -> NDArray[np.bool_]:
+def special(result: ResultDocument) -> NDArray[np.bool_]:
     """The columns of preferences, or the fixed points: they stand out however a map is coloured."""
     if result.fixed:
         return np.isin(result.labels, result.fixed)
     return np.arange(len(result.labels)) >= (result.row_count or len(result.labels))
 
 
-def _by_role(result: Result, asked: Parameters) -> Grouping | None:
+def _by_role(result: ResultDocument, asked: Parameters) -> Grouping | None:
     if not (roles := _roles(result)):
         return None
     groups = [Group(name=name, count=0, centre=[], covariance=None) for name in roles]
@@ -163,7 +163,7 @@ def _by_role(result: Result, asked: Parameters) -> Grouping | None:
     return Grouping(attribute, special(result).astype(np.int64), _shown(attribute, False, asked))
 
 
-def _only_categorical(result: Result, field: str) -> Attribute:
+def _only_categorical(result: ResultDocument, field: str) -> Attribute:
     found = [attribute for attribute in result.attributes if attribute.groups]
     if len(found) == 1:
         return found[0]
@@ -195,7 +195,7 @@ def _shown(attribute: Attribute, gaps: bool, asked: Parameters) -> dict[int, str
     return names
 
 
-def _vectors(result: Result, asked: Parameters) -> list[Attribute]:
+def _vectors(result: ResultDocument, asked: Parameters) -> list[Attribute]:
     numeric = {a.name: a for a in result.attributes if a.kind == "numeric"}
     if not asked.vectors:
         return []
@@ -207,7 +207,7 @@ def _vectors(result: Result, asked: Parameters) -> list[Attribute]:
     return [numeric[name] for name in names]
 
 
-def _features(result: Result, asked: Parameters) -> list[FeatureScore]:
+def _features(result: ResultDocument, asked: Parameters) -> list[FeatureScore]:
     scores = {score.name: score for score in result.feature_scores}
     if not asked.features:
         return []

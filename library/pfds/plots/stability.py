@@ -6,21 +6,21 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.ticker import MaxNLocator
 
 from pfds.errors import InputError, remedy
-from pfds.outcome import Outcome
 from pfds.plots import maps, marks, regions
 from pfds.plots.canvas import BLUE, MUTED, ORANGE
 from pfds.plots.labels import ALL_UP_TO
 from pfds.plots.parameters import Parameters
+from pfds.plots.plate import Plate
 from pfds.plots.scene import Scene
-from pfds.plots.sheet import Sheet
-from pfds.records import StabilityReport
+from pfds.reporting.outcome import Outcome
+from pfds.schema.result import StabilityReport
 from pfds_solver.arrays import Floats, Integers
 
 MOST_INK = 8
 """The sum of the objects' standard errors, in widths of the map, past which ellipses blur."""
 
 
-def plot(outcome: Outcome, asked: Parameters) -> Sheet:
+def plot(outcome: Outcome, asked: Parameters) -> Plate:
     report, method = outcome.result.stability, outcome.options.stability
     if method is None:
         raise InputError(
@@ -32,7 +32,7 @@ def plot(outcome: Outcome, asked: Parameters) -> Sheet:
     return (_null if report.null_stress_1 else _ellipses)(outcome, asked, report)
 
 
-def _ellipses(outcome: Outcome, asked: Parameters, report: StabilityReport) -> Sheet:
+def _ellipses(outcome: Outcome, asked: Parameters, report: StabilityReport) -> Plate:
     if asked.rival is not None:
         raise InputError("Stability is known for the best map, not for a rival.", "/rival")
     scene = Scene.of(outcome, asked)
@@ -41,8 +41,8 @@ def _ellipses(outcome: Outcome, asked: Parameters, report: StabilityReport) -> S
     n = len(kept)
     outlines = regions.ellipses(scene.points[kept], covariances[kept], 64 if n <= 400 else 24)
     title = f"{'NMDS stability' if outcome.options.level == 'ordinal' else 'Stability'}"
-    sheet = Sheet(asked, f"{title}: {report.method}", maps.subtitle(outcome, asked, scene))
-    panel = maps.Map(sheet, outcome, asked, scene, outlines.reshape(-1, outlines.shape[2]))
+    plate = Plate(asked, f"{title}: {report.method}", maps.subtitle(outcome, asked, scene))
+    panel = maps.Map(plate, outcome, asked, scene, outlines.reshape(-1, outlines.shape[2]))
     colours = to_rgba_array([MUTED if scene.shading else BLUE] * n)
     if scene.grouping and not scene.shading:
         colours = to_rgba_array(
@@ -58,18 +58,18 @@ def _ellipses(outcome: Outcome, asked: Parameters, report: StabilityReport) -> S
     )
     panel.axes.add_collection(shapes, autolim=False)
     if n < scene.kept.sum():
-        sheet.notes.append(f"Ellipses are drawn for a random {n:,} objects, as more would blur.")
+        plate.notes.append(f"Ellipses are drawn for a random {n:,} objects, as more would blur.")
     panel.complete()
     shape = "bar is a 95% interval" if panel.flat else "ellipse is a 95% region"
     figures = f"Stability {report.stability:.3f}"
     if report.cross_validity is not None:
         figures += f", cross-validity {report.cross_validity:.3f}"
-    sheet.notes.insert(
+    plate.notes.insert(
         0,
         f"Each object's {shape} for its place, from {report.replicates:,} {report.method} "
         f"replicates. {figures}.",
     )
-    return sheet
+    return plate
 
 
 def _legible(scene: Scene, covariances: Floats) -> Integers:
@@ -83,12 +83,12 @@ def _legible(scene: Scene, covariances: Floats) -> Integers:
     return np.sort(np.random.default_rng(0).choice(kept, count, replace=False))
 
 
-def _null(outcome: Outcome, asked: Parameters, report: StabilityReport) -> Sheet:
+def _null(outcome: Outcome, asked: Parameters, report: StabilityReport) -> Plate:
     null, observed = np.array(report.null_stress_1), outcome.result.stress_1
     note = f"Stress-1 {observed:.4g}, p\xa0=\xa0{report.p_value:.2g}"
     ordinal = outcome.options.level == "ordinal"
-    sheet = Sheet(asked, "NMDS permutation test" if ordinal else "Permutation test", note)
-    axes = sheet.chart()
+    plate = Plate(asked, "NMDS permutation test" if ordinal else "Permutation test", note)
+    axes = plate.chart()
     low, high = min(null.min(), observed), max(null.max(), observed)
     span = max(high - low, 0.01)
     # Bars stay wide enough to see when the observed value lies far from them all.
@@ -99,5 +99,5 @@ def _null(outcome: Outcome, asked: Parameters, report: StabilityReport) -> Sheet
     axes.axvline(observed, color=ORANGE, lw=1.5, ls="--", label="Observed")
     axes.set(xlabel="Stress-1", ylabel="Replicates", xlim=(low - 0.06 * span, high + 0.06 * span))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
-    sheet.legend(*axes.get_legend_handles_labels())
-    return sheet
+    plate.legend(*axes.get_legend_handles_labels())
+    return plate

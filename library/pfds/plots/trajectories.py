@@ -3,25 +3,25 @@
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from pfds.outcome import Outcome
 from pfds.plots import frames as framing
 from pfds.plots import labels, marks
 from pfds.plots.canvas import BLUE, GREY, MANY, ORANGE
 from pfds.plots.parameters import Parameters
+from pfds.plots.plate import Plate
 from pfds.plots.scene import projection
-from pfds.plots.sheet import Sheet
-from pfds.report import frames_of
+from pfds.reporting.outcome import Outcome
+from pfds.reporting.report import frames_of
 from pfds_solver.arrays import Floats
 
 MOST_PATHS = 150
 MOST_FRAMES = 80
 
 
-def plot(outcome: Outcome, asked: Parameters) -> Sheet:
+def plot(outcome: Outcome, asked: Parameters) -> Plate:
     frames, note = _paths(outcome)
-    sheet, p = Sheet(asked, "Trajectory", note), frames.shape[2]
-    (_line if p == 1 else _plane)(sheet, outcome, asked, frames @ projection(p, asked))
-    return sheet
+    plate, p = Plate(asked, "Trajectory", note), frames.shape[2]
+    (_line if p == 1 else _plane)(plate, outcome, asked, frames @ projection(p, asked))
+    return plate
 
 
 def _paths(outcome: Outcome) -> tuple[Floats, str]:
@@ -41,12 +41,12 @@ def _paths(outcome: Outcome) -> tuple[Floats, str]:
     return frames, f"From λ = {lambdas[0]:g} (orange) to {end} (blue, labelled)" + sample
 
 
-def _plane(sheet: Sheet, outcome: Outcome, asked: Parameters, frames: Floats) -> None:
+def _plane(plate: Plate, outcome: Outcome, asked: Parameters, frames: Floats) -> None:
     n, xy = frames.shape[1], frames[-1]
-    axes = framing.plane(sheet, asked, frames.reshape(-1, 2))
+    axes = framing.plane(plate, asked, frames.reshape(-1, 2))
     paths = frames[:, framing.evenly(n, MOST_PATHS if n <= MOST_PATHS else 50)].swapaxes(0, 1)
     if len(paths) < n:
-        sheet.notes.append(f"{len(paths)} of {n:,} paths drawn.")
+        plate.notes.append(f"{len(paths)} of {n:,} paths drawn.")
     axes.scatter(paths[:, 0, 0], paths[:, 0, 1], s=12, fc="white", ec=ORANGE, lw=0.9, zorder=2.5)
     # An automatic table's last row is the result, which the search may have found elsewhere.
     appended = len(frames) > 2 and outcome.automatic
@@ -54,25 +54,25 @@ def _plane(sheet: Sheet, outcome: Outcome, asked: Parameters, frames: Floats) ->
         jumps = LineCollection(list(paths[:, -2:]), colors=GREY, lw=0.7, linestyle=":")
         axes.add_collection(jumps, autolim=False)
         paths = paths[:, :-1]
-        sheet.notes.append("Dotted: the last step, to the best map found.")
+        plate.notes.append("Dotted: the last step, to the best map found.")
     lines = LineCollection(list(paths), colors=ORANGE, lw=0.8, alpha=0.65)
     axes.add_collection(lines, autolim=False)
-    marks.dots(sheet, axes, xy, n, color=BLUE)
+    marks.dots(plate, axes, xy, n, color=BLUE)
     placer = labels.Placer(axes)
     if n <= labels.ALL_UP_TO:
         placer.avoid(xy)
-    framing.label_plane(sheet, placer, xy, outcome.result.labels, asked.labels)
+    framing.label_plane(plate, placer, xy, outcome.result.labels, asked.labels)
 
 
-def _line(sheet: Sheet, outcome: Outcome, asked: Parameters, frames: Floats) -> None:
+def _line(plate: Plate, outcome: Outcome, asked: Parameters, frames: Floats) -> None:
     values, n = frames[:, :, 0], frames.shape[1]
     names = [] if asked.labels is False else outcome.result.labels
-    axes = framing.line(sheet, asked, values, n, list(zip(values[-1], names, strict=False)), [])
+    axes = framing.line(plate, asked, values, n, list(zip(values[-1], names, strict=False)), [])
     drawn = framing.evenly(n, MOST_PATHS)
     part, index = values[:, drawn], drawn + 1
     axes.vlines(index, part.min(axis=0), part.max(axis=0), color=ORANGE, lw=0.7, alpha=0.65)
     across = np.broadcast_to(index, part.shape)
     axes.scatter(across, part, s=4, c=ORANGE, alpha=0.3, lw=0, rasterized=part.size > MANY)
     axes.scatter(index, part[0], s=12, fc="white", ec=ORANGE, lw=0.9, zorder=2.5)
-    marks.dots(sheet, axes, np.column_stack([np.arange(1, n + 1), values[-1]]), n, color=BLUE)
+    marks.dots(plate, axes, np.column_stack([np.arange(1, n + 1), values[-1]]), n, color=BLUE)
     axes.set_xlabel("Object, in input order")

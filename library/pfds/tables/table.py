@@ -11,8 +11,7 @@ import numpy as np
 from scipy.sparse import coo_array, issparse
 
 from pfds.errors import InputError, quoted
-from pfds.limits import Limits
-from pfds_solver import policy
+from pfds.limits import MATRIX_OBJECTS, Limits
 from pfds_solver.arrays import Floats
 
 _NUMBERS = {int, float, type(None)}
@@ -205,7 +204,7 @@ def as_array(value: Any) -> Floats:
 
 def as_floats(array: np.ndarray) -> Floats:
     """Doubles; but a long table stays in single precision where that holds it exactly."""
-    long = array.ndim == 2 and len(array) > max(policy.WHOLE_MATRIX_AT_MOST, array.shape[1])
+    long = array.ndim == 2 and len(array) > max(MATRIX_OBJECTS, array.shape[1])
     single = long and np.can_cast(array.dtype, np.float32)
     return array.astype(np.float32 if single else np.float64, copy=False)
 

@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, Request, Response
 
-from pfds.records import Inspection
+from pfds.schema.inspection import Inspection
 from pfds_service.access import Owner
 from pfds_service.context import Shared
 from pfds_service.problems import documented

@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Query, Request, Response
 
 from pfds.errors import ExpiredError, UnavailableError, UnknownJobError
-from pfds.records import Job, Status
+from pfds.schema.job import Job, Status
 from pfds_service.access import Owner
 from pfds_service.context import JobId, Shared, json_response
 from pfds_service.problems import documented

@@ -13,7 +13,7 @@ from prometheus_client.core import (
     Metric,
 )
 
-from pfds.records import Status
+from pfds.schema.job import Status
 from pfds_jobs.store.jobs import Statistics
 from pfds_service.context import Shared
 from pfds_service.problems import documented

@@ -8,12 +8,12 @@ import numpy as np
 from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
-from pfds.csv_text import configuration_csv, table_csv
 from pfds.errors import InputError, MediaTypeError, quoted
 from pfds.inputs import json_text
-from pfds.placing import placements
-from pfds.records import Placements, rows_of
-from pfds.report import frames_of
+from pfds.reporting.placing import placements
+from pfds.reporting.report import frames_of
+from pfds.results.csv_text import configuration_csv, table_csv
+from pfds.schema.result import PlacementsDocument, rows_of
 from pfds_service.access import Owner
 from pfds_service.compression import declares_gzip, unpacked, whole
 from pfds_service.context import JobId, Shared, json_response
@@ -26,7 +26,7 @@ from pfds_service.schemas import (
     PlacementRequest,
     PointStress,
     Rivals,
-    Table,
+    TableDocument,
 )
 from pfds_service.uploads import is_form
 
@@ -93,7 +93,9 @@ def get_point_stress(context: Shared, owner: Owner, job_id: JobId) -> Response:
     return json_response({"point_stress": context.store.outcome(owner, job_id).result.point_stress})
 
 
-@router.get("/trajectory", response_model=Table, response_description="The table.", responses=_CSV)
+@router.get(
+    "/trajectory", response_model=TableDocument, response_description="The table.", responses=_CSV
+)
 def get_trajectory(
     context: Shared,
     owner: Owner,
@@ -170,7 +172,7 @@ def get_archive(context: Shared, owner: Owner, job_id: JobId) -> Response:
 
 @router.post(
     "/placements",
-    response_model=Placements,
+    response_model=PlacementsDocument,
     response_description="The places of the new objects.",
     responses=documented(409, 413, 415),
 )
@@ -189,7 +191,7 @@ async def place_objects(request: Request, context: Shared, owner: Owner, job_id:
     limits = settings.model_copy(update={"max_text_bytes": most, "max_objects": widest})
     body = b"".join([block async for block in limited_body(request, limits, "max_text_bytes")])
 
-    def work() -> Placements:
+    def work() -> PlacementsDocument:
         outcome = context.store.outcome(owner, job_id)
         text = whole(unpacked(io.BytesIO(body), packed, limits, "max_text_bytes"))
         fields = json_text.request(text, limits)

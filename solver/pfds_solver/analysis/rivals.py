@@ -25,7 +25,7 @@ SAME_MAP = 0.02
 
 @tagged("rivals")
 @dataclass
-class Rivals(Stage):
+class FindRivals(Stage):
     phase = Phase.POLISH
     descent: Lbfgs
 

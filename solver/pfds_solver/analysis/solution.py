@@ -32,7 +32,7 @@ class StopReason(StrEnum):
 
 
 @dataclass(frozen=True)
-class Rival:
+class LocalMinimum:
     configuration: Floats
     """Matched to the best map."""
     stress: float
@@ -59,7 +59,7 @@ class Solution:
     gower_rank: int
     lambda_plus: float | None
     stop_reason: StopReason
-    rivals: list[Rival]
+    rivals: list[LocalMinimum]
 
 
 def conclude(found: Findings, model: Model) -> Solution:
@@ -122,13 +122,13 @@ def conclude(found: Findings, model: Model) -> Solution:
     )
 
 
-def _rivals(found: Findings, model: Model, best: Floats) -> list[Rival]:
+def _rivals(found: Findings, model: Model, best: Floats) -> list[LocalMinimum]:
     others = [] if found.rivals is None else [model.finished(z) for z in found.rivals]
     maps, turnable = [model.in_users_frame(x) for x in (best, *others)], model.problem.fixed is None
     rivals = []
     for k, x, moved in distinct_rivals(maps[1:], maps[0], turnable):
         fit = measure(model, others[k])
-        rivals.append(Rival(x, fit.stress, fit.stress_1, moved))
+        rivals.append(LocalMinimum(x, fit.stress, fit.stress_1, moved))
     return rivals
 
 

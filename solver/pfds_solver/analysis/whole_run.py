@@ -1,7 +1,7 @@
 """A job from end to end."""
 
 from pfds_solver.analysis.attributes import AttributeTests
-from pfds_solver.analysis.rivals import Rivals
+from pfds_solver.analysis.rivals import FindRivals
 from pfds_solver.analysis.scree import Scree
 from pfds_solver.analysis.stability import Resampling
 from pfds_solver.engine import Run
@@ -14,5 +14,5 @@ from pfds_solver.sequence import FINDING_THE_MAP
 
 def new_run() -> Run:
     # A rival that is taken all the way down can, rarely, become the best map.
-    finishing = Rivals, Polish, EndTable, RefineAnchors, Extend, ExtendGraph
+    finishing = FindRivals, Polish, EndTable, RefineAnchors, Extend, ExtendGraph
     return Run.of((*FINDING_THE_MAP, *finishing, AttributeTests, Scree, Resampling))

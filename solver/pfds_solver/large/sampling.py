@@ -14,7 +14,7 @@ from scipy.spatial.distance import squareform
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.pairs.features import Metric
-from pfds_solver.problem import Features, Problem
+from pfds_solver.problem import Problem, SampledRows
 
 FAR = 4.0
 """Up to this many times the median, a mean squared dissimilarity is ordinary."""
@@ -38,7 +38,7 @@ def sampled(rows: Floats, metric: Metric, seed: int) -> Problem:
     j = (i + random.integers(1, n, len(i))) % n
     parts = (slice(k, k + 2048) for k in range(0, len(i), 2048))
     delta = [metric.paired(*(metric.prepared(rows[end[part]]) for end in (i, j))) for part in parts]
-    features = Features(
+    features = SampledRows(
         metric=metric,
         anchors=anchors[order],
         anchor_rows=rows[anchors[order]],

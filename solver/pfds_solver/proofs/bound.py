@@ -27,7 +27,7 @@ from pfds_solver.stage import Findings, Phase, Stage
 
 @tagged("full_dimensional")
 @dataclass
-class FullDimensional(Stage):
+class SolveFullDimensional(Stage):
     """Solve the problem that has no false minima, for its bound and as the trajectory's start."""
 
     phase = Phase.FULL_DIMENSIONAL

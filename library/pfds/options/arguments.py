@@ -37,6 +37,10 @@ class Arguments(TypedDict, total=False):
     """Each source stretches the map's axes (indscal), or any directions (idioscal), or neither."""
     conditionality: Literal["table", "row"]
     """Compare preferences across the table, or within a row; level then defaults to ordinal."""
+    weight_power: float | None
+    """Multiply the weights by δ to this power: −1 is Sammon's map, −2 the usual graph layout."""
+    normalize: bool
+    """Scale the table so that ½ Σ w δ² = 1. If false, it is in the input's units."""
     lambdas: Literal["auto"] | Iterable[float] | Mapping[str, Any]
     """auto, or a schedule for the paper's method: an increasing list, or start, stop and count."""
     search_rounds: int | None
@@ -47,8 +51,12 @@ class Arguments(TypedDict, total=False):
     """Seconds of computing, after which the best map so far is the result."""
     seed: int
     """The same input and seed give the same result."""
-    weight_power: float | None
-    """Multiply the weights by δ to this power: −1 is Sammon's map, −2 the usual graph layout."""
+    tolerance: float
+    """With a given schedule, a λ ends when the loss falls by less than this."""
+    cutoff: float
+    """A given schedule ends after the first λ whose penalty is under this."""
+    max_iterations: int
+    """With a given schedule, the most iterations for one λ."""
     metric: (
         Literal[
             "braycurtis",
@@ -83,14 +91,6 @@ class Arguments(TypedDict, total=False):
     """Raise the dissimilarities to this power, after any conversion."""
     symmetrize: bool
     """Average the two triangles of a matrix instead of refusing it when they differ."""
-    normalize: bool
-    """Scale the table so that ½ Σ w δ² = 1. If false, it is in the input's units."""
-    tolerance: float
-    """With a given schedule, a λ ends when the loss falls by less than this."""
-    cutoff: float
-    """A given schedule ends after the first λ whose penalty is under this."""
-    max_iterations: int
-    """With a given schedule, the most iterations for one λ."""
     layout: (
         Literal[
             "square", "lower", "lower_diagonal", "upper", "upper_diagonal", "condensed", "pairs"

@@ -10,26 +10,24 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ConfigDict, Field, PrivateAttr, field_serializer
 
-from pfds import frames, records
-from pfds.blas import one_blas_thread
 from pfds.errors import InputError, counted, plain
-from pfds.interpretation import stated
+from pfds.inputs.paths import read_file, with_files_read
 from pfds.limits import Limits
-from pfds.notebook import as_html
 from pfds.options import Options, validated
-from pfds.outcome import Outcome, from_archive
-from pfds.paths import read_file, with_files_read
-from pfds.placing import placements
 from pfds.plots import MEDIA_TYPES, Kind, draw, saved
 from pfds.plots.parameters import Parameters
-from pfds.records import Findings, Job, Row
-from pfds.report import frames_of
+from pfds.reporting.interpretation import stated
+from pfds.reporting.outcome import Outcome, from_archive
+from pfds.reporting.placing import placements
+from pfds.reporting.report import frames_of
+from pfds.results import frames
+from pfds.results.notebook import as_html
+from pfds.schema.result import ResultFields, Row, rows_of
+from pfds_solver.blas import one_blas_thread
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
-
-__all__ = ["Job", "Placements", "Result", "load"]
 
 Array = NDArray[np.float64]
 PlotKind = Literal[
@@ -46,7 +44,7 @@ class Placements:
     """Σ w (δ − d)² / Σ w δ² over each new object's own pairs."""
 
 
-class Result(Findings):
+class Result(ResultFields):
     """The map, how well it fits, and how sure it is."""
 
     model_config = ConfigDict(arbitrary_types_allowed=True)
@@ -63,7 +61,7 @@ class Result(Findings):
     def of(cls, outcome: Outcome, origin: frames.Origin | None = None) -> "Result":
         """It holds all that it needs, so it outlives a client and can be pickled."""
         rows, x = (
-            records.rows_of(outcome.trajectory.table()),
+            rows_of(outcome.trajectory.table()),
             np.array(outcome.result.configuration),
         )
         result = cls.model_validate(dict(outcome.result) | {"configuration": x, "trajectory": rows})

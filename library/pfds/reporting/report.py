@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from pfds import other_models
-from pfds.analyses import analyses
 from pfds.errors import listed, remedy
 from pfds.inputs.features.advice import against_wild
 from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.submission import Submission
-from pfds.interpretation import interpretation
 from pfds.options import loss_name
-from pfds.records import Progress, Result
+from pfds.reporting import other_models
+from pfds.reporting.analyses import analyses
+from pfds.reporting.interpretation import interpretation
+from pfds.schema.job import Progress
+from pfds.schema.result import ResultDocument
 from pfds_solver import policy, signs
 from pfds_solver.analysis.procrustes import matched
 from pfds_solver.analysis.solution import Solution, StopReason, conclude
@@ -64,7 +65,7 @@ class Details:
     recipe: Recipe | None = None
 
 
-def report(submission: Submission, model: Model, found: Findings) -> tuple[Result, Details]:
+def report(submission: Submission, model: Model, found: Findings) -> tuple[ResultDocument, Details]:
     solution, labels = conclude(found, model), submission.labels
     fit, x, notes = solution.fit, solution.configuration, submission.notes
     raw_stress, sample = solution.raw_stress, submission.problem.large
@@ -112,7 +113,7 @@ def report(submission: Submission, model: Model, found: Findings) -> tuple[Resul
         core = np.arange(model.n) if sample is None else sample.anchors[: model.n]
         everyone = Everyone(labels, x, fit.point_stress, core)
     details = Details(fit.sample, fit.curve, solution.spectrum, shift, attributes, rivals, everyone)
-    return Result.model_validate(result), replace(details, recipe=submission.recipe)
+    return ResultDocument.model_validate(result), replace(details, recipe=submission.recipe)
 
 
 def per_object(labels: list[str], configuration: Any, point_stress: Floats) -> dict[str, Any]:
@@ -126,7 +127,7 @@ def per_object(labels: list[str], configuration: Any, point_stress: Floats) -> d
     }
 
 
-def frames_of(trajectory: Trajectory, result: Result | None) -> tuple[Floats, Floats]:
+def frames_of(trajectory: Trajectory, result: ResultDocument | None) -> tuple[Floats, Floats]:
     """The λs that have a configuration, and those, rotated to match each other and the result."""
     frames = (
         np.array(trajectory.frames).swapaxes(1, 2) if trajectory.frames else np.empty((0, 0, 0))

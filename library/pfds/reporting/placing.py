@@ -12,8 +12,8 @@ from pfds.inputs.conversion import convert, powered_weights, raise_to_power
 from pfds.inputs.pairs import SINGLE
 from pfds.limits import Limits
 from pfds.options import Negative
-from pfds.outcome import Outcome
-from pfds.records import Placements
+from pfds.reporting.outcome import Outcome
+from pfds.schema.result import PlacementsDocument
 from pfds.tables.matrix import Matrix, numbered, positions_in
 from pfds.tables.table import as_array, axis_labels, filled
 from pfds_solver.analysis.placement import place
@@ -46,7 +46,7 @@ def new_rows(dissimilarities: Any, labels: list[str]) -> Floats:
 
 def placements(
     outcome: Outcome, limits: Limits | None, dissimilarities: Any = None, features: Any = None
-) -> Placements:
+) -> PlacementsDocument:
     """`limits` are a service's: in process, nobody else is kept waiting."""
     if (dissimilarities is None) == (features is None):
         both = ", not both" * (features is not None)
@@ -64,7 +64,7 @@ def placements(
         else:
             parts = list(_of_features(features, outcome, limits))
     places, stress = map(np.concatenate, zip(*parts, strict=True))
-    return Placements(configuration=places.tolist(), stress=stress.tolist())
+    return PlacementsDocument(configuration=places.tolist(), stress=stress.tolist())
 
 
 def _check_size(new: int, old: int, limits: Limits | None) -> None:

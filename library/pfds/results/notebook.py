@@ -3,9 +3,9 @@
 from base64 import b64encode
 from html import escape
 
-from pfds.outcome import Outcome
 from pfds.plots import Kind, draw, saved
 from pfds.plots.parameters import Parameters
+from pfds.reporting.outcome import Outcome
 
 
 def as_html(outcome: Outcome, headline: str) -> str:

@@ -8,7 +8,7 @@ of Kruskal's nonmetric scaling procedure". No other level can fit them better.
 import numpy as np
 
 from pfds.errors import counted, remedy
-from pfds.records import Findings
+from pfds.schema.result import ResultFields
 from pfds_solver.models.one_map import Model
 from pfds_solver.problem import Level
 
@@ -24,7 +24,7 @@ CHANCE = (
 """A row for each number of dimensions, from `make benchmark ARGS=chance`."""
 
 
-def stated(result: Findings, digits: int) -> str:
+def stated(result: ResultFields, digits: int) -> str:
     """The map's Stress-1, as a person should read it."""
     if result.stress_standard_error is None:
         return f"Stress-1 {result.stress_1:.{digits}g}"

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
-from pfds.records import rows_of
+from pfds.schema.result import rows_of
 from pfds_solver.arrays import Floats
 
 

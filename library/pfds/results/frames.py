@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pfds.records import Findings
+from pfds.schema.result import ResultFields
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Origin:
         listed = None if labels is None or not hasattr(labels, "__len__") else list(labels)
         return cls(frame.copy(deep=False), listed, bool(fields.get("transpose")))
 
-    def index_for(self, result: Findings) -> Any:
+    def index_for(self, result: ResultFields) -> Any:
         """The entries of the frame's index for the objects that were mapped; None if unknown."""
         import pandas as pd
 
@@ -48,7 +48,7 @@ class Origin:
                 return index[places]
         return None
 
-    def _namings(self, index: Any, result: Findings) -> Iterator[Any]:
+    def _namings(self, index: Any, result: ResultFields) -> Iterator[Any]:
         """What the labels can have come from."""
         if self.labels is not None:
             yield self.labels

@@ -1,4 +1,4 @@
-"""The service from Python."""
+"""The HTTP client, which repeats a call while the service is away."""
 
 import builtins
 import random
@@ -15,15 +15,15 @@ import httpx
 from pydantic import ValidationError
 
 from pfds import errors
-from pfds.arguments import Arguments
+from pfds.client.request import form_of
 from pfds.errors import InputError, JobError, ServiceError, UnavailableError
-from pfds.frames import Origin
-from pfds.outcome import from_archive
-from pfds.progress import OnProgress, progress_bar
-from pfds.records import Inspection
-from pfds.request import form_of
+from pfds.options.arguments import Arguments
+from pfds.options.signatures import with_options
+from pfds.reporting.outcome import from_archive
 from pfds.results import Job, Result
-from pfds.signatures import with_options
+from pfds.results.frames import Origin
+from pfds.results.progress import OnProgress, progress_bar
+from pfds.schema.inspection import Inspection
 
 REMEMBERED = 200
 """The results of so many latest jobs get the index of their data frame."""

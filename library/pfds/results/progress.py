@@ -8,7 +8,7 @@ from time import monotonic
 from typing import Any
 
 from pfds.errors import plain
-from pfds.records import Progress
+from pfds.schema.job import Progress
 
 OnProgress = Callable[[Progress], None]
 Show = Callable[[float, str], None]

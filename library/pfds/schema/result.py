@@ -1,56 +1,15 @@
-"""Jobs and results as users see them."""
+"""A result as users see it."""
 
-from collections.abc import Mapping
-from datetime import datetime
-from enum import StrEnum
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
+from pfds.notices.record import Line, Record
 from pfds.options import Layout
+from pfds.schema.inspection import Input
 from pfds_solver.analysis.solution import Proof, StopReason
 from pfds_solver.arrays import Floats
 from pfds_solver.problem import Stability
-
-
-class Record(BaseModel):
-    """Frozen, and readable both as `record.name` and, like its JSON, as `record["name"]`."""
-
-    model_config = ConfigDict(
-        frozen=True,
-        use_attribute_docstrings=True,
-        validate_by_name=True,
-        serialize_by_alias=True,
-        json_schema_serialization_defaults_required=True,
-    )
-
-    def __getitem__(self, name: str) -> Any:
-        field = "lambda_" if name == "lambda" else name
-        if field not in type(self).model_fields:
-            raise KeyError(name)
-        return getattr(self, field)
-
-
-class Line(Record):
-    """One of a list that is a table. pandas makes a frame of mappings, so it counts as one."""
-
-    def keys(self) -> list[str]:
-        return [field.alias or name for name, field in type(self).model_fields.items()]
-
-
-Mapping.register(Line)
-
-
-class Status(StrEnum):
-    QUEUED = "queued"
-    RUNNING = "running"
-    SUCCEEDED = "succeeded"
-    FAILED = "failed"
-    CANCELLED = "cancelled"
-
-    @property
-    def final(self) -> bool:
-        return self not in (Status.QUEUED, Status.RUNNING)
 
 
 class Row(Line):
@@ -100,36 +59,6 @@ class FullDimensional(Record):
     """In the table's units."""
     gower_rank: int
     """How many singular values exceed a thousandth of the largest."""
-
-
-class Input(Record):
-    """What was read, and what was done to it."""
-
-    objects: int
-    columns: list[str]
-    """The features that were used, or the three columns of a pair list."""
-    columns_left_out: list[str]
-    objects_left_out: list[str]
-    steps: list[str]
-    """In sentences."""
-
-
-class Preview(Record):
-    """The top left corner of the table that the map would be made from."""
-
-    rows: list[str]
-    columns: list[str]
-    values: list[list[float | str | None]]
-
-
-class Inspection(Record):
-    """What a job would make of its input."""
-
-    input: Input
-    labels: list[str]
-    layout: Layout | Literal["features", "sources", "preferences"]
-    warnings: list[str]
-    preview: Preview
 
 
 class Group(Line):
@@ -216,7 +145,7 @@ class StabilityReport(Record):
     """Of each shuffled replicate."""
 
 
-class Findings(Record):
+class ResultFields(Record):
     """A result apart from its coordinates, which JSON and Python hold differently."""
 
     labels: list[str] = []
@@ -270,7 +199,7 @@ class Findings(Record):
 PER_OBJECT = {"labels", "configuration", "point_stress", "order"}
 
 
-class Result(Findings):
+class ResultDocument(ResultFields):
     """The map, how well it fits, and how sure it is.
 
     Past 10,000 objects, or where the stress is estimated, a job leaves out `labels`,
@@ -281,66 +210,7 @@ class Result(Findings):
     """n rows of p coordinates in the input's units."""
 
 
-class Progress(Record):
-    phase: str = "queued"
-    """queued, start, full_dimensional, trajectory, settle, polish, exact_order, search,
-    extend, attributes, scree, stability or done."""
-    fraction: float = 0.0
-    """A rough share of the work done."""
-    lambda_: float | None = Field(None, alias="lambda")
-    stress: float | None = None
-    """Of the table's last row, then of the best map so far."""
-    penalty: float | None = None
-    stress_name: str | None = None
-    """What `stress` is here: normalized stress, raw stress or guarded loss."""
-
-
-class Failure(Record):
-    code: str
-    """workers_lost, out_of_memory or internal_error."""
-    detail: str
-
-
-class Delivery(Record):
-    """The state of a job's webhook."""
-
-    url: str
-    status: Literal["waiting", "pending", "delivered", "failed"]
-    """waiting until the job ends; then pending until a POST succeeds or the last one fails."""
-    attempts: int
-    error: str | None
-    """Why the last attempt failed."""
-    next_attempt_at: datetime | None
-
-
-class Job(Record):
-    id: str
-    name: str | None = None
-    metadata: dict[str, str] = {}
-    status: Status
-    created_at: datetime
-    started_at: datetime | None
-    finished_at: datetime | None
-    expires_at: datetime | None
-    """When the job and its data will be removed. Null until it ends."""
-    options: dict[str, Any]
-    """With defaults filled in."""
-    given_options: dict[str, Any] | None = None
-    """Those that were sent and differ from the defaults: send these to repeat the job. Null if an
-    earlier release stored the job."""
-    objects: int | None = None
-    """How many. Null if an earlier release stored the job and it has no result."""
-    stress_1: float | None = None
-    """The result's, also in lists."""
-    webhook: Delivery | None = None
-    progress: Progress
-    error: Failure | None
-    links: dict[str, str]
-    result: Result | None
-    """Null until the job succeeds, and in lists."""
-
-
-class Placements(Record):
+class PlacementsDocument(Record):
     configuration: list[list[float]]
     """A row of coordinates for each new object."""
     stress: list[float]

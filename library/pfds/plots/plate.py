@@ -25,7 +25,7 @@ EDGE = 5
 Weight = Literal["normal", "bold"]
 
 
-class Sheet:
+class Plate:
     def __init__(self, asked: Parameters, title: str, note: str) -> None:
         self.figure = Picture((asked.width, 10), dpi=72)
         self._renderer = FigureCanvasAgg(self.figure).get_renderer()  # type: ignore[no-untyped-call]

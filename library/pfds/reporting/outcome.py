@@ -19,8 +19,8 @@ from pfds.errors import InputError
 from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.features.standardizing import FittedStep
 from pfds.options import Options
-from pfds.records import PER_OBJECT, Result
-from pfds.report import Details, Everyone, per_object
+from pfds.reporting.report import Details, Everyone, per_object
+from pfds.schema.result import PER_OBJECT, ResultDocument
 from pfds_solver.pairs.features import Metric
 from pfds_solver.trajectory import Trajectory
 
@@ -29,7 +29,7 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class Outcome:
-    result: Result
+    result: ResultDocument
     options: Options
     details: Details
     trajectory: Trajectory
@@ -114,7 +114,7 @@ def from_archive(data: bytes) -> tuple[Outcome, dict[str, Any]]:
                 details = replace(details, everyone=Everyone(document["labels"], *each))
             rows = [(a, b, c, int(d)) for a, b, c, d in arrays["table"].tolist()]
             trajectory = Trajectory(rows, arrays["kept"].tolist(), list(arrays["frames"]))
-        result, options = Result.model_validate(document["result"]), document["options"]
+        result, options = ResultDocument.model_validate(document["result"]), document["options"]
         return Outcome(result, Options.model_validate(options), details, trajectory), document
     except InputError:
         raise

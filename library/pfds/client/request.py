@@ -10,9 +10,9 @@ from pfds.errors import about
 from pfds.files import npy
 from pfds.inputs.fixed import as_table
 from pfds.inputs.forms import SOURCE
+from pfds.inputs.paths import with_files_read
 from pfds.inputs.preferences import with_gaps
 from pfds.options import DATA, options_in
-from pfds.paths import with_files_read
 from pfds.tables.matrix import as_labels, check_labels
 from pfds.tables.table import Table
 

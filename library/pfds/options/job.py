@@ -1,0 +1,30 @@
+"""The options of a job: one model for HTTP, the command and Python."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pfds.options.analysis import AnalysisOptions
+from pfds.options.data import DATA, ENVELOPE, Envelope
+from pfds.options.model import ModelOptions
+from pfds.options.reading import ReadingOptions
+from pfds.options.search import SearchOptions
+from pfds.options.validation import validated
+
+
+class Options(AnalysisOptions, ReadingOptions, SearchOptions, ModelOptions):
+    """Everything about a job except its data."""
+
+    @property
+    def needs_a_matrix(self) -> bool:
+        """Whether something is asked that cannot be done on a list of few pairs."""
+        return self.lambdas != "auto" or bool(self.certify) or self.stability is not None
+
+    def filled(self, **values: Any) -> "Options":
+        """Unlike `model_copy`, this does not count the values among the fields that were given."""
+        return Options.model_construct(self.model_fields_set, **(dict(self) | values))
+
+
+def options_in(fields: Mapping[str, Any]) -> tuple[Options, Envelope]:
+    own = {name: v for name, v in fields.items() if name not in DATA and name not in ENVELOPE}
+    envelope = {name: fields[name] for name in ENVELOPE if name in fields}
+    return validated(Options, own, [*DATA, *ENVELOPE]), validated(Envelope, envelope)

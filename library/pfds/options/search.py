@@ -1,0 +1,89 @@
+"""How the best map is looked for: the schedule of λ, the search and its limits."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import (
+    Field,
+    ValidationError,
+    field_validator,
+)
+
+from pfds.errors import InputError
+from pfds.options.validation import Strict
+from pfds_solver.arrays import Floats
+
+
+class LambdaRange(Strict):
+    """Evenly spaced values of λ."""
+
+    start: float = Field(0, ge=0)
+    stop: float = Field(gt=0, le=1e100)
+    count: int = Field(ge=2)
+    spacing: Literal["linear", "geometric"] = "linear"
+
+
+Lambda = Annotated[float, Field(ge=0, le=1e100, strict=True)]
+
+
+class SearchOptions(Strict):
+    lambdas: Literal["auto"] | list[Lambda] | LambdaRange = "auto"
+    """auto, or a schedule for the paper's method: an increasing list, or start, stop and count."""
+    search_rounds: int | None = Field(None, ge=0)
+    """Attempts to improve on the trajectory's end. Default: by size; 0 after a given schedule."""
+    certify: bool | None = None
+    """Insist on (or skip) the lower bound and the exact order. Default: by size."""
+    time_limit: float | None = Field(None, gt=0)
+    """Seconds of computing, after which the best map so far is the result."""
+    seed: int = Field(0, ge=0, le=2**53)
+    """The same input and seed give the same result."""
+    tolerance: float = Field(1e-10, ge=0)
+    """With a given schedule, a λ ends when the loss falls by less than this."""
+    cutoff: float = Field(1e-6, ge=0)
+    """A given schedule ends after the first λ whose penalty is under this."""
+    max_iterations: int = Field(10_000, ge=1, le=10**9)
+    """With a given schedule, the most iterations for one λ."""
+
+    @field_validator("lambdas", mode="wrap")
+    @classmethod
+    def _schedule(cls, value: Any, handler: Any) -> Any:
+        # Choosing the union's member first gives one clear error instead of three vague ones.
+        if isinstance(value, Mapping):
+            return LambdaRange.model_validate(value)
+        if isinstance(value, tuple | range | np.ndarray):
+            value = np.asarray(value).tolist()
+        try:
+            return handler(value)
+        except ValidationError:
+            raise ValueError(
+                'it must be "auto", a list of non-negative numbers, or an object with start, '
+                "stop and count"
+            ) from None
+
+    def lambda_count(self) -> int:
+        given = self.lambdas
+        return 0 if given == "auto" else len(given) if isinstance(given, list) else given.count
+
+    def schedule(self) -> Floats | None:
+        """The given values of λ, with 0 in front."""
+        given = self.lambdas
+        if given == "auto":
+            return None
+        if isinstance(given, list):
+            values = np.array(given, float)
+        elif given.spacing == "linear":
+            values = np.linspace(given.start, given.stop, given.count)
+        elif given.start > 0:
+            values = np.geomspace(given.start, given.stop, given.count)
+        else:
+            raise InputError("Geometric lambdas need a start above 0.", "/lambdas/start")
+        if not len(values):
+            raise InputError('lambdas is empty. Give at least one value, or "auto".', "/lambdas")
+        if len(falls := np.flatnonzero(np.diff(values) <= 0)):
+            k = int(falls[0])
+            raise InputError(
+                f"lambdas must increase, but {values[k + 1]:g} follows {values[k]:g}.",
+                f"/lambdas/{k + 1}" if isinstance(given, list) else "/lambdas",
+            )
+        return values if values[0] == 0 else np.append(0.0, values)

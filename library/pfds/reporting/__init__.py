@@ -1,0 +1,1 @@
+"""From a finished run to its outcome. `report.report` is the entrance."""

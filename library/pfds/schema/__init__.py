@@ -1,0 +1,1 @@
+"""The documents that users see, the same in JSON and in Python."""

@@ -1,0 +1,36 @@
+"""What was read from a user's table, and what a job would make of it."""
+
+from typing import Literal
+
+from pfds.notices.record import Record
+from pfds.options import Layout
+
+
+class Input(Record):
+    """What was read, and what was done to it."""
+
+    objects: int
+    columns: list[str]
+    """The features that were used, or the three columns of a pair list."""
+    columns_left_out: list[str]
+    objects_left_out: list[str]
+    steps: list[str]
+    """In sentences."""
+
+
+class Preview(Record):
+    """The top left corner of the table that the map would be made from."""
+
+    rows: list[str]
+    columns: list[str]
+    values: list[list[float | str | None]]
+
+
+class Inspection(Record):
+    """What a job would make of its input."""
+
+    input: Input
+    labels: list[str]
+    layout: Layout | Literal["features", "sources", "preferences"]
+    warnings: list[str]
+    preview: Preview

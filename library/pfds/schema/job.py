@@ -1,0 +1,83 @@
+"""A job as users see it: its status, its progress and its result."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Any, Literal
+
+from pydantic import Field
+
+from pfds.notices.record import Record
+from pfds.schema.result import (
+    ResultDocument,
+)
+
+
+class Status(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+    @property
+    def final(self) -> bool:
+        return self not in (Status.QUEUED, Status.RUNNING)
+
+
+class Progress(Record):
+    phase: str = "queued"
+    """queued, start, full_dimensional, trajectory, settle, polish, exact_order, search,
+    extend, attributes, scree, stability or done."""
+    fraction: float = 0.0
+    """A rough share of the work done."""
+    lambda_: float | None = Field(None, alias="lambda")
+    stress: float | None = None
+    """Of the table's last row, then of the best map so far."""
+    penalty: float | None = None
+    stress_name: str | None = None
+    """What `stress` is here: normalized stress, raw stress or guarded loss."""
+
+
+class Failure(Record):
+    code: str
+    """workers_lost, out_of_memory or internal_error."""
+    detail: str
+
+
+class Delivery(Record):
+    """The state of a job's webhook."""
+
+    url: str
+    status: Literal["waiting", "pending", "delivered", "failed"]
+    """waiting until the job ends; then pending until a POST succeeds or the last one fails."""
+    attempts: int
+    error: str | None
+    """Why the last attempt failed."""
+    next_attempt_at: datetime | None
+
+
+class Job(Record):
+    id: str
+    name: str | None = None
+    metadata: dict[str, str] = {}
+    status: Status
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    expires_at: datetime | None
+    """When the job and its data will be removed. Null until it ends."""
+    options: dict[str, Any]
+    """With defaults filled in."""
+    given_options: dict[str, Any] | None = None
+    """Those that were sent and differ from the defaults: send these to repeat the job. Null if an
+    earlier release stored the job."""
+    objects: int | None = None
+    """How many. Null if an earlier release stored the job and it has no result."""
+    stress_1: float | None = None
+    """The result's, also in lists."""
+    webhook: Delivery | None = None
+    progress: Progress
+    error: Failure | None
+    links: dict[str, str]
+    result: ResultDocument | None
+    """Null until the job succeeds, and in lists."""
