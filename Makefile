@@ -11,10 +11,13 @@ unexport PYTHONDONTWRITEBYTECODE
 # Have uv trust the certificates that the machine does, as a company's network may require.
 export UV_SYSTEM_CERTS ?= true
 
-.PHONY: run test lint benchmark generated openapi lock
+.PHONY: run quick test lint benchmark generated openapi lock
 
 run: .venv/run.done
 	@exec $(BIN)/pfds serve --demo
+
+quick: .venv/test.done
+	$(BIN)/pytest tests/unit --numprocesses 2 --dist loadfile --quiet $(ARGS)
 
 test: .venv/test.done
 	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)

@@ -1,7 +1,7 @@
 """How records of earlier formats become records of the present one.
 
 A change to what is stored raises `FORMAT`, and adds a step here under the number that it leaves
-behind. Steps run on reading, so nothing in Redis is ever rewritten. `tests/jobs/stored/` holds what
+behind. Steps run on reading, so nothing in Redis is ever rewritten. `tests/stored/jobs/` holds what
 each format wrote.
 """
 

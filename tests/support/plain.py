@@ -1,6 +1,7 @@
 """The paper's equations in plain numpy: the yardstick for the fast path's results and speed."""
 
 import numpy as np
+from scipy.optimize import isotonic_regression, nnls
 from scipy.spatial.distance import pdist, squareform
 
 
@@ -38,3 +39,16 @@ def plain_trajectory(delta, weights, p, lambdas, cutoff=1e-6, tolerance=1e-10, m
         if penalty < cutoff:
             break
     return np.array(rows)
+
+
+def disparities(delta, d, w, level, ties):
+    if level == "interval":
+        design = np.column_stack([np.ones_like(delta), delta - delta.min()])
+        return design @ nnls(design * np.sqrt(w)[:, None], d * np.sqrt(w))[0]
+    if ties == "secondary":
+        group = np.unique(delta, return_inverse=True)[1]
+        totals = np.bincount(group, w)
+        return isotonic_regression(np.bincount(group, w * d) / totals, weights=totals).x[group]
+    order, fitted = np.lexsort([d, delta]), np.empty_like(d)
+    fitted[order] = isotonic_regression(d[order], weights=w[order]).x
+    return fitted
