@@ -11,16 +11,20 @@ unexport PYTHONDONTWRITEBYTECODE
 # Have uv trust the certificates that the machine does, as a company's network may require.
 export UV_SYSTEM_CERTS ?= true
 
-.PHONY: run quick test lint benchmark generated openapi lock
+.PHONY: run quick test searches lint benchmark generated openapi lock
 
 run: .venv/run.done
 	@exec $(BIN)/pfds serve --demo
 
 quick: .venv/test.done
-	$(BIN)/pytest tests/unit --numprocesses 2 --dist loadfile --quiet $(ARGS)
+	$(BIN)/pytest tests/unit --numprocesses 2 --dist loadfile --no-loadscope-reorder --quiet $(ARGS)
 
 test: .venv/test.done
 	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+# The long searches that tests compare with, in tests/stored/searches.json.
+searches: .venv/test.done
+	$(BIN)/pytest tests/acceptance --search-again --quiet $(ARGS)
 
 lint: .venv/lint.done .venv/test.done node_modules/.package-lock.json
 	$(BIN)/ruff check .

@@ -1,4 +1,6 @@
+import gc
 import os
+from itertools import zip_longest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -8,7 +10,7 @@ from hypothesis.internal.conjecture import providers
 
 pytest.register_assert_rewrite("tests.support")
 
-from tests.support.processes import Redis, Service  # noqa: E402
+from tests.support.processes import ROOT, Redis, Service  # noqa: E402
 
 settings.register_profile(
     "seeded",
@@ -29,42 +31,55 @@ def pytest_make_parametrize_id(val, argname):
     return argname if isinstance(val, bytes) else None
 
 
-SLOW = [
-    "faults",
-    "few_pairs",
-    "large",
-    "page_explore",
-    "auto",
-    "openapi",
-    "resuming",
-    "page",
-    "docs",
-    "surroundings",
-    "estimator",
-    "guards",
-    "analyses",
-    "install",
-    "released_folders",
-    "many_objects",
-    "webhooks",
-    "reading_properties",
-    "page_tables",
-    "stopping",
-    "network",
-    "ways_in",
-    "neighbours",
-    "models",
-    "named_jobs",
-    "plots_reading",
-    "command",
-]
+def pytest_addoption(parser):
+    parser.addoption(
+        "--search-again",
+        action="store_true",
+        help="run only the tests that compare with a stored search, and store that search anew",
+    )
 
 
-def pytest_collection_modifyitems(items):
-    """The slow files first, so that parallel runs end together. Those that wait for servers take
-    turns with those that only compute, so that no core idles."""
-    places = {f"test_{name}": place for place, name in enumerate(SLOW)}
-    items.sort(key=lambda item: places.get(item.path.stem, len(SLOW)))
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("search_again"):
+        items[:] = [item for item in items if "long_search" in item.fixturenames]
+    turns = {path: turn for turn, path in enumerate(_in_turns({item.path for item in items}))}
+    items.sort(key=lambda item: turns[item.path])
+
+
+def _in_turns(files):
+    """Integration tests mostly wait and acceptance tests mostly compute, so they take turns and no
+    core idles. Long files go first and the unit tier last, so that parallel runs end together."""
+    files = sorted(files, key=lambda path: (-path.stat().st_size, path))
+    waiting, computing = (
+        [path for path in files if path.is_relative_to(ROOT / "tests" / tier)]
+        for tier in ("integration", "acceptance")
+    )
+    slow = [path for pair in zip_longest(waiting, computing) for path in pair if path]
+    return slow + [path for path in files if path not in slow]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """The imports and the tests live to the end, and the collector need never walk them."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+@pytest.fixture
+def long_search(request):
+    """`pfds.solve(**fields).stress`, as it is stored for this test."""
+    from tests.support.searches import search_and_store, stored_stress
+
+    def stress(**fields):
+        if request.config.getoption("search_again"):
+            search_and_store(request.node.name, fields)
+        return stored_stress(request.node.name, fields)
+
+    return stress
 
 
 @pytest.fixture(scope="session")

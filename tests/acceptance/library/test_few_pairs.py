@@ -59,15 +59,15 @@ def test_reading_a_list_takes_memory_by_the_pairs():
 
 
 @pytest.mark.parametrize("name", ["Triangle mesh", "Preferential attachment"])
-def test_a_graph_from_pivots_fits_nearly_as_all_its_paths_do(name, monkeypatch):
+def test_a_graph_from_pivots_fits_nearly_as_all_its_paths_do(name, monkeypatch, long_search):
     edges = graph(name, 1500)
     fields = {"dissimilarities": as_sparse(edges), "paths": True, "weight_power": -2}
-    whole = pfds.solve(**fields, search_rounds=0)
+    whole = long_search(**fields, search_rounds=0)
     monkeypatch.setenv("PFDS_MAX_OBJECTS", "1000")
     monkeypatch.setenv("PFDS_MAX_LISTED_OBJECTS", "2000")
     result = pfds.solve(**fields, search_rounds=0)
     true = graph_stress(edges, result.configuration, 1500)
-    assert true < 1.04 * whole.stress
+    assert true < 1.04 * whole
     assert abs(result.stress - true) < 4 * result.stress_standard_error < 0.2 * true
 
 

@@ -30,11 +30,11 @@ from tests.support.large import clusters, from_a_sample
     ],
     ids=str,
 )
-def test_the_map_is_nearly_as_good_as_that_of_the_whole_matrix(options):
+def test_the_map_is_nearly_as_good_as_that_of_the_whole_matrix(options, long_search):
     fields = {"features": clusters(1400, 20)[0].clip(0), **options}
     delta, result = prepare(fields, Limits()).problem.delta, from_a_sample(**fields)
     stress = stress_of(delta, result.configuration)
-    assert stress < 1.02 * pfds.solve(**fields, search_rounds=0).stress
+    assert stress < 1.02 * long_search(**fields, search_rounds=0)
     assert abs(result.stress - stress) < 4 * result.stress_standard_error < 0.1 * stress
     squares = squareform((pdist(result.configuration) - delta) ** 2)
     assert np.corrcoef(result.point_stress, squares.sum(axis=0))[0, 1] > 0.9
@@ -50,12 +50,13 @@ def test_fitted_levels_are_extended_through_the_cores_curve(level):
     assert np.linalg.norm(isotonic_regression(d).x - d) / np.linalg.norm(d) < 1.02 * whole.stress_1
 
 
-def test_outliers_and_a_small_cluster_that_a_sample_would_miss_are_placed_well():
+def test_outliers_and_a_small_cluster_that_a_sample_would_miss_are_placed_well(long_search):
     random, x = np.random.default_rng(1), clusters(2500)[0]
     x[:3] = 300 * random.standard_normal((3, 8))
     x[3:7] = 60 * random.standard_normal(8) + random.standard_normal((4, 8))
-    whole, result = pfds.solve(pdist(x), search_rounds=0), from_a_sample(features=x)
-    assert stress_of(pdist(x), result.configuration) < 1.05 * whole.stress
+    whole = long_search(dissimilarities=pdist(x), search_rounds=0)
+    result = from_a_sample(features=x)
+    assert stress_of(pdist(x), result.configuration) < 1.05 * whole
     assert pdist(result.configuration[3:7]).max() < 10
     assert result.stress == pytest.approx(stress_of(pdist(x), result.configuration), rel=0.15)
 
