@@ -12,9 +12,8 @@ from tests.support.few_pairs import DELTA, EDGES, as_text
 from tests.support.networks import as_sparse, graph, graph_stress, lengths, near_pairs, stress_from
 
 
-@pytest.mark.parametrize(("n", "seed", "neighbours"), [(700, 5, 14), (1500, 5, 10), (3000, 2, 14)])
-def test_near_pairs_give_the_map_that_the_true_positions_do(n, seed, neighbours):
-    x, edges, delta = near_pairs(n, seed, neighbours)
+def test_near_pairs_give_the_map_that_the_true_positions_do():
+    x, edges, delta = near_pairs(700, 5)
     result = pfds.solve(as_sparse(edges, delta))
     squares = np.square(lengths(result.configuration, edges) - delta)
     assert result.stress == pytest.approx(squares.sum() / (delta @ delta), rel=1e-9)

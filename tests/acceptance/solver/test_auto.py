@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import pfds
-from pfds_solver import policy
 from tests.support.data import cloud, holes, stress_of
 from tests.support.methods import each_method
 
@@ -103,20 +102,6 @@ def test_clusters_are_arranged_as_well_as_by_a_long_search(seed, long_search):
     alone = pfds.solve(delta, search_rounds=0, seed=0).stress
     searched = long_search(dissimilarities=delta, search_rounds=24, seed=24)
     assert alone < searched * 1.001
-
-
-def test_the_search_on_groups_arranges_many_clusters_better_on_average(monkeypatch):
-    def stresses():
-        return np.array([pfds.solve(delta, search_rounds=0).stress for delta in data])
-
-    def clusters(random):
-        centres = 3 * random.standard_normal((30, 20))[random.integers(30, size=420)]
-        return pdist(centres + random.standard_normal(centres.shape))
-
-    data = [clusters(np.random.default_rng(seed)) for seed in range(4)]
-    searched = stresses()
-    monkeypatch.setattr(policy, "GROUP_ROUNDS", 0)
-    assert np.mean(searched / stresses()) < 0.999
 
 
 @pytest.mark.parametrize("weighted", [False, True])

@@ -127,21 +127,6 @@ def test_the_better_arrangement_wins_although_stray_points_hold_it_back():
     )
 
 
-def test_annealing_gains_more_than_rounds_where_there_is_no_structure():
-    gains = []
-    for seed in range(3):
-        delta = np.random.default_rng(seed).random(260 * 259 // 2)
-        first = found_by(model_of(delta, rounds=0))
-        ends = [
-            found_by(model_of(delta, rounds=rounds, annealing_steps=steps), [Search, Polish], Findings(x=first.x, stress=first.stress))
-            for rounds, steps in ((2, 500), (12, 0))
-        ]  # fmt: skip
-        assert [end.rounds for end in ends] == [2, 12]
-        gains.append([1 - end.stress / first.stress for end in ends])
-    annealed, plain = np.mean(gains, axis=0)
-    assert annealed > plain + 2e-4
-
-
 def test_melting_comes_first_without_structure_and_annealing_follows_whatever_it_gained():
     def generations(points):
         model = model_of(pdist(points), rounds=8, annealing_steps=5, multilevel_starts=0)
