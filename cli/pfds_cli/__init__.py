@@ -11,6 +11,7 @@ from pfds.errors import PfdsError
 from pfds.loading.collecting import without_collecting
 from pfds_cli import services
 from pfds_cli.failing import complain, exit_code
+from pfds_cli.wording import FLAGS
 
 
 def application(with_solver: bool = True) -> typer.Typer:
@@ -68,5 +69,5 @@ def main() -> None:
     try:
         app(words, prog_name="pfds")
     except PfdsError as error:
-        complain(str(error))
+        complain(FLAGS.of_error(error))
         sys.exit(exit_code(error))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pfds.errors import counted, listed
+from pfds.notices.text import counted, listed
 from pfds.results import Result
 
 

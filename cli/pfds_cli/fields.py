@@ -12,7 +12,7 @@ from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
-from pfds.errors import InputError
+from pfds.errors import about, refusal
 from pfds.inputs import forms, json_text
 from pfds.inputs.paths import read_file
 from pfds.limits import Limits
@@ -121,14 +121,14 @@ def _metadata(items: list[str]) -> str:
     if len(items) == 1 and items[0].lstrip().startswith("{"):
         return items[0]
     if not all("=" in item for item in items):
-        raise InputError("Each --metadata is KEY=VALUE, unless there is one that is a JSON object.")
+        raise refusal("invalid_value.metadata")
     return json.dumps(dict(item.split("=", 1) for item in items))
 
 
 def main_field(files: list[Path], **flags: bool) -> tuple[str, list[Path]]:
     """What the files hold, and a file for each job. Sources make one job, named after the first."""
     if len(chosen := [name for name, given in flags.items() if given]) > 1:
-        raise InputError(f"Pass --{chosen[0]} or --{chosen[1]}, not both.")
+        raise refusal("no_data.both", first=chosen[0], second=chosen[1])
     return (chosen or ["dissimilarities"])[0], files[: 1 if flags["sources"] else None]
 
 
@@ -146,5 +146,6 @@ def file_fields(file: Path, field: str, files: list[Path], limits: Limits) -> di
     # To Python's `solve` a text is a path, but a request file may not name other files.
     for name in MATRICES:
         if isinstance(fields.get(name), str):
-            raise InputError(f"{name}: Expected a list of rows or a list of numbers.", f"/{name}")
+            with about(name):
+                raise refusal("wrong_shape", shape=None)
     return fields

@@ -8,12 +8,13 @@ from typing import Annotated, Any
 import typer
 
 from pfds.client import Client
-from pfds.errors import PfdsError, counted, listed, plain
+from pfds.errors import PfdsError
 from pfds.inputs.paths import with_files_read
 from pfds.inspection import inspected
 from pfds.limits import Limits
+from pfds.notices.text import counted, listed, plain
 from pfds.schema.inspection import Inspection
-from pfds_cli.failing import complain, exit_code
+from pfds_cli.failing import refused
 from pfds_cli.fields import (
     ApiKey,
     Attributes,
@@ -32,7 +33,6 @@ from pfds_cli.fields import (
     with_job_options,
 )
 from pfds_cli.printing import what_was_read
-from pfds_cli.remedies import as_flags
 
 
 @with_job_options
@@ -74,8 +74,7 @@ def inspect(
                     else inspected(with_files_read(fields, limits), limits)
                 )
             except PfdsError as error:
-                complain(f"{file}: {as_flags(str(error))}")
-                worst = max(worst, exit_code(error))
+                worst = max(worst, refused(file, error, as_json))
                 continue
             if as_json:
                 sys.stdout.buffer.write(found.model_dump_json().encode() + b"\n")
@@ -94,4 +93,4 @@ def _described(found: Inspection) -> Iterator[str]:
     yield f"\n{count} (read as {found.layout}): {listed(found.labels)}"
     if found.input.columns:
         yield f"Columns: {listed(found.input.columns, 12)}"
-    yield from what_was_read(found.input, found.warnings)
+    yield from what_was_read(found.input, found.notices)

@@ -11,7 +11,8 @@ import typer
 from typer import Argument, Option
 
 from pfds.client import Client
-from pfds.errors import PfdsError, ServiceError, counted, plain
+from pfds.errors import PfdsError, ServiceError
+from pfds.notices.text import counted, plain
 from pfds.results.progress import progress_bar
 from pfds.schema.job import Job, Status
 from pfds_cli.failing import complain, exit_code
@@ -19,6 +20,7 @@ from pfds_cli.fields import ApiKey
 from pfds_cli.outputs import Output, Outputs, Plot, TableFile
 from pfds_cli.plot_flags import taken_from, with_plot_flags
 from pfds_cli.printing import print_result
+from pfds_cli.wording import FLAGS
 
 app = typer.Typer(
     no_args_is_help=True, rich_markup_mode=None, help="List and steer a service's jobs."
@@ -47,7 +49,7 @@ def _each(ids: list[str], action: Callable[[str], int | None]) -> None:
         try:
             worst = max(worst, action(job_id) or 0)
         except PfdsError as error:
-            complain(f"{job_id}: {error}")
+            complain(f"{job_id}: {FLAGS.of_error(error)}")
             unknown = isinstance(error, ServiceError) and error.status in (404, 410)
             worst = max(worst, 2 if unknown else exit_code(error))
     raise typer.Exit(worst)

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Option
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.results import PLOT_KINDS, Result, plot_format
 from pfds.results.csv_text import configuration_csv, table_csv
 from pfds_cli import plot_flags
@@ -46,9 +46,7 @@ class Outputs:
         for path in outputs:
             writers: dict[str, Writer] = {".csv": _map, ".json": _result, ".npz": Result.save}
             if path.suffix.lower() not in writers:
-                raise InputError(
-                    f"--output must end in .csv or .json, or .npz, but is {path.name!r}."
-                )
+                raise refusal("cannot_write.format", name=path.name)
             self.wanted.append((path, writers[path.suffix.lower()]))
         for plot in plots:
             kind, _, name = plot.partition("=")
@@ -58,9 +56,9 @@ class Outputs:
         taken = {path.resolve() for path in (*inputs, *kept)}
         for path in (self._path(pattern, file) for file in inputs for pattern, _ in self.wanted):
             if path.resolve() in taken:
-                raise InputError(f"Writing {path} would overwrite an input or another output.")
+                raise refusal("cannot_write.overwrite", path=path)
             if not path.parent.is_dir():
-                raise InputError(f"The folder {path.parent} does not exist.")
+                raise refusal("cannot_write.folder", path=path.parent)
             taken.add(path.resolve())
 
     def write(self, file: Path, result: Result) -> None:
@@ -69,7 +67,7 @@ class Outputs:
             try:
                 writer(result, path)
             except OSError as error:
-                raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+                raise refusal("cannot_write", path=path, reason=error.strerror or error) from None
 
     def _path(self, pattern: Path, file: Path) -> Path:
         name = Path(file.name.removesuffix(".gz")).stem

@@ -1,15 +1,15 @@
 """The parameters of a plot, as flags of `pfds solve`."""
 
 import inspect
-import re
-import shlex
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Annotated, Any
 
 from typer import Option
 
-from pfds.errors import InputError
+from pfds.errors import amended, refusal
+from pfds.notices import Notice
+from pfds.notices.wording import worded
 from pfds.options import validated
 from pfds.plots.parameters import Parameters
 
@@ -49,20 +49,24 @@ def check(parameters: dict[str, str], any_plot: bool) -> None:
         validated(Parameters, parameters)
     # --axes alone has always been accepted.
     if not any_plot and (idle := [name for name in parameters if name != "axes"]):
-        raise InputError(f"{FLAGS[idle[0]]} shapes a plot, but there is none. Pass --plot FILE.")
+        raise refusal("cannot_write.no_plot", flag=FLAGS[idle[0]])
 
 
-@contextmanager
-def in_their_terms() -> Iterator[None]:
-    """A message that begins with a parameter, or says to set one, names its flag instead."""
-    try:
-        yield
-    except InputError as error:
-        names = "|".join(FLAGS)
-        text = re.sub(rf"^({names})\b", lambda found: FLAGS[found[1]], str(error))
-        text = re.sub(
-            rf'(?<=\. )Set ({names}) to (\[".*"\])?',
-            lambda found: f"Pass {FLAGS[found[1]]} {shlex.quote(found[2]) if found[2] else ''}",
-            text,
-        )
-        raise InputError(text) from None
+def in_their_terms() -> AbstractContextManager[None]:
+    """Have a refusal name the flags of `labels` and `features` that are the plot's."""
+
+    def renamed(name: str) -> str:
+        return FLAGS.get(name, name).removeprefix("--")
+
+    def change(cause: Notice) -> Notice:
+        parts = [
+            part.model_copy(update={"text": renamed(part.text)}) if part.kind == "field" else part
+            for part in cause.parts
+        ]
+        ways = [
+            way.model_copy(update={"set": {renamed(name): v for name, v in way.set.items()}})
+            for way in cause.remedies
+        ]
+        return worded(cause, parts=parts, remedies=ways)
+
+    return amended(change)

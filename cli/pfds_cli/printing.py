@@ -6,12 +6,13 @@ from pathlib import Path
 
 import orjson
 
-from pfds.errors import plain
+from pfds.notices import Notice
+from pfds.notices.text import plain
 from pfds.reporting.interpretation import stated
 from pfds.results import Result
 from pfds.schema.inspection import Input
 from pfds_cli.analyses import analyses
-from pfds_cli.remedies import as_flags
+from pfds_cli.wording import FLAGS
 
 MOST_ROWS = 24
 MOST_POINTS = 40
@@ -19,32 +20,34 @@ MOST_POINTS = 40
 
 def summary(result: Result) -> str:
     n, p = result.configuration.shape
-    lines = [*_table(result), ""]
+    lines = [*table(result), ""]
     if n <= MOST_POINTS:
         lines += [*_points(result), ""]
-    error = result.stress_standard_error
-    stress = f"{result.stress:.7g}" if error is None else f"{result.stress:.4g} ± {error:.1g}"
-    if error is not None:
+    if result.stress_standard_error is not None:
         lines.insert(0, "This table, and any search, is of the sample that was mapped first.")
     lines += [
         f"{n:,} objects in {p} dimension{'s' * (p > 1)} (read as {result.layout})",
-        f"{stated(result, 6)} (normalized stress {stress})",
+        fit(result),
         _verdict(result),
         *filter(None, [result.interpretation]),
         *map(plain, analyses(result)),
-        *what_was_read(result.input, result.warnings),
+        *what_was_read(result.input, result.notices),
     ]
     return "\n".join(lines)
 
 
-def what_was_read(read: Input | None, warnings: list[str]) -> Iterator[str]:
-    for step in read.steps if read else ():
-        if not any(warning.startswith(step) for warning in warnings):
-            yield plain(step)
-    yield from (f"Warning: {plain(as_flags(warning))}" for warning in warnings)
+def fit(result: Result) -> str:
+    error = result.stress_standard_error
+    stress = f"{result.stress:.7g}" if error is None else f"{result.stress:.4g} ± {error:.1g}"
+    return f"{stated(result, 6)} (normalized stress {stress})"
 
 
-def _table(result: Result) -> Iterator[str]:
+def what_was_read(read: Input | None, notices: list[Notice]) -> Iterator[str]:
+    yield from map(plain, read.steps if read else ())
+    yield from (f"Warning: {plain(FLAGS.say(notice))}" for notice in notices)
+
+
+def table(result: Result) -> Iterator[str]:
     rows = result.trajectory
     stride = -(-len(rows) // MOST_ROWS) or 1
     options = result.options

@@ -12,8 +12,9 @@ from urllib.parse import urlsplit
 
 from typer import Option
 
-from pfds.errors import InputError, ServiceError
+from pfds.errors import ServiceError, refusal
 from pfds.loading.collecting import without_collecting
+from pfds.notices import notice
 from pfds_jobs import logs
 from pfds_jobs.settings import Settings
 
@@ -34,7 +35,9 @@ def serve(
         int | None, Option(help="Worker slots; 0 for none.  [default: the usable cores]")
     ] = None,
     redis_url: RedisUrl = None,
-    demo: Annotated[bool, Option("--demo", help="Submit an example and print its table.")] = False,
+    demo: Annotated[
+        bool, Option("--demo", help="Print an example's table, and log only warnings.")
+    ] = False,
     allow_anonymous: Annotated[
         bool, Option("--allow-anonymous", help="Listen beyond loopback without PFDS_API_KEYS.")
     ] = False,
@@ -52,6 +55,9 @@ def serve(
         demo=demo or None,
         allow_anonymous=allow_anonymous or None,
     )
+    if settings.demo and "log_level" not in settings.model_fields_set:
+        # A newcomer should see the greeting, and of the log only what goes wrong.
+        settings = settings.model_copy(update={"log_level": "warning"})
     logs.configure(settings.log_level)
     if settings.redis_url is not None:
         from pfds_cli.launch import preflight
@@ -72,17 +78,14 @@ def worker(
 
     settings = Settings.load(redis_url=redis_url, concurrency=concurrency)
     if settings.redis_url is None:
-        raise InputError("A worker needs the service's Redis: pass --redis-url.")
+        raise refusal("invalid_setting.no_redis")
     preflight.check_redis(settings)
     start(settings)
 
 
 def _refuse_windows(command: str) -> None:
     if sys.platform == "win32":
-        raise ServiceError(
-            f"pfds {command} is not supported on Windows: it needs Unix signals and file locks. "
-            "Run it under WSL or in a container. pfds solve and the Python library need neither."
-        )
+        raise ServiceError(notice("cannot_start.windows", command=command))
 
 
 def _greet(settings: Settings, url: str) -> None:

@@ -9,11 +9,11 @@ from typer import Option
 
 from pfds import local
 from pfds.client import Client
-from pfds.errors import InputError, PfdsError
+from pfds.errors import PfdsError, refusal
 from pfds.limits import Limits
 from pfds.results.progress import progress_bar
 from pfds.schema.job import Job
-from pfds_cli.failing import complain, exit_code
+from pfds_cli.failing import complain, refused
 from pfds_cli.fields import (
     ApiKey,
     Attributes,
@@ -34,7 +34,6 @@ from pfds_cli.fields import (
 from pfds_cli.outputs import Output, Outputs, Plot, TableFile
 from pfds_cli.plot_flags import taken_from, with_plot_flags
 from pfds_cli.printing import print_result
-from pfds_cli.remedies import as_flags
 
 
 @with_plot_flags
@@ -71,9 +70,7 @@ def solve(
     field, jobs = main_field(files, features=features, sources=sources, preferences=preferences)
     outputs = Outputs(jobs, output or [], table, plot or [], taken_from(options), kept=files)
     if detach and (not url or outputs.wanted):
-        raise InputError(
-            "--detach needs --url, and writes no files: use pfds jobs fetch for those."
-        )
+        raise refusal("cannot_write.detach")
     limits = Limits.load()
     common = common_fields(
         options,
@@ -103,8 +100,7 @@ def solve(
                 print_result(result, file if len(jobs) > 1 else None, as_json)
                 outputs.write(file, result)
             except PfdsError as error:
-                complain(f"{file}: {as_flags(str(error))}")
-                worst = max(worst, exit_code(error))
+                worst = max(worst, refused(file, error, as_json))
             except KeyboardInterrupt:
                 complain("Interrupted; the job was cancelled.")
                 raise typer.Exit(130) from None

@@ -24,6 +24,7 @@ from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.features.standardizing import FittedStep
 from pfds.inputs.notes import Notes
 from pfds.inputs.submission import Submission
+from pfds.notices import Notice
 from pfds.options import Layout, Options
 from pfds.reporting.report import Details, Everyone
 from pfds_jobs import migrations
@@ -82,6 +83,8 @@ def encode(value: Any, version: int = FORMAT, brief: bool = False) -> list[Bytes
             changed, dumped = item.model_dump(exclude_defaults=True), item.model_dump(mode="json")
             names = dict.fromkeys([*migrations.OPTION_ORDER.split(), *sorted(dumped)])
             return {"options": {k: dumped[k] for k in names if kept("options", k, k in changed)}}
+        if isinstance(item, Notice):
+            return {"notice": item.model_dump(mode="json")}
         if isinstance(item, Enum):
             return {"enum": _TAGS[type(item)], "value": item.value}
         if is_dataclass(item):
@@ -91,6 +94,8 @@ def encode(value: Any, version: int = FORMAT, brief: bool = False) -> list[Bytes
                 for f, v in values
                 if kept(tag, f.name, v is not f.default)
             }
+            if brief:
+                described = {migrations.FIRST_NAMES.get(k, k): v for k, v in described.items()}
             return {"record": tag, "fields": described}
         if isinstance(item, list) and item and isinstance(item[0], str):
             return item
@@ -109,10 +114,14 @@ def encode(value: Any, version: int = FORMAT, brief: bool = False) -> list[Bytes
     return [part[k : k + CHUNK] for part in parts for k in range(0, len(part), CHUNK)]
 
 
-def fingerprint(submission: Submission) -> str:
-    """The same for the same request, in every release."""
+def fingerprint(submission: Submission, sentences: Any = ()) -> str:
+    """The same for the same request, in every release.
+
+    Formats 1 and 2 also counted the `sentences` of the request's warnings.
+    """
     digest = hashlib.sha256()
-    for chunk in encode(replace(submission, notes=None, features=None, recipe=None), 1, brief=True):
+    bare = replace(submission, notices=list(sentences), notes=None, features=None, recipe=None)
+    for chunk in encode(bare, 1, brief=True):
         digest.update(chunk)
     return digest.hexdigest()
 
@@ -183,6 +192,8 @@ def decode(data: Bytes, formats: range = range(1, FORMAT + 1), fetch: Fetch | No
                 return np.frombuffer(buffer, dtype, int(np.prod(shape)), start + at).reshape(shape)
             case {"options": options}:
                 return Options.model_validate(options)
+            case {"notice": notice}:
+                return Notice.model_validate(notice)
             case {"enum": name, "value": member}:
                 return _KINDS[name](member)
             case {"record": name, "fields": described}:

@@ -8,7 +8,9 @@ each format wrote.
 from collections.abc import Callable
 from typing import Any
 
-FORMAT = 2
+from pfds.notices.record import uncoded
+
+FORMAT = 3
 """Of jobs, inputs and results."""
 CHECKPOINT_FORMAT = 3
 """Of the solver's state. A job whose checkpoint has another number starts again from its input."""
@@ -23,6 +25,13 @@ STEPS: dict[tuple[int, str], Callable[[Fields], Fields]] = {
             for name in ("attributes", "feature_scores", "scree", "rivals", "sources", "fixed")
         }
         | result
+    ),
+    (2, "Submission"): lambda submission: (
+        {name: value for name, value in submission.items() if name != "warnings"}
+        | {"notices": [uncoded(sentence) for sentence in submission["warnings"]]}
+    ),
+    (2, "Result"): lambda result: (
+        {"notices": [uncoded(sentence).model_dump() for sentence in result["warnings"]]} | result
     ),
 }
 """By a format and a record's tag: its fields in the next format. A new field of a dataclass needs
@@ -45,6 +54,8 @@ FIRST_FIELDS = {
 }
 """Those of format 1. A request's fingerprint leaves out later ones that are at their default, so
 that its idempotency key still finds the job after an upgrade."""
+FIRST_NAMES = {"notices": "warnings"}
+"""What a fingerprint calls the fields that have been renamed since format 1."""
 OPTION_ORDER = (
     "dimensions level ties knots model conditionality lambdas search_rounds certify time_limit "
     "seed weight_power metric conversion ceiling power symmetrize normalize tolerance cutoff "

@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 from pydantic_settings import NoDecode
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.limits import Limits
+from pfds.notices import remedies
 from pfds_jobs import webhooks
 from pfds_jobs.machine import usable_cores
 
@@ -113,10 +114,7 @@ class Settings(Limits):
 
     def check_webhook(self, url: str) -> None:
         if not self.sends_webhooks:
-            raise InputError(
-                "This service sends no webhooks. Its operator can set PFDS_WEBHOOK_SECRET and "
-                "PFDS_WEBHOOK_HOSTS."
-            )
+            raise refusal("invalid_webhook.off", remedies.without("webhook"))
         webhooks.check(url, self.webhook_hosts)
 
     def as_environment(self) -> dict[str, str]:

@@ -8,7 +8,8 @@ import binascii
 import hmac
 import re
 
-from pfds.errors import InputError, quoted
+from pfds.errors import refusal
+from pfds.notices.text import quoted
 
 
 def allowed_place(entry: str) -> tuple[str, int | None]:
@@ -31,15 +32,13 @@ def check(text: str, hosts: tuple[str, ...]) -> None:
         url = httpx.URL(text)
         host, port = url.host, url.port or {"http": 80, "https": 443}[url.scheme]
     except (httpx.InvalidURL, KeyError, ValueError):
-        raise InputError("It must be a URL that begins with http:// or https://.") from None
+        raise refusal("invalid_webhook") from None
     if url.scheme not in ("http", "https") or not 0 < port < 65536 or url.port == 0:
-        raise InputError("It must be an http:// or https:// URL with a valid port.")
+        raise refusal("invalid_webhook")
     if url.userinfo:
-        raise InputError("It may not hold a user or a password. The signature shows who sent it.")
+        raise refusal("invalid_webhook.user")
     if not {(host, None), (host, port)} & set(map(allowed_place, hosts)):
-        raise InputError(
-            f"{quoted(f'{host}:{port}')} is not among this service's PFDS_WEBHOOK_HOSTS."
-        )
+        raise refusal("invalid_webhook.host", place=f"{host}:{port}")
 
 
 def key_of(secret: str) -> bytes:

@@ -9,9 +9,10 @@ from importlib.util import find_spec
 from threading import RLock
 from typing import TYPE_CHECKING, Any
 
-from pfds.errors import InputError, JobError, PfdsError, ServiceError
+from pfds.errors import InputError, JobError, PfdsError, PfdsWarning, ServiceError
 from pfds.loading.collecting import without_collecting
 from pfds.loading.moved import keep_old_paths
+from pfds.notices import Notice, Remedy
 
 if TYPE_CHECKING:
     from pfds.client import Client
@@ -40,8 +41,11 @@ __all__ = [
     "Inspection",
     "Job",
     "JobError",
+    "Notice",
     "PfdsError",
+    "PfdsWarning",
     "Placements",
+    "Remedy",
     "Result",
     "ServiceError",
     "inspect",

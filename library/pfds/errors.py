@@ -1,35 +1,70 @@
-"""Every error that pfds raises on purpose. Each knows its HTTP status."""
+"""Every error that pfds raises on purpose. Each knows its HTTP status, and carries notices."""
 
-import json
-import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, Self
+
+from pfds.notices import Notice, collecting, note, notice
+from pfds.notices.record import Part, uncoded
+from pfds.notices.sentences import Offer
+from pfds.notices.text import counted, listed, plain, quoted  # noqa: F401  (their released path)
+from pfds.notices.wording import worded
+
+Fault = dict[str, Any]
+"""A notice as an entry of `errors`: with a JSON `pointer`, and its message as `detail`."""
+
+
+def fault(cause: Notice, pointer: str = "") -> Fault:
+    """The pointer's first part is the field."""
+    entry = cause.model_dump(mode="json")
+    entry["field"] = pointer.split("/")[1] if pointer else None
+    return {"pointer": pointer, "detail": entry.pop("message"), **entry}
 
 
 class PfdsError(Exception):
-    """The base of all of pfds's errors."""
+    """The base of all of pfds's errors. `errors` says, for each fault, which field and why."""
 
     status = 500
 
-
-class InputError(PfdsError, ValueError):
-    """The input cannot be used. `errors` says, for each fault, which field and why."""
-
-    status = 422
-
-    def __init__(self, detail: str, pointer: str = "") -> None:
-        super().__init__(detail)
-        self.errors = [{"pointer": pointer, "detail": detail}]
+    def __init__(self, detail: Notice | str = "", pointer: str = "") -> None:
+        cause = uncoded(detail) if isinstance(detail, str) else detail
+        super().__init__(cause.message)
+        self.errors = [fault(cause, pointer)]
 
     @classmethod
-    def of(cls, errors: list[dict[str, str]]) -> "InputError":
-        error = cls(" ".join(fault["detail"] for fault in errors))
+    def of(cls, errors: list[Fault]) -> Self:
+        error = cls(" ".join(entry["detail"] for entry in errors))
         error.errors = errors
         return error
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The same faults as `errors`."""
+        return [
+            Notice.model_validate({**entry, "message": entry["detail"]})
+            if "code" in entry
+            else uncoded(entry["detail"])
+            for entry in self.errors
+        ]
+
+    @property
+    def code(self) -> str:
+        """That of the first fault."""
+        return self.notices[0].code
+
+
+class InputError(PfdsError, ValueError):
+    """The input cannot be used."""
+
+    status = 422
+    met_limit = False
+    """Whether the answer could be another under higher limits."""
 
 
 class LimitError(InputError):
     """The input is past a limit that a setting controls."""
+
+    met_limit = True
 
 
 class TooLargeError(LimitError):
@@ -82,39 +117,57 @@ class JobError(PfdsError):
     """The job failed or was cancelled, so it has no result."""
 
 
+class PfdsWarning(UserWarning):
+    """A notice that `pfds.MDS` gives as a Python warning. `notice` is the record."""
+
+    def __init__(self, notice: Notice) -> None:
+        super().__init__(notice)
+        self.notice = notice
+
+    def __str__(self) -> str:
+        return self.notice.message
+
+
+def refusal(key: str, /, *offers: Offer, at: str = "", **values: Any) -> InputError:
+    """The error for the notice that the arguments make. `at` points to the field or the cell."""
+    return InputError(notice(key, *offers, **values), at)
+
+
+Change = Callable[[Notice], Notice]
+
+
 @contextmanager
-def about(field: str) -> Iterator[None]:
-    """Attribute the faults found inside to a field."""
+def amended(
+    change: Change, warnings: Change | None = None, pointer: Callable[[str], str] = str
+) -> Iterator[None]:
+    """Change each refusal given inside the block, and each warning likewise or by `warnings`."""
     try:
-        yield
+        with collecting() as found:
+            yield
     except InputError as error:
-        detail = f"{field}: {error}"
-        raise type(error)(detail, f"/{field}{error.errors[0]['pointer']}") from None
+        each = zip(error.notices, error.errors, strict=True)
+        error.errors = [fault(change(cause), pointer(entry["pointer"])) for cause, entry in each]
+        error.args = type(error).of(error.errors).args
+        raise
+    finally:
+        note(*map(warnings or change, found))
 
 
-def plain(text: str) -> str:
-    """A label must not steer the terminal."""
-    return re.sub("[\0-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
+_MAIN = ("dissimilarities", "features", "sources", "preferences")
 
 
-def quoted(text: object) -> str:
-    """A user's text, short and on one line, for a message."""
-    text = str(text)
-    return repr(text if len(text) <= 60 else f"{text[:28]}…{text[-28:]}")
+def about(field: str) -> AbstractContextManager[None]:
+    """Attribute the notices given inside the block to a field.
 
+    Each gets it as a heading, except a warning about the job's main table.
+    """
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    def headed(cause: Notice) -> Notice:
+        return worded(cause, field=field, parts=[Part(kind="heading", text=field), *cause.parts])
 
+    def warning(cause: Notice) -> Notice:
+        if cause.field is not None:
+            return cause
+        return cause.model_copy(update={"field": field}) if field in _MAIN else headed(cause)
 
-def listed(texts: Iterable[object], most: int = 5) -> str:
-    items = list(texts)
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(quoted(item) for item in items[:most]) + more
-
-
-def remedy(field: str, value: object, capital: bool = True) -> str:
-    """The phrase "Set FIELD to VALUE", which the command and the page put in their own terms."""
-    word = isinstance(value, str) and re.fullmatch("[a-z][a-z0-9_]*", value)
-    text = value if word else json.dumps(value, ensure_ascii=False)
-    return f"{'Set' if capital else 'set'} {field} to {text}"
+    return amended(headed, warning, lambda pointer: f"/{field}{pointer}")

@@ -1,5 +1,6 @@
 """pfds as a scikit-learn transformer. Nothing else imports scikit-learn."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from numbers import Integral
@@ -12,8 +13,10 @@ from sklearn.metrics import pairwise_distances
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, check_non_negative, validate_data
 
-from pfds.errors import InputError
+from pfds.errors import PfdsWarning, amended, refusal
 from pfds.local import solve
+from pfds.notices import Notice, remedies
+from pfds.notices.wording import Wording
 from pfds.options import Metric, usual_spelling
 from pfds.results import Result
 from pfds.tables.table import Table
@@ -27,6 +30,31 @@ _NOT_OPTIONS = {
     **dict.fromkeys(("dissimilarities", "features", "sources", "preferences"), "X"),
 }
 _OF_FEATURES = ("standardize", "columns", "exclude_columns", "missing")
+
+
+class _ParameterWording(Wording):
+    """Notices in the estimator's words, in which a field is a parameter or one of `options`."""
+
+    def field(self, name: str) -> str:
+        return (_NOT_OPTIONS | {"seed": "random_state", "initial": "init"}).get(name, name)
+
+    def setting(self, name: str, value: Any) -> str:
+        if name in _OWN or name in _NOT_OPTIONS:
+            return f"pass {self.field(name)}={value!r}"
+        return f"pass options={ {name: value}!r}"
+
+    def sending(self, old: str | None, new: str) -> str:
+        return "pass metric='precomputed'" if old == "features" else "pass metric='euclidean'"
+
+    def suited(self, cause: Notice) -> Notice:
+        """A transformer's objects are the rows of X, and it must keep them all."""
+        ways = [
+            way
+            for way in cause.remedies
+            if way not in (remedies.AS_PREFERENCES, remedies.DROP_INCOMPLETE)
+            and not way.set.keys() & {"exclude_objects", "transpose"}
+        ]
+        return self.worded(cause, remedies=ways)
 
 
 class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -68,7 +96,12 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
     n_iter_ : int
         Evaluations along the trajectory.
     result_ : pfds.Result
-        With the warnings, the plots and how sure the map is.
+        With the notices, the plots and how sure the map is.
+
+    Warns
+    -----
+    pfds.PfdsWarning
+        For each of the result's notices, which it holds as `notice`.
     """
 
     result_: Result
@@ -111,9 +144,7 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
         """`init` is a map that is also tried as a start."""
         x, fields = self._checked(X, reset=True), self._fields()
         if not isinstance(self.n_components, Integral) or self.n_components < 1:
-            raise InputError(
-                f"n_components must be a whole number from 1, not {self.n_components!r}."
-            )
+            raise refusal("invalid_value.components", value=repr(self.n_components))
         # n points need at most n − 1 dimensions, and the others stay 0.
         fields["dimensions"] = min(self.n_components, x.shape[0] - 1)
         self._rows = None
@@ -125,16 +156,14 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
             fields |= {"features": self._named(x), "metric": self._metric}
         else:
             if refused := [name for name in _OF_FEATURES if name in fields]:
-                raise InputError(
-                    f"{refused[0]} cannot be used with metric_params or scikit-learn's metrics. "
-                    "Put that step before pfds.MDS in a Pipeline."
-                )
+                raise refusal("option_does_not_apply.estimator", name=refused[0])
             fields["dissimilarities"], self._rows = self._compared(x, None), x.copy()
         if init is not None:
             fields["initial"] = np.asarray(init)
-        result = self.result_ = solve(progress=self.verbose > 0, **fields)
+        with amended(_ParameterWording().suited):
+            result = self.result_ = solve(progress=self.verbose > 0, **fields)
         if len(result.labels) != x.shape[0]:
-            raise InputError("A transformer must keep every row, but these options leave some out.")
+            raise refusal("option_does_not_apply.every_row")
         self._columns: list[Any] | None = list(X.columns) if hasattr(X, "iloc") else None
         result._index = X.index if hasattr(X, "iloc") else None
         self.embedding_ = self._padded(result.configuration)
@@ -144,6 +173,8 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
         self.stress_ = result.stress_1 if normalized else raw
         self.n_iter_ = max(1, sum(row.iterations for row in result.trajectory))
         self._n_features_out = self.n_components
+        for each in result.notices:
+            warnings.warn(PfdsWarning(_ParameterWording().suited(each)), stacklevel=2)
         return self
 
     def fit_transform(self, X: Any, y: Any = None, init: Any = None) -> Floats:
@@ -205,13 +236,13 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
         """scikit-learn only checks names that are texts."""
         old, new = self._columns, list(X.columns) if hasattr(X, "iloc") else None
         if old and new and old != new and set(old) == set(new):
-            raise InputError("The columns must be in the same order as they were in fit.")
+            raise refusal("cannot_place.order")
 
     def _fields(self) -> dict[str, Any]:
         for name in _NOT_OPTIONS.keys() & (self.options or {}).keys():
-            raise InputError(f"options may not hold {name}. Pass it as {_NOT_OPTIONS[name]}.")
+            raise refusal("invalid_value.estimator_option", name=name, parameter=_NOT_OPTIONS[name])
         if not isinstance(self.metric_mds, bool | np.bool_):
-            raise InputError(f"metric_mds must be True or False, not {self.metric_mds!r}.")
+            raise refusal("invalid_value.metric_mds", value=repr(self.metric_mds))
         fields = {name: getattr(self, name) for name in _OWN if getattr(self, name) is not None}
         if not self.metric_mds or (isinstance(self.metric, bool | np.bool_) and not self.metric):
             fields.setdefault("level", "ordinal")

@@ -51,7 +51,7 @@ def inspected(fields: Mapping[str, Any], limits: Limits) -> Inspection:
             "input": submission.notes.as_input(len(labels)),
             "labels": labels,
             "layout": submission.layout,
-            "warnings": submission.warnings,
+            "notices": submission.notices,
             "preview": Preview(rows=labels[: len(values)], columns=shown, values=values),
         }
     )

@@ -5,7 +5,9 @@ from typing import Any, Self
 from pydantic import Field, PrivateAttr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from pfds.errors import InputError, LimitError, TooLargeError
+from pfds.errors import LimitError, TooLargeError, refusal
+from pfds.notices import notice, remedies
+from pfds.notices.sentences import Offer
 
 MIB = 1 << 20
 MATRIX_OBJECTS, LISTED_OBJECTS, FEATURE_OBJECTS = 10_000, 100_000, 1_000_000
@@ -45,23 +47,23 @@ class Limits(BaseSettings):
         except ValidationError as error:
             fault = error.errors()[0]
             reason = fault["msg"].removeprefix("Value error, ")
-            raise InputError(
-                f"PFDS_{str(fault['loc'][0]).upper()} is not valid: {reason}."
-            ) from None
+            setting = f"PFDS_{str(fault['loc'][0]).upper()}"
+            raise refusal("invalid_setting", setting=setting, reason=reason) from None
 
-    def check(self, name: str, count: int, what: str) -> None:
+    def check(self, name: str, count: int, what: str, *offers: Offer) -> None:
         """Refuse `count` of `what` if it is past the limit called `name`."""
         if count > (limit := getattr(self, name)):
             error = TooLargeError if name.endswith("bytes") else LimitError
+            setting = f"PFDS_{name.upper()}"
             raise error(
-                f"There are {count:,} {what}; the limit is {limit:,} (PFDS_{name.upper()})."
+                notice("over_limit", *offers, count=count, what=what, most=limit, setting=setting)
             )
 
     def check_objects(self, count: int, what: str = "objects") -> None:
         self.check(self._objects, count, what)
 
     def check_webhook(self, url: str) -> None:
-        raise InputError("Only a service sends webhooks. Leave it out, or use pfds.Client.")
+        raise refusal("invalid_webhook.local", remedies.without("webhook"))
 
     def for_features(self) -> Self:
         """The same, with objects counted against the limit on rows of features."""

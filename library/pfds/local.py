@@ -8,6 +8,7 @@ from pfds.errors import JobError
 from pfds.inputs.paths import with_files_read
 from pfds.inputs.submission import prepare
 from pfds.limits import Limits
+from pfds.notices import notice
 from pfds.options.arguments import Arguments
 from pfds.options.signatures import with_options
 from pfds.reporting.outcome import Outcome
@@ -44,7 +45,7 @@ def solve_fields(fields: Mapping[str, Any], on_progress: OnProgress | None = Non
             try:
                 advance(run, model, lambda: monotonic() > until)  # noqa: B023
             except NonFiniteError as error:
-                raise JobError(str(error)) from error
+                raise JobError(notice("no_result.local", reason=error)) from error
             if on_progress is not None:
                 on_progress(progress(run, model))
         document, details = report(submission, model, run.found)

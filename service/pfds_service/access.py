@@ -14,6 +14,7 @@ from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from pfds.errors import ForbiddenError, UnauthorizedError
+from pfds.notices import notice
 from pfds_jobs.settings import Settings
 from pfds_service.query import check_query
 
@@ -38,7 +39,7 @@ def _owner(request: Request, credentials: HTTPAuthorizationCredentials | None) -
         return "anonymous"
     sent = credentials.credentials.encode("latin-1") if credentials else b""
     if not sum(hmac.compare_digest(sent, key.encode()) for key in settings.api_keys):
-        raise UnauthorizedError("This service needs a key: send it as 'Authorization: Bearer KEY'.")
+        raise UnauthorizedError(notice("key_needed"))
     return hashlib.sha256(sent).hexdigest()[:32]
 
 
@@ -52,16 +53,10 @@ def _refuse_other_sites(request: Request, settings: Settings) -> None:
         site is None and origin is not None and origin.lower().partition("://")[2] != host
     )
     if foreign and origin not in settings.cors_origins:
-        raise ForbiddenError(
-            "A page from another site may not use a service that has no keys, unless "
-            "PFDS_CORS_ORIGINS names that site."
-        )
+        raise ForbiddenError(notice("other_site.origin"))
     name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
     if not _beyond_other_sites(name) and name not in map(str.lower, settings.allowed_hosts):
-        raise ForbiddenError(
-            "A service without keys does not answer under this host name. Add the name to "
-            "PFDS_ALLOWED_HOSTS, or set PFDS_API_KEYS."
-        )
+        raise ForbiddenError(notice("other_site.host"))
 
 
 def _beyond_other_sites(name: str) -> bool:

@@ -7,8 +7,9 @@ from typing import IO
 
 from starlette.datastructures import Headers
 
-from pfds.errors import InputError, MediaTypeError, quoted
+from pfds.errors import MediaTypeError, refusal
 from pfds.limits import Limits
+from pfds.notices import notice
 
 BLOCK = 1 << 18
 _GZIP = b"\x1f\x8b"
@@ -24,10 +25,7 @@ def declares_gzip(headers: Headers) -> bool:
     codings = [name.strip() for name in header.lower().split(",")]
     codings = [name for name in codings if name not in ("", "identity")]
     if codings not in ([], ["gzip"], ["x-gzip"]):
-        raise ContentEncodingError(
-            f"The Content-Encoding {quoted(header)} cannot be read. Send the body as it is, or "
-            "compressed once with gzip."
-        )
+        raise ContentEncodingError(notice("wrong_media_type.encoding", header=header))
     return bool(codings)
 
 
@@ -37,7 +35,7 @@ def unpacked(body: IO[bytes], declared: bool, limits: Limits, limit: str) -> Ite
     body.seek(0)
     if not packed:
         if declared:
-            raise InputError("The Content-Encoding is gzip, but the body is not.")
+            raise refusal("invalid_body.not_gzip")
         while block := body.read(BLOCK):
             yield block
         return
@@ -48,9 +46,7 @@ def unpacked(body: IO[bytes], declared: bool, limits: Limits, limit: str) -> Ite
                 limits.check(limit, size := size + len(block), "or more bytes in the unpacked body")
                 yield block
     except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(
-            "The gzip body is damaged or cut short. With curl, use --data-binary rather than -d."
-        ) from None
+        raise refusal("invalid_body.gzip") from None
 
 
 def whole(blocks: Iterator[bytes]) -> bytearray:

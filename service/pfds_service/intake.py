@@ -13,15 +13,15 @@ import os
 from collections.abc import AsyncIterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from fastapi import Request
 from starlette.concurrency import run_in_threadpool
 
-from pfds.errors import LimitError, UnavailableError
+from pfds.errors import InputError, UnavailableError
 from pfds.limits import Limits
+from pfds.notices import notice
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import JobStore
 from pfds_jobs.store.jobs import new_job_id
@@ -82,8 +82,11 @@ class Intake:
                 break
         upload = Upload(new_job_id(), owner, idempotency_key, content_type, packed, bytes(start))
         if len(start) <= SMALL_BYTES:
-            with suppress(LimitError):
+            try:
                 return await run_in_threadpool(action, upload, self.small_limits, self.store)
+            except InputError as error:
+                if not error.met_limit:
+                    raise
             return await self._in_helper(action, upload)
         if self._pool is None:
             # A helper's imports take about as long as a large body takes to arrive.
@@ -120,4 +123,4 @@ class Intake:
                 return await asyncio.wrap_future(future)
             except BrokenProcessPool:
                 self._pool = None if self._pool is pool else self._pool
-        raise UnavailableError("The process reading the upload died, perhaps for lack of memory.")
+        raise UnavailableError(notice("unavailable.helper"))

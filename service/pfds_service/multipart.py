@@ -6,7 +6,7 @@ from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
-from pfds.errors import InputError, about, quoted
+from pfds.errors import InputError, about, refusal
 from pfds.files.containers import limit_for
 from pfds.inputs.forms import SOURCE
 from pfds.inputs.sources import MOST_SOURCES
@@ -31,7 +31,7 @@ class _Parts:
     def header_text(self, data: bytes, start: int, end: int) -> None:
         self.headers += data[start:end]
         if len(self.headers) > 10_000:
-            raise InputError("A part of the form has headers that are too long.")
+            raise refusal("invalid_body.headers")
 
     def header_end(self) -> None:
         field = b"content-disposition"
@@ -43,7 +43,7 @@ class _Parts:
 
     def begin(self) -> None:
         if not self.name or self.count > MOST_PARTS:
-            raise InputError("The form has a part without a name, or too many parts.")
+            raise refusal("invalid_body.parts")
 
     def data(self, data: bytes, start: int, end: int) -> None:
         self.content += data[start:end]
@@ -57,7 +57,7 @@ class _Parts:
             file = (self.filename or b"").decode(errors="replace").rpartition("/")[2]
             self.name = f"{SOURCE}{self.count}/{file}"
         if self.name in self.found:
-            raise InputError(f"The field {quoted(self.name)} is given twice.")
+            raise refusal("repeated_field", name=self.name)
         self.found[self.name] = self.content
 
 
@@ -82,7 +82,7 @@ def parts_of(blocks: Iterable[bytes], content_type: str, limits: Limits) -> dict
     except InputError:
         raise
     except (FormParserError, KeyError, ValueError):
-        raise InputError("The body is not valid multipart/form-data.") from None
+        raise refusal("invalid_body.form") from None
     if not parts.complete:
-        raise InputError("The form is empty or cut short: its closing boundary is missing.")
+        raise refusal("invalid_body.boundary")
     return parts.found

@@ -10,7 +10,15 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from pfds.errors import InputError, PfdsError, ServiceError, TooLargeError, UnauthorizedError
+from pfds.errors import (
+    InputError,
+    PfdsError,
+    ServiceError,
+    TooLargeError,
+    UnauthorizedError,
+    refusal,
+)
+from pfds.notices import notice
 from pfds_service.compression import ContentEncodingError
 from pfds_service.methods import allowed
 
@@ -41,38 +49,41 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
     }
 
 
-def problem(status: int, detail: str, headers: Any = None, **more: Any) -> Response:
+def problem(status: int, error: PfdsError, headers: Any = None) -> Response:
     title = {413: "Content Too Large", 422: "Unprocessable Content"}.get(status)
     document = {"type": "about:blank", "title": title or HTTPStatus(status).phrase}
-    body = orjson.dumps(document | {"status": status, "detail": detail} | more)
+    body = orjson.dumps(document | {"status": status, "detail": str(error), "errors": error.errors})
     return Response(body, status, headers, MEDIA_TYPE)
 
 
 async def _respond(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
-        fault = error.errors()[0]
-        place, name = fault["loc"][0], fault["loc"][-1]
-        error = InputError(f"The {place} parameter {name} is not valid: {fault['msg']}.")
+        found = error.errors()[0]
+        place, name = found["loc"][0], found["loc"][-1]
+        error = refusal("invalid_value.parameter", place=place, name=name, reason=found["msg"])
     elif isinstance(error, MemoryError):
-        error = TooLargeError("There is not enough memory to read this input.")
+        error = TooLargeError(notice("too_large.memory"))
     match error:
         case InputError():
-            return problem(error.status, str(error), errors=error.errors)
+            return problem(error.status, error)
         case UnauthorizedError():
-            return problem(error.status, str(error), {"WWW-Authenticate": "Bearer"})
+            return problem(error.status, error, {"WWW-Authenticate": "Bearer"})
         case ContentEncodingError():
-            return problem(error.status, str(error), {"Accept-Encoding": "gzip"})
+            return problem(error.status, error, {"Accept-Encoding": "gzip"})
         case ServiceError():
             retry = error.retry_after and {"Retry-After": str(error.retry_after)}
-            return problem(error.status, str(error), retry)
+            return problem(error.status, error, retry)
         case HTTPException(status_code=405):
             methods = allowed(request)
-            return problem(405, f"This address takes only {methods}.", {"Allow": methods})
+            return problem(
+                405, refusal("no_such_route.method", methods=methods), {"Allow": methods}
+            )
         case HTTPException():
-            return problem(error.status_code, f"{error.detail}.", error.headers)
+            cause = refusal("no_such_route", reason=error.detail)
+            return problem(error.status_code, cause, error.headers)
         case ClientDisconnect():
-            return problem(400, "The request was cut short.")
-    return problem(500, "The service failed on this request; its log says why.")
+            return problem(400, refusal("invalid_body"))
+    return problem(500, PfdsError(notice("internal_error")))
 
 
 def install(app: FastAPI) -> None:

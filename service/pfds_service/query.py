@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from fastapi import Request
 from fastapi.dependencies.models import Dependant
 
-from pfds.errors import InputError, listed, quoted
+from pfds.errors import refusal
 
 
 def check_query(request: Request) -> None:
@@ -15,17 +15,14 @@ def check_query(request: Request) -> None:
     known = _names(request.scope["route"].dependant)
     for name, count in Counter(name for name, _ in request.query_params.multi_items()).items():
         if name not in known:
-            raise InputError(f"{quoted(name)} is not a query parameter. {_hint(name, known)}")
+            close = get_close_matches(name[:60].lower(), known, 1)
+            raise refusal(
+                "unknown_field.query", name=name, close=close or None, known=not close and known
+            )
         if count > 1:
-            raise InputError(f"The query parameter {quoted(name)} is given more than once.")
+            raise refusal("repeated_field.query", name=name)
 
 
 def _names(dependant: Dependant) -> list[str]:
     own = [parameter.alias for parameter in dependant.query_params]
     return own + [name for inner in dependant.dependencies for name in _names(inner)]
-
-
-def _hint(name: str, known: list[str]) -> str:
-    if close := get_close_matches(name[:60].lower(), known, 1):
-        return f"Did you mean {quoted(close[0])}?"
-    return f"This route takes {listed(known, 20) or 'none'}."

@@ -5,7 +5,9 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from pfds.notices.record import Record
+from pfds.notices import Remedy
+from pfds.notices.base import Record
+from pfds.notices.record import Part
 from pfds.options import DATA, Envelope, Options, Strict
 from pfds.schema.job import Job, Progress, Status
 from pfds.schema.result import Rival, Row
@@ -123,10 +125,17 @@ class Readiness(Record):
     """Live worker slots."""
 
 
-class Fault(Record):
+class FaultDocument(Record):
+    """A notice that refuses a request."""
+
     pointer: str
     """A JSON pointer to the field or cell; empty if the fault is in no one field."""
     detail: str
+    """The notice's message."""
+    code: str
+    field: str | None
+    remedies: list[Remedy]
+    parts: list[Part]
 
 
 class ProblemDocument(Record):
@@ -136,5 +145,5 @@ class ProblemDocument(Record):
     title: str
     status: int
     detail: str
-    errors: list[Fault] = Field(default_factory=list)
-    """For bad input."""
+    errors: list[FaultDocument] = Field(default_factory=list)
+    """The cause, then any doubts that it may follow from."""

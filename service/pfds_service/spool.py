@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO
 
 from pfds.errors import UnavailableError
+from pfds.notices import notice
 
 PREFIX = "pfds-upload-"
 
@@ -19,7 +20,9 @@ def spooled() -> Iterator[IO[bytes]]:
             fcntl.flock(file, fcntl.LOCK_EX)
             yield file
     except OSError as error:
-        raise UnavailableError(f"The upload cannot be held on disk: {error.strerror}.") from error
+        raise UnavailableError(
+            notice("unavailable.disk", reason=error.strerror or error)
+        ) from error
 
 
 def remove_abandoned() -> None:

@@ -12,6 +12,7 @@ from pfds.inputs import forms, json_text
 from pfds.inputs.submission import prepare
 from pfds.inspection import inspected
 from pfds.limits import Limits
+from pfds.notices import notice
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Connection, JobStore
 from pfds_service.compression import unpacked, whole
@@ -40,10 +41,7 @@ Action = Callable[[Upload, Limits, JobStore], T]
 def is_form(content_type: str) -> bool:
     kind = content_type.partition(";")[0].strip().lower()
     if kind != "multipart/form-data" and kind != "application/json" and not kind.endswith("+json"):
-        raise MediaTypeError(
-            "Send JSON with 'Content-Type: application/json' (curl --json), or files as "
-            "multipart/form-data (curl -F dissimilarities=@file)."
-        )
+        raise MediaTypeError(notice("wrong_media_type"))
     return kind == "multipart/form-data"
 
 

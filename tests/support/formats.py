@@ -1,8 +1,6 @@
 """Samples of the formats that announce themselves, and their readers."""
 
 import io
-import json
-import re
 import zipfile
 
 import numpy as np
@@ -13,6 +11,7 @@ from scipy.spatial.distance import squareform
 from pfds import InputError
 from pfds.files import Hints, containers, dialects, read_matrix
 from pfds.limits import Limits
+from pfds.notices import collecting
 
 DELTA = [3, 4.5, 5, 6, 7.25, 8]
 ABCD = list("abcd")
@@ -52,7 +51,7 @@ def pairs(data, **hints):
 
 def table(data, **given):
     hints = Hints(Limits(), features=True, **given)
-    found = containers.unpack(encoded(data), hints, [])
+    found = containers.unpack(encoded(data), hints)
     return dialects.self_describing(found, hints) if isinstance(found, str) else found
 
 
@@ -62,8 +61,15 @@ def refusal(data, reader=matrix, **hints):
     return str(caught.value)
 
 
-def suggested(warnings):
-    return json.loads(re.search(r"Set sheet to (.+) to read another\.$", warnings[0])[1])
+def notices(reader, data, **hints):
+    with collecting() as found:
+        reader(data, **hints)
+    return found
+
+
+def suggested(reader, data):
+    """The other sheet that the first notice offers."""
+    return notices(reader, data)[0].remedies[0].set["sheet"]
 
 
 def nexus(form, rows):

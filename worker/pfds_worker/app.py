@@ -4,10 +4,12 @@ import logging
 import os
 import socket
 import threading
+import warnings
 from typing import Any
 
 import billiard
 from celery import bootsteps, signals
+from celery.exceptions import SecurityWarning
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 from threadpoolctl import threadpool_limits
@@ -76,6 +78,8 @@ class Worker:
     def run(self) -> None:
         # Celery announces its shutdown on standard output, in words that are not JSON.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        # Celery warns against running as root because a message may be a pickle. Ours may not.
+        warnings.simplefilter("ignore", SecurityWarning)
         # Before forking, so that no slot begins with a pool of BLAS threads.
         threadpool_limits(1)
         signals.worker_shutting_down.connect(self._stop, weak=False)

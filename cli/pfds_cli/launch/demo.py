@@ -6,7 +6,7 @@ from importlib.resources import files
 from pfds.client import Client
 from pfds.errors import PfdsError
 from pfds_cli.failing import complain
-from pfds_cli.printing import summary
+from pfds_cli.printing import fit, table
 
 
 def demonstrate(url: str, api_key: str | None) -> None:
@@ -16,12 +16,17 @@ def demonstrate(url: str, api_key: str | None) -> None:
     try:
         with Client(url, api_key) as client:
             job = client.submit(**example)
-            text = summary(client.result(job))
+            result = client.result(job)
     except PfdsError as error:
         complain(f"The demonstration did not finish: {error}")
         return
     print(
-        f"\nThe Dutch parties, with the paper's schedule:\n\n{text}\n\n"
-        f"The job:  {url}{job.links['self']}\nThe page: {url}{job.links['page']}",
+        "\nAn example: nine Dutch parties, with the extra dimensions squeezed out as λ grows.\n",
+        *table(result),
+        f"\n{fit(result)}\n",
+        f"The job:  {url}{job.links['self']}",
+        f"The page: {url}{job.links['page']}",
+        f"\nTo map a table of your own, open {url}",
+        sep="\n",
         flush=True,
     )

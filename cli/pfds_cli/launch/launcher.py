@@ -12,7 +12,8 @@ from contextlib import ExitStack
 from functools import partial
 from time import sleep
 
-from pfds.errors import InputError, ServiceError
+from pfds.errors import ServiceError, refusal
+from pfds.notices import notice
 from pfds_cli.launch.supervised import Supervised
 from pfds_jobs.machine import ONE_THREAD
 from pfds_jobs.settings import Settings
@@ -39,7 +40,9 @@ def serve(settings: Settings, on_started: Callable[[str], None]) -> None:
             stack.callback(_stop, storage, 30.0)
             while not signals and not valkey.answers():
                 if server.process is None or server.process.poll() is not None:
-                    raise ServiceError(f"Valkey did not start; see {valkey.folder / 'valkey.log'}.")
+                    raise ServiceError(
+                        notice("cannot_start.valkey", log=valkey.folder / "valkey.log")
+                    )
                 sleep(0.02)
             settings = settings.model_copy(update={"redis_url": valkey.url})
         parts: list[Supervised] = []
@@ -63,16 +66,14 @@ def _listen(settings: Settings) -> socket.socket:
         family, *_, address = min(found, key=lambda entry: entry[0])
         exposed = not ipaddress.ip_address(address[0]).is_loopback
         if exposed and not (settings.api_keys or settings.allow_anonymous):
-            raise InputError(
-                f"Listening on {settings.host} would let anyone who can reach it read every job. "
-                "Set PFDS_API_KEYS, or pass --allow-anonymous if the network is trusted."
-            )
+            raise refusal("invalid_setting.exposed", host=settings.host)
         return socket.create_server(address, family=family, backlog=2048)
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise ServiceError(
-            f"Cannot listen on {settings.host} port {settings.port}: {reason}. Choose another "
-            "with --port or PFDS_PORT."
+            notice(
+                "cannot_start.port", host=settings.host, port=settings.port, reason=reason or error
+            )
         ) from None
 
 

@@ -20,6 +20,7 @@ from urllib.parse import quote
 import redis
 
 from pfds.errors import ServiceError
+from pfds.notices import notice
 from pfds_jobs.machine import usable_memory
 from pfds_jobs.settings import Settings
 
@@ -33,10 +34,7 @@ class Valkey:
 
             self.binary = str(get_binary_path())
         except Exception:
-            raise ServiceError(
-                "There is no embedded Valkey for this platform. Run Redis 7 or later, and pass "
-                "--redis-url."
-            ) from None
+            raise ServiceError(notice("cannot_start.no_valkey")) from None
         self.folder = settings.data_dir.resolve()
         half = usable_memory() // 2
         self.max_memory = half if settings.redis_max_memory is None else settings.redis_max_memory
@@ -45,11 +43,11 @@ class Valkey:
             self.socket = self._socket_folder() / "valkey.sock"
             self._locks = [(self.folder / f"{name}.lock").open("w") for name in ("serve", "valkey")]
         except OSError as error:
-            raise ServiceError(f"{self.folder} cannot hold the data: {error.strerror}.") from None
-        if not _lock(self._locks[0]):
             raise ServiceError(
-                f"Another pfds serve is using {self.folder}. Stop it, or pass another --data-dir."
-            )
+                notice("cannot_start.folder", folder=self.folder, reason=error.strerror or error)
+            ) from None
+        if not _lock(self._locks[0]):
+            raise ServiceError(notice("cannot_start.in_use", folder=self.folder))
         self.url = f"unix://{quote(str(self.socket))}"
         self._outlive_predecessor()
 
@@ -62,7 +60,7 @@ class Valkey:
             folder = Path(base if len(base) < 55 and quote(base) == base else "/tmp") / name
         folder.mkdir(0o700, exist_ok=True)
         if folder.lstat().st_uid != os.getuid():
-            raise ServiceError(f"{folder} belongs to another user.")
+            raise ServiceError(notice("cannot_start.owner", folder=folder))
         folder.chmod(0o700)
         return folder
 
@@ -73,7 +71,7 @@ class Valkey:
             with suppress(redis.RedisError), self._client() as server:
                 server.shutdown()
             if monotonic() > deadline:
-                raise ServiceError(f"An earlier Valkey is still using {self.folder}.")
+                raise ServiceError(notice("cannot_start.still_running", folder=self.folder))
             sleep(0.1)
 
     def _client(self) -> redis.Redis:

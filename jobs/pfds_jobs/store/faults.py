@@ -4,6 +4,7 @@ import redis
 from redis.exceptions import ExecAbortError, MasterDownError
 
 from pfds.errors import UnavailableError
+from pfds.notices import notice
 
 _REFUSAL_CODES = ("MISCONF", "BUSY", "NOREPLICAS")
 
@@ -23,13 +24,13 @@ class UnsuitableError(UnavailableError):
 def translated(error: redis.RedisError) -> UnavailableError | None:
     """None for an error that trying again will not cure."""
     if isinstance(error, redis.AuthenticationError):
-        return UnavailableError("Redis refused the service's password.")
+        return UnavailableError(notice("unavailable.password"))
     if isinstance(error, redis.ConnectionError | redis.TimeoutError):
-        return UnavailableError("Redis cannot be reached. Try again shortly.")
+        return UnavailableError(notice("unavailable.redis"))
     if isinstance(error, redis.ReadOnlyError | MasterDownError):
-        return ReplicaError("Redis is a replica, as during a failover. Try again shortly.")
+        return ReplicaError(notice("unavailable.replica"))
     # redis-py raises ExecAbortError only if Redis took each command, and then refused them all.
     full = isinstance(error, redis.OutOfMemoryError | ExecAbortError)
     if full or error.status_code in _REFUSAL_CODES:
-        return WriteRefusedError("Redis is full or cannot write. Try again shortly.")
+        return WriteRefusedError(notice("unavailable.full"))
     return None

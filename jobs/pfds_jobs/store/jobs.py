@@ -11,13 +11,14 @@ import orjson
 
 from pfds.errors import (
     ExpiredError,
-    InputError,
     NotFinishedError,
     QueueFullError,
     UnavailableError,
     UnknownJobError,
+    refusal,
 )
 from pfds.inputs.submission import Submission
+from pfds.notices import notice
 from pfds.options import Envelope, Options
 from pfds.reporting.outcome import Outcome
 from pfds.schema.job import Status
@@ -80,18 +81,32 @@ class JobStore:
             *(chunks if len(chunks) == 1 else ()),
         )
         match outcome:
-            case b"conflict":
-                raise InputError("This Idempotency-Key was already used for another request.")
+            case b"conflict" if not self._repeats_older(owner, found.decode(), submission):
+                raise refusal("idempotency_key_reused")
             case b"queue_full":
-                raise QueueFullError(
-                    f"{self.settings.max_queued_jobs:,} jobs are already queued or running "
-                    "(PFDS_MAX_QUEUED_JOBS). Try again when some have ended."
-                )
+                raise QueueFullError(notice("queue_full", most=self.settings.max_queued_jobs))
             case b"no_room":
-                raise UnavailableError("Redis is too full for this job. Delete jobs, or try later.")
+                raise UnavailableError(notice("unavailable.no_room"))
             case b"incomplete":
-                raise UnavailableError("Redis restarted while storing the job. Try again.")
+                raise UnavailableError(notice("unavailable.restarted"))
         return found.decode(), outcome == b"created"
+
+    def _repeats_older(self, owner: str, job_id: str, submission: Submission) -> bool:
+        """Whether this is the request of a job whose fingerprint counted the warnings' wording.
+
+        A result begins with those warnings. A job without one is known by its options and size.
+        """
+        names = "format", "fingerprint", "result", "options", "objects"
+        version, stored, result, options, objects = self._ask("read", owner, job_id, *names)
+        if int(version) > 2:
+            return False
+        if result is not None:
+            said = orjson.loads(result)["warnings"]
+            beginnings = (said[: k + 1] for k in range(len(said)))
+            return any(codec.fingerprint(submission, b) == stored.decode() for b in beginnings)
+        now, size = submission.filled_options(), len(submission.labels)
+        alike = orjson.loads(options).items() <= now.items() and int(objects or size) == size
+        return alike and any(each.code != "no_effect" for each in submission.notices)
 
     def _stage(self, job_id: str, chunks: list[codec.Bytes]) -> int:
         """The number of chunks, or 0 if there is no room. A large input is stored here, to vanish
@@ -128,9 +143,9 @@ class JobStore:
         plausible = job_id.isascii() and job_id.isalnum() and len(job_id) <= 64
         answer = self.connection.run(script, owner, job_id, *arguments) if plausible else b""
         if answer == b"expired":
-            raise ExpiredError("This job has expired, and its data has been removed.")
+            raise ExpiredError(notice("job_expired"))
         if isinstance(answer, bytes):
-            raise UnknownJobError("There is no job with this id.")
+            raise UnknownJobError(notice("unknown_job"))
         return list(answer)
 
     def job(self, owner: str, job_id: str) -> dict[str, Any]:
@@ -184,7 +199,7 @@ class JobStore:
         )
         status, result, options, details, *trajectory = self._ask("read", owner, job_id, *parts)
         if result is None:
-            raise NotFinishedError(f"This job has no result: its status is {status.decode()}.")
+            raise NotFinishedError(notice("no_result", status=status.decode()))
         return Outcome(
             ResultDocument.model_validate_json(result),
             Options.model_validate(orjson.loads(options)),

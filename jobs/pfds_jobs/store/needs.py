@@ -8,6 +8,7 @@ from typing import Any
 import redis
 from redis.exceptions import NoPermissionError
 
+from pfds.notices import Notice, notice
 from pfds_jobs.store.faults import UnsuitableError, translated
 from pfds_jobs.store.keys import Keys
 
@@ -51,10 +52,10 @@ class Needs:
                 raise
             raise UnsuitableError(self._refusal(error)) from None
         if answer is None:
-            raise UnsuitableError("Redis is older than version 7, which pfds needs.")
+            raise UnsuitableError(notice("unsuitable_redis.version"))
         denied = {self._calls[number][0] for number in answer if number < len(self._calls)}
         if lacking := _names(denied, self._keys):
-            raise UnsuitableError(f"Redis does not let this user use {lacking}, which pfds needs.")
+            raise UnsuitableError(notice("unsuitable_redis.denied", commands=lacking))
         return not answer
 
     def _check_mode(self) -> None:
@@ -64,19 +65,16 @@ class Needs:
             if isinstance(hello, list):
                 hello = dict(zip(hello[::2], hello[1::2], strict=True))
             if (mode := hello.get(b"mode")) in (b"cluster", b"sentinel"):
-                raise UnsuitableError(
-                    f"This server is part of Redis {mode.decode().title()}, which pfds does not "
-                    "support. Give the address of a single primary."
-                )
+                raise UnsuitableError(notice("unsuitable_redis.mode", mode=mode.decode().title()))
 
-    def _refusal(self, error: redis.ResponseError) -> str:
+    def _refusal(self, error: redis.ResponseError) -> Notice:
         options, words = self._client.get_connection_kwargs(), str(error)
         if password := options.get("password"):
             words = words.replace(password, "***")  # Redis repeats a command that it does not know
         if isinstance(error, NoPermissionError):
             commands = f"{'SELECT, ' if options.get('db') else ''}EVALSHA and SCRIPT LOAD"
-            return f"pfds needs {commands}, and Redis answers: {words}"
-        return f"pfds cannot use this Redis, which answers: {words}"
+            return notice("unsuitable_redis.scripts", commands=commands, answer=words)
+        return notice("unsuitable_redis", answer=words)
 
 
 def _names(denied: set[str], keys: Keys) -> str:

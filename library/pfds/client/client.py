@@ -16,7 +16,9 @@ from pydantic import ValidationError
 
 from pfds import errors
 from pfds.client.request import form_of
-from pfds.errors import InputError, JobError, ServiceError, UnavailableError
+from pfds.errors import InputError, JobError, ServiceError, UnavailableError, fault, refusal
+from pfds.notices import notice
+from pfds.notices.record import uncoded
 from pfds.options.arguments import Arguments
 from pfds.options.signatures import with_options
 from pfds.reporting.outcome import from_archive
@@ -28,7 +30,12 @@ from pfds.schema.inspection import Inspection
 REMEMBERED = 200
 """The results of so many latest jobs get the index of their data frame."""
 _PASSING = (429, 502, 503, 504)
-_BY_STATUS = {kind.status: kind for kind in errors.ServiceError.__subclasses__()}
+_KINDS: list[type[errors.PfdsError]] = [
+    *ServiceError.__subclasses__(),
+    InputError,
+    errors.TooLargeError,
+]
+_BY_STATUS = {kind.status: kind for kind in _KINDS}
 
 
 class Client:
@@ -40,7 +47,7 @@ class Client:
 
     def __init__(self, url: str, api_key: str | None = None, *, retry_seconds: float = 60) -> None:
         if not url.startswith(("http://", "https://")):
-            raise InputError("The service's address must begin with http:// or https://.")
+            raise refusal("invalid_value.url")
         self.url, self.retry_seconds = url.rstrip("/"), retry_seconds
         self._origins: dict[str, Origin] = {}
         self._http = httpx.Client(
@@ -107,8 +114,9 @@ class Client:
         """Wait for a job's result. Raises JobError if it failed or was cancelled."""
         job = job if isinstance(job, Job) and job.result is not None else self.wait(job)
         if job.result is None:
-            reason = f": {job.error.detail}" if job.error else "."
-            raise JobError(f"Job {job.id} {'failed' if job.error else 'was cancelled'}{reason}")
+            if job.error is None:
+                raise JobError(notice("no_result.cancelled", id=job.id))
+            raise JobError(notice("no_result.failed", id=job.id, reason=job.error.detail))
         outcome = from_archive(self._ask("GET", f"{_path(job)}/archive").content)[0]
         return Result.of(outcome, self._origins.get(job.id))
 
@@ -125,7 +133,7 @@ class Client:
                 page = self._ask("GET", "/v1/jobs", params=given).json()
                 jobs += map(Job.model_validate, page["jobs"])
             except (KeyError, TypeError, JSONDecodeError, ValidationError):
-                raise ServiceError(f"{self.url} did not answer with pfds jobs.") from None
+                raise ServiceError(notice("not_pfds", url=self.url, what="pfds jobs")) from None
             if (cursor := page["next"]) is None:
                 break
             query["cursor"] = cursor
@@ -187,8 +195,10 @@ class Client:
         while True:
             try:
                 response = self._http.request(method, path, **details)
-            except httpx.TransportError as fault:
-                error: Exception = UnavailableError(f"{self.url} cannot be reached: {fault}")
+            except httpx.TransportError as cause:
+                error: Exception = UnavailableError(
+                    notice("unavailable.service", url=self.url, reason=cause)
+                )
             else:
                 # A repeated DELETE finds the job gone, which is what it was for.
                 if response.is_success or (deadline and (method, response.status_code) == _GONE):
@@ -225,7 +235,7 @@ def _job(response: httpx.Response) -> Job:
     try:
         return Job.model_validate_json(response.content)
     except ValueError:
-        raise ServiceError(f"{response.url} did not answer with a pfds job.") from None
+        raise ServiceError(notice("not_pfds", url=response.url, what="a pfds job")) from None
 
 
 def _error(response: httpx.Response) -> Exception:
@@ -233,12 +243,18 @@ def _error(response: httpx.Response) -> Exception:
     status = response.status_code
     try:
         problem = response.json()
-        detail = str(problem["detail"])
-    except (ValueError, KeyError, TypeError):
-        problem, detail = {}, f"{response.url} answered {status} {response.reason_phrase}."
-    if status in (413, 422):
-        kind = errors.TooLargeError if status == 413 else InputError
-        return kind.of(problem.get("errors") or [{"pointer": "", "detail": detail}])
-    error = _BY_STATUS.get(status, ServiceError)(detail)
+        faults = problem.get("errors") or [fault(uncoded(str(problem["detail"])))]
+    except (ValueError, KeyError, TypeError, AttributeError):
+        faults = [
+            fault(
+                notice(
+                    "not_pfds.status",
+                    url=response.url,
+                    status=status,
+                    reason=response.reason_phrase,
+                )
+            )
+        ]
+    error = _BY_STATUS.get(status, ServiceError).of(faults)
     error.status = status
     return error

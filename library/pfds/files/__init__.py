@@ -13,12 +13,12 @@ files all become a `Table`, which `array` reads by the same rules.
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from pfds.errors import InputError, remedy
+from pfds.errors import InputError, refusal
 from pfds.files import (
     array,
     containers,
@@ -34,6 +34,7 @@ from pfds.files import (
 )
 from pfds.files.hints import Hints, MismatchError
 from pfds.files.sheet import Sheet, sheets, trimmed
+from pfds.notices import note, remedies, tentative
 from pfds.options import Layout
 from pfds.tables.matrix import Matrix
 from pfds.tables.table import Table
@@ -46,7 +47,7 @@ Found = TypeVar("Found", Matrix, Table)
 
 def read_matrix(given: Any, hints: Hints) -> Matrix:
     """`given` is the bytes of a file, or a list, an array or a data frame."""
-    found, warnings = _unpacked(given, hints)
+    found = _unpacked(given, hints)
     if isinstance(found, str):
         forms = (form for sheet in sheets(found, hints) for form in dialects.forms(sheet))
         found = _first_fit(forms, _pairs_of_any_shape, hints)
@@ -56,46 +57,41 @@ def read_matrix(given: Any, hints: Hints) -> Matrix:
             hints.limits.check_objects(found.sparse.n if found.sparse else 0)
             found = array.read(Table(found.dense().values), hints)
     elif isinstance(found, Table):
-        warnings += found.warnings
         with _final():
             listed = array.as_sheet(found, hints)
             found = _pairs_of_any_shape(*listed) if listed else array.read(found, hints)
     if hints.columns and found.layout is not Layout.PAIRS:
-        raise InputError("columns applies to features and to lists of pairs, but this is neither.")
-    return _warned(found, warnings)
+        raise refusal("option_does_not_apply.columns")
+    return found
 
 
 def read_rows(given: Any, hints: Hints) -> Table:
-    found, warnings = _unpacked(
+    found = _unpacked(
         given, hints := replace(hints, features=True, limits=hints.limits.for_features())
     )
     if isinstance(found, str):
         found = _first_fit(sheets(found, hints), rows.read, hints)
     elif isinstance(found, Matrix):
         found = found.dense()
-        found = Table(found.values, found.labels, found.labels, warnings=tuple(found.warnings))
-    return _warned(found, warnings)
+        found = Table(found.values, found.labels, found.labels)
+    return found
 
 
-def sheets_in(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> list[str]:
+def sheets_in(data: bytes | bytearray, hints: Hints) -> list[str]:
     """Those of a workbook that hold a table; none for any other file."""
     with containers.opened_book(data, hints) as book:
-        return [] if book is None else workbook.tables_in(book, hints, warnings)
+        return [] if book is None else workbook.tables_in(book, hints)
 
 
 def read_labels(data: bytes | bytearray, hints: Hints) -> list[str]:
     """A label a line. Of several tab-separated columns, as in PLINK's .id files, the last."""
-    content = containers.unpack(data, hints, [])
+    content = containers.unpack(data, hints)
     if not isinstance(content, str) or content.startswith("sep=\t"):
-        raise InputError("Expected a JSON list, or a text file with one label on each line.")
+        raise refusal("wrong_shape.label_file")
     hints.limits.for_features().check_objects(content.strip().count("\n"))
     lines = [line for line in re.split(r"[\r\n]+", content) if line.strip()]
     named = bool(lines) and lines[0].startswith(("#FID", "#IID"))
     return [line.strip().rpartition("\t")[2] for line in lines[named:]]
-
-
-def _warned(found: Found, earlier: Iterable[str]) -> Found:
-    return replace(found, warnings=[*earlier, *found.warnings])
 
 
 @contextmanager
@@ -104,20 +100,19 @@ def _final() -> Iterator[None]:
     try:
         yield
     except MismatchError as error:
-        raise InputError(str(error)) from None
+        raise InputError(error.cause) from None
 
 
-def _unpacked(given: Any, hints: Hints) -> tuple[Matrix | Table | str, list[str]]:
+def _unpacked(given: Any, hints: Hints) -> Matrix | Table | str:
     """What a format that describes itself holds, or else the text for the general reader."""
-    warnings: list[str] = []
     if not isinstance(given, bytes | bytearray):
         if hints.sheet is not None:
-            raise InputError("sheet applies only to a file that has sheets.")
-        return Table.of(given, pairs=not hints.features), warnings
+            raise refusal("no_such_sheet.none", remedies.without("sheet"))
+        return Table.of(given, pairs=not hints.features)
     with _final():
-        content: Matrix | Table | str = containers.unpack(given, hints, warnings)
+        content: Matrix | Table | str = containers.unpack(given, hints)
         described = dialects.self_describing(content, hints) if isinstance(content, str) else None
-    return content if described is None else described, warnings
+    return content if described is None else described
 
 
 def _pairs_of_any_shape(sheet: Sheet, hints: Hints) -> Matrix:
@@ -132,16 +127,13 @@ def _pairs_of_any_shape(sheet: Sheet, hints: Hints) -> Matrix:
             if hints.paths:
                 return pair_list.read(sheet, hints)
             if len(trimmed(sheet.cells(0))) == len(trimmed(sheet.cells(len(sheet) - 1))) == 2:
-                raise InputError(
-                    f"These pairs have no values. {remedy('paths', True)} for a graph."
-                )
+                raise refusal("edges_without_lengths", remedies.AS_GRAPH)
         elif hints.paths and (named or sheet.cells(0)[2:] == ["{}"]):
             return pair_list.read(sheet, hints)
     if hints.layout is Layout.PAIRS or hints.columns:
         return pair_list.read(sheet, hints)
     if (moved := right_labels.moved_left(sheet)) is not sheet:
-        matrix = grid.read(moved, hints)
-        return _warned(matrix, moved.warnings[len(sheet.warnings) :])
+        return grid.read(moved, hints)
     if hints.layout is None and pair_columns.fits(sheet):
         return pair_list.read(sheet, hints)
     if stream.fits(sheet, hints):
@@ -161,20 +153,17 @@ def _first_fit(
     A shape that does not fit raises MismatchError, and the next is tried. Once one fits, a bad
     cell is final: no other reading may explain it away.
     """
-    first: MismatchError | None = None
+    closest: MismatchError | None = None
     for whole in forms:
-        mismatch = None
         for sheet in _trimmed(whole, hints):
             try:
-                found = shape(sheet, hints)
+                with tentative():
+                    note(*sheet.notices)
+                    return shape(sheet, hints)
             except MismatchError as error:
-                if mismatch is None or error.fitting > mismatch.fitting:
-                    mismatch = error
-            else:
-                return _warned(found, sheet.warnings)
-        if first is None or (mismatch is not None and mismatch.fitting > first.fitting):
-            first = mismatch
-    raise InputError(str(first or "The file has no table of numbers in it."))
+                if closest is None or error.fitting > closest.fitting:
+                    closest = error
+    raise InputError(closest.cause) if closest else refusal("no_table")
 
 
 def _trimmed(whole: Sheet, hints: Hints) -> Iterator[Sheet]:

@@ -4,7 +4,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pfds.errors import InputError, PfdsError
+from pfds.errors import PfdsError, refusal
 from pfds.files.hints import Hints
 
 MAGIC = b"PK\x03\x04"
@@ -14,10 +14,10 @@ def member(archive: zipfile.ZipFile, name: str, hints: Hints) -> bytes:
     about = archive.getinfo(name)
     hints.limits.check("max_text_bytes", about.file_size, "bytes unpacked")
     if about.flag_bits & 1:
-        raise InputError("The archive is password-protected. Save it without a password.")
+        raise refusal("protected_file.archive")
     # Only these are unpacked no further than is asked, whatever size the archive declares.
     if about.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError("The archive is compressed in an unusual way. Send the table itself.")
+        raise refusal("unsupported_format.zip_method")
     with archive.open(about) as file:
         return file.read(about.file_size + 1)
 
@@ -29,4 +29,4 @@ def damage_refused(kind: str) -> Iterator[None]:
     except (PfdsError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a panic in the Rust reader is not an Exception
-        raise InputError(f"The file is {kind}, but is damaged or cut short.") from None
+        raise refusal("damaged_file", kind=kind) from None

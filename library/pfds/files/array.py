@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.files import stream
 from pfds.files.cells import check_numbers, holds_text
 from pfds.files.hints import Hints
@@ -30,14 +30,14 @@ def read(array: Table, hints: Hints) -> Matrix:
         raise block.not_square()
     cut = as_matrix(matrix.values, block, layout)
     indexed = matrix.default_index and len(cut.values) == m
-    return replace(cut, warnings=[*matrix.warnings, *cut.warnings], default_index=indexed)
+    return replace(cut, default_index=indexed)
 
 
 def as_sheet(table: Table, hints: Hints) -> tuple[Sheet, Hints] | None:
     """A table with labels among its columns is read just as the file that it came from."""
     if table.values.ndim != 2:
         if hints.layout is Layout.PAIRS or hints.columns:
-            raise InputError("A list of pairs needs two labels and a value in each row.")
+            raise refusal("not_a_pair_list")
         return None
     m, width = table.values.shape
     words = [k for k in sorted({*table.texts, *table.categorical}) if holds_text(table, k)]
@@ -51,10 +51,11 @@ def as_sheet(table: Table, hints: Hints) -> tuple[Sheet, Hints] | None:
         return None
     if not words and not hints.columns and (table.values[:, :2] % 1 != 0).any():
         if asked:
-            raise InputError("In a list of pairs, the first two columns must number the objects.")
+            raise refusal("not_a_pair_list.numbers")
         return None
     if len(words) > 3 and not (asked or table.columns) and width - len(words) != m:
-        raise InputError(f"Row 1, column {words[0] + 1} is text, which is not a number.")
+        cell = table.cells(words[0])[0]
+        raise refusal("not_a_number.row", row=1, column=words[0] + 1, cell=cell, from_r=False)
     rows = [list(row) for row in zip(*map(table.cells, range(width)), strict=True)]
     lines = [joined(row) for row in ([table.columns, *rows] if table.columns else rows)]
     sheet = Sheet(lines, list(range(1, len(lines) + 1)), "\t")

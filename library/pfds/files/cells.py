@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pfds.errors import InputError, quoted
-from pfds.files.numbers import MISSING, is_number
+from pfds.errors import refusal
+from pfds.files.numbers import MISSING, is_number, unreadable
+from pfds.notices.sentences import Offer
 from pfds.tables.table import Table
 
 
@@ -25,20 +26,16 @@ def holds_text(table: Table, column: int) -> bool:
     return 2 * words > len(rows) + numbers or not (words or numbers or table.lines)
 
 
-def check_numbers(table: Table, column: int, advice: str = "") -> None:
+def check_numbers(table: Table, column: int, *offers: Offer) -> None:
     if not (rows := unread(table, column)):
         return
     cells = table.texts[column]
     row = next((k for k in rows if not is_number(cells[k].strip())), rows[0])
+    cell, place = cells[row], column + 1
     if table.lines is None:
-        raise InputError(
-            f"Row {row + 1}, column {column + 1} is {quoted(cells[row])}, which is not a number."
-            + advice,
-            f"/{row}/{column}",
+        at = f"/{row}/{column}"
+        raise refusal(
+            "not_a_number.row", *offers, at=at, row=row + 1, column=place, cell=cell, from_r=False
         )
-    name = f" ({quoted(table.texts[0][row])})" if column and 0 in table.categorical else ""
-    marked = "has another decimal mark than the rest of the file"
-    raise InputError(
-        f"On line {table.lines[row]}{name}, cell {column + 1} is {quoted(cells[row])}, which "
-        f"{marked if is_number(cells[row]) else 'is not a number'}.{advice}"
-    )
+    label = table.texts[0][row] if column and 0 in table.categorical else None
+    raise unreadable(cell, table.lines[row], place, label, *offers)

@@ -1,12 +1,11 @@
 """The `sheet` option: one of a file's sheets, variables or matrices."""
 
-import json
 from collections.abc import Sequence
+from difflib import get_close_matches
 
-from pfds.errors import InputError, listed, quoted
+from pfds.errors import refusal
 from pfds.files.hints import Hints
-
-MOST_NAMED = 30
+from pfds.notices import remedies, warn
 
 
 def asked_for(names: Sequence[str], hints: Hints, noun: str) -> int | None:
@@ -19,29 +18,33 @@ def asked_for(names: Sequence[str], hints: Hints, noun: str) -> int | None:
     numbered = [k for k in range(len(names)) if str(k + 1) == wanted]
     if found := (named + numbered if isinstance(hints.sheet, str) else numbered + named):
         return found[0]
-    raise InputError(
-        f"The file has no {noun} {quoted(wanted)}; it has {listed(names, MOST_NAMED) or 'none'}."
+    raise refusal(
+        "no_such_sheet",
+        *(
+            remedies.sheet(names, names.index(name))
+            for name in get_close_matches(wanted[:100], names, 1)
+        ),
+        noun=noun,
+        name=wanted,
+        names=names,
     )
 
 
-def notice(names: Sequence[str], read: int, other: int, noun: str) -> str:
+def warn_of_others(names: Sequence[str], read: int, other: int, noun: str) -> None:
     """For a choice that the user did not make. `other` is one that could be read instead."""
     rest = [name for k, name in enumerate(names) if k != read]
-    unique = names.index(names[other]) == other
-    return (
-        f"Only the {noun} {quoted(names[read])} was read, and not {listed(rest, MOST_NAMED)}. "
-        f"Set sheet to {json.dumps(names[other] if unique else other + 1, ensure_ascii=False)} "
-        "to read another."
-    )
+    warn("other_sheets", remedies.sheet(names, other), noun=noun, name=names[read], others=rest)
 
 
-def choose(names: Sequence[str], hints: Hints, noun: str) -> tuple[int, list[str]]:
-    """Among equals: the one asked for, or else the first. With the warnings."""
+def choose(names: Sequence[str], hints: Hints, noun: str) -> int:
+    """Among equals: the one asked for, or else the first."""
     if (asked := asked_for(names, hints, noun)) is not None:
-        return asked, []
-    return 0, [notice(names, 0, 1, noun)] if len(names) > 1 else []
+        return asked
+    if len(names) > 1:
+        warn_of_others(names, 0, 1, noun)
+    return 0
 
 
 def refuse_sheet(hints: Hints) -> None:
     if hints.sheet is not None:
-        raise InputError("The file has no sheets to choose from. Leave sheet out.")
+        raise refusal("no_such_sheet.none", remedies.without("sheet"))

@@ -10,12 +10,13 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.files import archive, dialects, foreign, matlab, npy, qiime, workbook
 from pfds.files.choice import refuse_sheet
 from pfds.files.hints import Hints
 from pfds.files.workbook import compound, ods, xls, xlsx
 from pfds.files.workbook.cells import Book
+from pfds.notices import warn
 from pfds.tables.matrix import Matrix
 from pfds.tables.table import Table
 
@@ -29,7 +30,7 @@ _MARKS = (
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "big5", "euc_kr"]
 
 
-def unpack(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> Matrix | Table | str:
+def unpack(data: bytes | bytearray, hints: Hints) -> Matrix | Table | str:
     if data.startswith(b"\x1f\x8b"):
         data = _gunzip(data, hints)
     foreign.refuse(data)
@@ -38,14 +39,14 @@ def unpack(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> Matrix
         refuse_sheet(hints)
         return npy.read(data, hints.limits)
     if matlab.fits(data):
-        return matlab.read(data, hints, warnings)
+        return matlab.read(data, hints)
     with opened_book(data, hints) as book:
         if book is not None:
-            return workbook.sheet_text(book, hints, warnings)
+            return workbook.sheet_text(book, hints)
     if data.startswith(archive.MAGIC):
         with archive.damage_refused("a zip archive"):
-            return _unzip(data, hints, warnings)
-    text = _text(data, hints, warnings)
+            return _unzip(data, hints)
+    text = _text(data, hints)
     if not dialects.has_sheets(text, hints):
         refuse_sheet(hints)
     return text
@@ -74,20 +75,20 @@ def opened_book(data: bytes | bytearray, hints: Hints) -> Iterator[Book | None]:
         yield None
 
 
-def _unzip(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> str:
+def _unzip(data: bytes | bytearray, hints: Hints) -> str:
     zipped = zipfile.ZipFile(io.BytesIO(data))
     names = zipped.namelist()
     if (table := qiime.distances(names)) is not None:
         refuse_sheet(hints)
-        return _text(archive.member(zipped, table, hints), hints, warnings)
+        return _text(archive.member(zipped, table, hints), hints)
     raise foreign.unknown_archive(names)
 
 
-def _text(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> str:
+def _text(data: bytes | bytearray, hints: Hints) -> str:
     hints.limits.check("max_text_bytes", len(data), "bytes")
-    text = _decode(data, hints.encoding, warnings).lstrip("\ufeff").rstrip("\x1a")
+    text = _decode(data, hints.encoding).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
-        raise InputError("The file is binary, and in no format that is read. Save it as CSV.")
+        raise refusal("unsupported_format.binary")
     # Some systems write é as two characters; it must still match the é of another line.
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
@@ -108,11 +109,11 @@ def _gunzip(data: bytes | bytearray, hints: Hints) -> bytearray:
                 unpacked += block
                 hints.limits.check(limit_for(unpacked), len(unpacked), "or more bytes unpacked")
     except (OSError, EOFError, zlib.error):
-        raise InputError("The gzip file is damaged or cut short.") from None
+        raise refusal("damaged_file.gzip") from None
     return unpacked
 
 
-def _decode(data: bytes | bytearray, encoding: str | None, warnings: list[str]) -> str:
+def _decode(data: bytes | bytearray, encoding: str | None) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     start = data[:2000]
     if encoding is None and start.count(0) > len(start) / 5:
@@ -121,19 +122,17 @@ def _decode(data: bytes | bytearray, encoding: str | None, warnings: list[str]) 
         return data.decode(encoding or "utf-8")
     except UnicodeError:
         if encoding is not None:
-            raise InputError(f"The file is not valid {encoding} text.") from None
+            raise refusal("wrong_encoding", encoding=encoding) from None
     mixed = data.decode(errors="replace")
     if len(re.findall("[^\0-\x7f\ufffd]", mixed[:1_000_000])) > 3 * mixed.count("\ufffd"):
         line = mixed.count("\n", 0, mixed.index("\ufffd")) + 1
-        raise InputError(f"The file is UTF-8, except for a stray byte on line {line}.")
+        raise refusal("wrong_encoding.stray_byte", line=line)
     guess = _code_page(data)
-    warnings.append(
-        f"The file is not UTF-8; it was read as {guess}. If labels look wrong, set encoding."
-    )
+    warn("encoding_guessed", encoding=guess)
     try:
         return data.decode(guess)
     except UnicodeError:
-        raise InputError("The file is binary, or in an unknown encoding. Set encoding.") from None
+        raise refusal("wrong_encoding.unknown") from None
 
 
 def _code_page(data: bytes | bytearray) -> str:

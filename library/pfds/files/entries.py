@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.files.hints import Hints
+from pfds.notices import remedies
 from pfds.tables.matrix import Matrix
 from pfds.tables.sparse import Sparse
 from pfds.tables.table import Table
@@ -13,7 +14,7 @@ from pfds_solver.arrays import Floats, Integers
 def check_shape(shape: tuple[int, int], hints: Hints) -> None:
     """Refuse a declared shape before anything of its size is made."""
     if min(shape) < 1:
-        raise InputError("The matrix is empty.")
+        raise refusal("empty_file.matrix")
     hints.limits.check_objects(shape[0])
     hints.limits.check("max_binary_bytes", 8 * shape[0] * shape[1], "bytes in the full matrix")
 
@@ -21,10 +22,7 @@ def check_shape(shape: tuple[int, int], hints: Hints) -> None:
 def require_lengths(hints: Hints) -> None:
     """For edges that have no values."""
     if not (hints.paths or hints.features or hints.weights):
-        raise InputError(
-            "The file lists a graph's edges without their lengths. Set paths to true to map the "
-            "lengths of the shortest paths."
-        )
+        raise refusal("edges_without_lengths", remedies.AS_GRAPH)
 
 
 def check_sparse_shape(shape: tuple[int, int], hints: Hints) -> None:
@@ -47,10 +45,7 @@ def spread(shape: tuple[int, int], places: Floats, values: Floats, hints: Hints)
 
 def of_pairs(shape: tuple[int, int], places: Floats, values: Floats, hints: Hints) -> Matrix:
     if shape[0] != shape[1]:
-        raise InputError(
-            f"The matrix has {shape[0]:,} rows and {shape[1]:,} columns, so it does not hold a "
-            "value for each pair. Send it as features."
-        )
+        raise refusal("not_square", rows=shape[0], columns=shape[1])
     return as_matrix(shape[0], *_checked(shape, places, values, hints))
 
 
@@ -61,17 +56,15 @@ def _checked(
     inside = ((places >= 1) & (places <= shape) & (places == np.floor(places))).all(axis=1)
     if not inside.all():
         row, column = places[inside.argmin()]
-        raise InputError(
-            f"There is an entry in row {row:g}, column {column:g}, but the matrix has "
-            f"{shape[0]:,} rows and {shape[1]:,} columns, numbered from 1."
+        raise refusal(
+            "malformed_file.entry", row=row, column=column, rows=shape[0], columns=shape[1]
         )
     i, j = places.astype(np.intp).T - 1
     kept, clash = once_each(i * shape[1] + j, values)
     if clash is not None:
         k, other = clash
-        raise InputError(
-            f"Row {i[k] + 1}, column {j[k] + 1} is given twice: as {values[k]:g} and as "
-            f"{values[other]:g}."
+        raise refusal(
+            "pair_repeated.entry", row=i[k] + 1, column=j[k] + 1, one=values[k], other=values[other]
         )
     return i[kept], j[kept], values[kept]
 

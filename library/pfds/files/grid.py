@@ -7,16 +7,17 @@ one. Only then are numbers parsed.
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from pfds.errors import InputError, counted, quoted
+from pfds.errors import refusal
 from pfds.files import ids
-from pfds.files.hints import Hints, MismatchError
+from pfds.files.hints import Hints, MismatchError, mismatch
 from pfds.files.numbers import is_text, is_value
 from pfds.files.sheet import Sheet, trimmed
 from pfds.files.triangle import Block, as_matrix
+from pfds.notices import remedies, tentative, warn
 from pfds.options import Layout
 from pfds.tables.matrix import Matrix, counts_up
 
@@ -36,15 +37,16 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
     if len(sheet) > hints.limits.max_objects + 2:
         if max(wide) > hints.limits.max_objects:
             hints.limits.check_objects(len(sheet) - 1)
-        raise MismatchError(_not_square(len(sheet), max(wide)))
+        raise mismatch("not_square", rows=len(sheet), columns=max(wide))
     failure: MismatchError | None = None
     for frame in _frames(sheet, hints):
         try:
-            return _read(sheet, frame, hints)
+            with tentative():
+                return _read(sheet, frame, hints)
         except MismatchError as error:
             if failure is None or error.fitting > failure.fitting:
                 failure = error
-    raise failure or MismatchError("The file has no table of numbers in it.")
+    raise failure or mismatch("no_table")
 
 
 def stated_count(sheet: Sheet, row: int = 0) -> int | None:
@@ -122,9 +124,8 @@ def _corner_is_a_headers(sheet: Sheet, names: list[str]) -> bool:
     if any(cell and not cell.isdigit() for row in inner for cell in row):
         return True
     if names == sorted(names, key=float):
-        raise InputError(
-            f"Line {sheet.line_numbers[0]} could be labels, or the first row of a table with an "
-            "empty diagonal. Set header to true or false."
+        raise refusal(
+            "ambiguous_header", remedies.HEADER, remedies.NO_HEADER, line=sheet.line_numbers[0]
         )
     return False
 
@@ -133,43 +134,39 @@ def _read(sheet: Sheet, frame: Frame, hints: Hints) -> Matrix:
     outline = sheet.outline[frame.top :]
     m, left = len(outline), frame.left
     if not m:
-        raise MismatchError("The file has no rows of numbers.")
+        raise mismatch("no_table.rows")
     slope, lengths = _lengths(sheet, frame)
     width = max(lengths)
     join = sheet.delimiter is None
     rows = [" ".join(c[:left]) if join else "".join(c[left - 1 : left]) for *_, c in outline]
     columns = _header(sheet, frame, rows, width) if frame.header else None
     if slope == 0 and abs(m - width) > 1:
-        raise MismatchError(_not_square(m, width), m / 2)
+        raise mismatch("not_square", fitting=m / 2, rows=m, columns=width)
     if left and "" in rows:
         line = sheet.line_numbers[frame.top + rows.index("")]
-        raise MismatchError(f"Line {line} has no label, but other lines have one.", m)
+        raise mismatch("uneven_rows.label", fitting=m, line=line)
     hints.limits.check_objects(max(m, width))
     block = Block(slope, lengths, rows if left else None, columns, frame.count, hints.objects)
     block.check(hints.layout, numeric_labels=bool(left) and not any(map(is_text, rows)))
     top = [cell for cell in sheet.cells(frame.top)[left:] if cell]
     if len(top) > 1 and 2 * sum(map(is_value, top)) < len(top):
-        raise MismatchError(f"Line {sheet.line_numbers[frame.top]} is not a row of numbers.")
+        raise mismatch("not_a_number.whole_line", line=sheet.line_numbers[frame.top])
     values = np.full((m, width), np.nan)
     for k, length in enumerate(lengths):
         row = sheet.values(frame.top + k, left, left + length)
         shift = width - length if slope < 0 else 0
         values[k, shift : shift + len(row)] = row
     matrix = as_matrix(values, block, hints.layout)
-    return matrix if frame.top or hints.layout else _with_doubt(matrix, sheet)
+    if not (frame.top or hints.layout) and _first_column_is_in_doubt(matrix, sheet):
+        warn("first_column_guessed.triangle", what="labels" if matrix.labels else "values")
+    return matrix
 
 
-def _with_doubt(matrix: Matrix, sheet: Sheet) -> Matrix:
+def _first_column_is_in_doubt(matrix: Matrix, sheet: Sheet) -> bool:
     """Without a header or a count, a lower triangle's first column may be ids or values."""
     if matrix.layout is not Layout.LOWER or any(map(is_text, matrix.labels or ())):
-        return matrix
-    if not matrix.labels and not ids.possible_in_a_triangle(sheet, matrix.values):
-        return matrix
-    warning = (
-        f"The numbers in the first column were read as {'labels' if matrix.labels else 'values'}. "
-        "If that is wrong, put the number of objects on a line above the table."
-    )
-    return replace(matrix, warnings=[*matrix.warnings, warning])
+        return False
+    return bool(matrix.labels) or ids.possible_in_a_triangle(sheet, matrix.values)
 
 
 def _lengths(sheet: Sheet, frame: Frame) -> tuple[int, list[int]]:
@@ -195,11 +192,13 @@ def _lengths(sheet: Sheet, frame: Frame) -> tuple[int, list[int]]:
     fitting, expected = best
     k = next((k for k in range(m) if not full[k] <= expected[k] <= every[k]), 0)
     start = outline[k][2]
-    name = f" ({quoted(start[0])})" if start and frame.left else ""
-    raise MismatchError(
-        f"Line {sheet.line_numbers[frame.top + k]}{name} has {counted(full[k], 'value')}, but "
-        f"its place in the table calls for {expected[k]}.",
-        fitting,
+    raise mismatch(
+        "uneven_rows.place",
+        fitting=fitting,
+        line=sheet.line_numbers[frame.top + k],
+        label=start[0] if start and frame.left else None,
+        found=full[k],
+        expected=expected[k],
     )
 
 
@@ -223,13 +222,3 @@ def _header(sheet: Sheet, frame: Frame, rows: list[str], width: int) -> list[str
     if corner == 2 and len(names) == len(rows) + 1 and names[1] in rows:
         corner = 1
     return names[corner:]
-
-
-def _not_square(rows: int, columns: int) -> str:
-    way = "set paths to true" if columns == 2 else "set layout to pairs"
-    return (
-        f"The table has {counted(rows, 'row')} and {counted(columns, 'column')}, but must be "
-        "square, a triangle or a list of pairs. If it has a row of measurements for each object, "
-        f"send it as features; if each row is a pair of objects, {way}. "
-        "Judges' ranks of items go as preferences."
-    )

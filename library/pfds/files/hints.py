@@ -1,8 +1,11 @@
 """What the reader is told, and how a shape says that a file is not its own."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from pfds.limits import Limits
+from pfds.notices import Notice, notice
+from pfds.notices.sentences import Offer
 from pfds.options import Layout
 
 
@@ -32,6 +35,10 @@ class Hints:
 class MismatchError(Exception):
     """If no shape fits, the user is shown the mismatch that had the most lines `fitting`."""
 
-    def __init__(self, message: str, fitting: float = 0) -> None:
-        super().__init__(message)
-        self.fitting = fitting
+    def __init__(self, cause: Notice, fitting: float = 0) -> None:
+        super().__init__(cause.message)
+        self.cause, self.fitting = cause, fitting
+
+
+def mismatch(key: str, /, *offers: Offer, fitting: float = 0, **values: Any) -> MismatchError:
+    return MismatchError(notice(key, *offers, **values), fitting)

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pfds.errors import InputError, listed, quoted
+from pfds.errors import refusal
 from pfds.files import choice, entries
 from pfds.files.archive import damage_refused
 from pfds.files.hints import Hints
@@ -64,30 +64,27 @@ def fits(data: bytes | bytearray) -> bool:
     return data[124:128] in (b"\0\1IM", b"\1\0MI")
 
 
-def read(data: bytes | bytearray, hints: Hints, warnings: list[str]) -> Matrix | Table:
+def read(data: bytes | bytearray, hints: Hints) -> Matrix | Table:
     order = "<" if data[126:128] == b"IM" else ">"
     with damage_refused("a MATLAB file"), np.errstate(invalid="ignore"):
         found = list(islice(_variables(memoryview(data)[128:], order, hints), MOST_VARIABLES + 1))
         if len(found) > MOST_VARIABLES:
-            raise InputError(f"The file has over {MOST_VARIABLES:,} variables. Save one alone.")
-        return _values(_chosen(found, hints, warnings), order, hints)
+            raise refusal("too_large.variables", most=MOST_VARIABLES)
+        return _values(_chosen(found, hints), order, hints)
 
 
-def _chosen(variables: list[_Variable], hints: Hints, warnings: list[str]) -> _Variable:
+def _chosen(variables: list[_Variable], hints: Hints) -> _Variable:
     names = [variable.name for variable in variables]
     if (asked := choice.asked_for(names, hints, "variable")) is not None:
         if not variables[asked].is_table:
-            raise InputError(f"The variable {quoted(names[asked])} is no matrix of real numbers.")
+            raise refusal("no_table.variable", name=names[asked])
         return variables[asked]
     tables = [variable for variable in variables if variable.is_table]
     if not tables:
-        raise InputError(
-            f"The MATLAB file has no matrix of real numbers; it has {listed(names) or 'nothing'}. "
-            "Take one out of a table or a cell array, and save that."
-        )
+        raise refusal("no_table.matlab", names=names)
     best, *others = sorted(range(len(tables)), key=lambda k: _rank(tables[k].shape, hints))
     if others:
-        warnings.append(choice.notice([t.name for t in tables], best, others[0], "variable"))
+        choice.warn_of_others([t.name for t in tables], best, others[0], "variable")
     return tables[best]
 
 

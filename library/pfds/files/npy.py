@@ -14,7 +14,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 from scipy.spatial.distance import squareform
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.limits import Limits
 from pfds.tables.matrix import triangles
 from pfds.tables.table import Table, as_floats
@@ -58,16 +58,16 @@ def read(data: bytes | bytearray, limits: Limits) -> Table:
         parse = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
         shape, fortran, dtype = parse(head)
     except Exception:  # numpy parses the header as Python, which can fail in any way
-        raise InputError("The .npy file's header is damaged.") from None
+        raise refusal("damaged_file.npy_header") from None
     if dtype.kind not in "fiub":
-        raise InputError("The .npy file must hold real numbers; pickled objects are never read.")
+        raise refusal("unsupported_format.npy_type")
     if len(shape) not in (1, 2) or min(shape) < 1:
-        raise InputError(f"The .npy file has shape {shape}, but must be a matrix or a vector.")
+        raise refusal("wrong_shape.npy", shape=shape)
     # Which axis has the objects is not known yet; the file's own size bounds the other.
     limits.check_objects(min(shape) if len(shape) == 2 else objects_for(shape[0]))
     end = head.tell() + prod(shape) * dtype.itemsize
     if end != len(data) and not data.startswith(APPENDIX, end):
-        raise InputError("The .npy file is cut short, or has more than one array in it.")
+        raise refusal("damaged_file.npy_length")
     array = np.frombuffer(data, dtype, prod(shape), head.tell())
     values = array.reshape(shape, order="F" if fortran else "C")
     values = as_floats(values)
@@ -90,7 +90,7 @@ def read(data: bytes | bytearray, limits: Limits) -> Table:
         if found.size and width != 3:
             raise ValueError
     except (ValueError, RecursionError):
-        raise InputError("The labels at the end of the .npy file are damaged.") from None
+        raise refusal("damaged_file.npy_labels") from None
     return Table(
         values,
         found.rows,

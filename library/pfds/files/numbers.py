@@ -7,7 +7,9 @@ from collections.abc import Iterable
 import numpy as np
 import orjson
 
-from pfds.errors import InputError, quoted
+from pfds.errors import InputError, refusal
+from pfds.notices import remedies, warn
+from pfds.notices.sentences import Offer
 from pfds_solver.arrays import Floats
 
 MISSING = frozenset(
@@ -44,7 +46,7 @@ def is_text(cell: str) -> bool:
     return not is_value(cell) or (len(cell) > 1 and cell[0] == "0" and cell.isdigit())
 
 
-def decimal_mark(cells: Iterable[str], delimiter: str | None, warnings: list[str]) -> str:
+def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str:
     """Told from a sample of cells. 1,234 and 1.234 could each be either."""
     votes, unsure, plain = {".": 0, ",": 0}, {}, False
     for cell in filter(is_number, cells):
@@ -60,16 +62,22 @@ def decimal_mark(cells: Iterable[str], delimiter: str | None, warnings: list[str
     doubted = unsure.get(",") or (unsure.get(".") if delimiter == ";" and plain else None)
     if doubted is None:
         if delimiter == ";" and unsure:
-            warnings.append(f"The point in {unsure['.']} was read as a decimal mark; see decimal.")
+            warn("decimal_mark_guessed", remedies.DECIMAL_COMMA, mark="point", cell=unsure["."])
         return "."
     if len(unsure) == 1 and doubted[-4] == "," and (delimiter == ";" or not plain):
         if delimiter != ";":
-            warnings.append(f"The comma in {doubted} was read as a decimal mark; see decimal.")
+            warn("decimal_mark_guessed", remedies.DECIMAL_POINT, mark="comma", cell=doubted)
         return ","
-    raise InputError(
-        f"In {quoted(doubted)} the mark could separate decimals or thousands. Set decimal to "
-        "point or comma."
+    raise refusal(
+        "ambiguous_decimal_mark", remedies.DECIMAL_POINT, remedies.DECIMAL_COMMA, cell=doubted
     )
+
+
+def unreadable(cell: str, line: int, column: int, label: str | None, *offers: Offer) -> InputError:
+    """The refusal of a file's cell that should be a number. `label` is that of its row."""
+    if is_number(cell):
+        return refusal("mixed_decimal_marks", line=line, label=label, column=column, cell=cell)
+    return refusal("not_a_number.line", *offers, line=line, label=label, column=column, cell=cell)
 
 
 class BadCellError(Exception):

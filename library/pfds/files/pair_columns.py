@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from pfds.errors import InputError, listed, remedy
-from pfds.files.hints import Hints, MismatchError
+from pfds.errors import refusal
+from pfds.files.hints import Hints, mismatch
 from pfds.files.numbers import is_number, is_text, is_value
 from pfds.files.sheet import Sheet, trimmed
+from pfds.notices import Remedy, remedies, warn
 from pfds.tables.columns import find
 
 _VALUE_NAME = re.compile(r"(?i)((mash.?)?dist(ances?)?|dissimilarity|delta)([ _(].*)?")
@@ -135,8 +136,8 @@ class PairColumns:
     rival: int | None = None
     """Another column of numbers, where the value is merely the first that it could be."""
 
-    def remedy(self, value: int) -> str:
-        return remedy("columns", [self.names[k] for k in (*self.ends, value)])
+    def remedy(self, value: int) -> Remedy:
+        return remedies.pair_columns([self.names[k] for k in (*self.ends, value)])
 
 
 def columns_of(sheet: Sheet, hints: Hints) -> PairColumns:
@@ -161,13 +162,13 @@ def columns_of(sheet: Sheet, hints: Hints) -> PairColumns:
     if hints.columns is not None:
         header = _names_columns(sheet, head, hints)
     elif len(head) < first + 3 or (len(head) != width and not is_value(head[first + 2])):
-        raise MismatchError(f"Line {sheet.line_numbers[0]} is not two labels and a value.")
+        raise mismatch("not_a_pair_list.line", line=sheet.line_numbers[0])
     elif hints.header is not None:
         header = hints.header
     else:
         header = not is_value(head[0]) if ends else _has_header(sheet, first)
     if header and len(head) != width:
-        raise MismatchError(f"Line {sheet.line_numbers[0]} does not have a name for each column.")
+        raise mismatch("header_mismatch.line", line=sheet.line_numbers[0])
     names = [name if header and name else str(k) for k, name in enumerate(head, 1)]
     if hints.columns is not None:
         return _chosen(header, names, hints)
@@ -179,7 +180,7 @@ def columns_of(sheet: Sheet, hints: Hints) -> PairColumns:
         and not any(map(is_value, second))
         and (second or not all(head[first:]))
     ):
-        raise MismatchError(f"Line {sheet.line_numbers[1]} is not two labels and a value.")
+        raise mismatch("not_a_pair_list.line", line=sheet.line_numbers[1])
     others = [k for k in range(0 if ends else first + 2, len(head)) if k not in (ends or ())]
     wanted = _WEIGHT_NAME if hints.weights else _VALUE_NAME
     meant = [k for k in others if header and wanted.fullmatch(head[k])]
@@ -190,9 +191,11 @@ def columns_of(sheet: Sheet, hints: Hints) -> PairColumns:
     if ends and several:
         others = sorted([*others, found.value or 0])
         likely = [k for k in others if _SIMILARITY_NAME.fullmatch(head[k])] or others
-        raise InputError(
-            f"Any of {listed((names[k] for k in others), 12)} could be the pairs' value. "
-            f"{found.remedy(likely[-1])}, for instance."
+        likely = [k for k in likely if _is_not_all_zero(sheet, header, k)]
+        raise refusal(
+            "ambiguous_value_column",
+            *map(found.remedy, likely[::-1][:3]),
+            names=[names[k] for k in others],
         )
     return replace(found, rival=others[-1] if several else None)
 
@@ -228,17 +231,14 @@ def _names_columns(sheet: Sheet, head: list[str], hints: Hints) -> bool:
 def _chosen(header: bool, names: list[str], hints: Hints) -> PairColumns:
     assert hints.columns is not None
     if len(hints.columns) != 3 and not (hints.paths and len(hints.columns) == 2):
-        raise InputError(
-            "For a list of pairs, columns must be the two labels and then the value. To choose "
-            "among measurements instead, send it as features."
-        )
+        raise refusal("not_a_pair_list.columns")
     if (
         header
         and not any(name in names for name in map(str, hints.columns))
         and not all(str(c).isdigit() for c in hints.columns)
     ):
-        raise MismatchError(
-            f"columns has {listed(hints.columns)}, but the table has {listed(names, 12)}."
+        raise mismatch(
+            "no_such_column", name="columns", wanted=hints.columns, close=None, names=names
         )
     a, b, *value = find(
         (str(column).removeprefix("#") for column in hints.columns), names, "columns"
@@ -246,12 +246,22 @@ def _chosen(header: bool, names: list[str], hints: Hints) -> PairColumns:
     return PairColumns(header, names, [a, b], value[0] if value else None)
 
 
-def doubts_about(columns: PairColumns, hints: Hints) -> list[str]:
-    if columns.value is None or columns.rival is None:
-        return []
-    taken = f"The pairs' values were taken from column {columns.value + 1} of {len(columns.names)}."
-    way = "Call it weight in a header" if hints.weights else columns.remedy(columns.rival)
-    return [f"{taken} {way} to use another."]
+def _is_not_all_zero(sheet: Sheet, header: bool, column: int) -> bool:
+    rows = (sheet.cells(row) for row in sheet.sample() if row >= header)
+    return any(re.search("[1-9]", cell) for cells in rows for cell in cells[column : column + 1])
+
+
+def warn_of_rival(sheet: Sheet, columns: PairColumns, hints: Hints) -> None:
+    if columns.value is None or (rival := columns.rival) is None:
+        return
+    way = _is_not_all_zero(sheet, columns.header, rival) and columns.remedy(rival)
+    warn(
+        "value_column_guessed",
+        way,
+        column=columns.value + 1,
+        count=len(columns.names),
+        weights=hints.weights,
+    )
 
 
 def names_a_distance(name: str) -> bool:

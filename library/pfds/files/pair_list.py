@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from pfds.errors import InputError, quoted
+from pfds.errors import refusal
 from pfds.files import entries
-from pfds.files.hints import Hints, MismatchError
-from pfds.files.pair_columns import columns_of, doubts_about
+from pfds.files.hints import Hints, mismatch
+from pfds.files.pair_columns import columns_of, warn_of_rival
 from pfds.files.sheet import Sheet, trimmed
+from pfds.notices import warn
 from pfds.options import Layout
 from pfds.tables.matrix import Matrix, counts_up
 
@@ -21,7 +22,7 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
     columns = columns_of(sheet, hints)
     header, column = columns.header, columns.value
     if len(sheet) == header:
-        raise MismatchError("The list has no pairs.")
+        raise mismatch("no_table.pairs")
     width = Counter(len(sheet.cells(row)) for row in sheet.sample()).most_common(1)[0][0]
     needed = max(*columns.ends, column or 0) + 1
     if hints.paths and width <= 3:
@@ -35,13 +36,15 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
             if hints.paths and len(cells) == 2 == width - 1:
                 cells.append("")
             if len(cells) != width and not needed <= len(cells) >= width >= len(trimmed(cells)):
-                raise MismatchError(
-                    f"Line {sheet.line_numbers[k]} has {len(cells)} cells, but the other pairs "
-                    f"have {width}.",
-                    len(sheet),
+                raise mismatch(
+                    "uneven_rows.line",
+                    fitting=len(sheet),
+                    line=sheet.line_numbers[k],
+                    found=len(cells),
+                    expected=width,
                 )
         if width < needed:
-            raise MismatchError("A list of pairs needs two labels and a value on each line.")
+            raise mismatch("not_a_pair_list")
         labels = (cells[k] for cells in rows for k in columns.ends)
         ends.append(np.array([index.setdefault(label, len(index)) for label in labels]))
         limits.check_objects(len(index))
@@ -57,18 +60,23 @@ def read(sheet: Sheet, hints: Hints) -> Matrix:
     kept, clash = entries.once_each(i[known] * n + j[known], given[known])
     if clash is not None:
         k, other = known[list(clash)]
-        raise InputError(
-            f"The pair {quoted(names[i[k]])} and {quoted(names[j[k]])} is given twice: as "
-            f"{given[k]:g} on line {sheet.line_numbers[k + header]}, and as {given[other]:g}."
+        raise refusal(
+            "pair_repeated",
+            first=names[i[k]],
+            second=names[j[k]],
+            one=given[k],
+            line=sheet.line_numbers[k + header],
+            other=given[other],
         )
     kept = known[kept]
     if hints.paths:
         kept = kept[i[kept] != j[kept]]  # a loop is no path
     matrix = entries.as_matrix(n, i[kept], j[kept], given[kept])
     twins = _near_twins(names)
-    gaps = twins and matrix.sparse and 2 * matrix.sparse.triangles()[0].shape[1] < n * (n - 1)
-    warnings = [*(twins if gaps else []), *doubts_about(columns, hints)]
-    matrix = replace(matrix, labels=names, layout=Layout.PAIRS, warnings=warnings)
+    if twins and matrix.sparse and 2 * matrix.sparse.triangles()[0].shape[1] < n * (n - 1):
+        warn("similar_labels", first=twins[0], second=twins[1])
+    warn_of_rival(sheet, columns, hints)
+    matrix = replace(matrix, labels=names, layout=Layout.PAIRS)
     if not header:
         return matrix
     used = columns.ends if column is None else [*columns.ends, column]
@@ -92,5 +100,5 @@ def _near_twins(labels: list[str]) -> list[str]:
     for label in labels:
         plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
         if plain and seen.setdefault(plain, label) != label:
-            return [f"{quoted(seen[plain])} and {quoted(label)} were taken for two objects."]
+            return [seen[plain], label]
     return []

@@ -2,7 +2,7 @@
 
 import re
 
-from pfds.errors import InputError, listed
+from pfds.errors import refusal
 
 _DATA = re.compile(r"[^/]+/data/(.+)")
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/")
@@ -14,13 +14,7 @@ def distances(members: list[str]) -> str | None:
     if "distance-matrix.tsv" in files:
         return files["distance-matrix.tsv"]
     if "feature-table.biom" in files:
-        raise InputError(
-            "The file is a QIIME 2 feature table, which holds BIOM 2 (HDF5). Export it with "
-            "`qiime tools export`, then `biom convert --to-tsv`, and send that as features."
-        )
+        raise refusal("unsupported_format.qiime_table")
     if any(map(_UUID.match, files.values())):
-        raise InputError(
-            f"The file is a QIIME 2 archive of {listed(files)}, and not a distance matrix. Send "
-            "the DistanceMatrix artifact, or take a table out with `qiime tools export`."
-        )
+        raise refusal("unsupported_format.qiime", members=files)
     return None

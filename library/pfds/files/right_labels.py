@@ -4,9 +4,9 @@ import csv
 import io
 from dataclasses import replace
 
-from pfds.errors import counted
 from pfds.files.numbers import is_text, is_value
 from pfds.files.sheet import Sheet, trimmed
+from pfds.notices import warn
 
 
 def moved_left(sheet: Sheet) -> Sheet:
@@ -28,9 +28,9 @@ def moved_left(sheet: Sheet) -> Sheet:
     labels = [] if left else next(iter(named or ([] if top else distinct)), [])
     fronts = [[label] for label in [""] * top + labels] if labels else [[]] * len(rows)
     lines = [joined(front + cells[:end]) for front, cells in zip(fronts, rows, strict=True)]
-    unused = len(last) - end - bool(labels)
-    note = f"Right of the square, {counted(unused, 'column')} of text had no part in the map."
-    return replace(sheet, lines=lines, delimiter="\t", warnings=(*sheet.warnings, *[note][:unused]))
+    if unused := len(last) - end - bool(labels):
+        warn("columns_left_out.right", count=unused)
+    return replace(sheet, lines=lines, delimiter="\t")
 
 
 def joined(cells: list[str]) -> str:

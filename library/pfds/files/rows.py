@@ -11,9 +11,10 @@ import numpy as np
 
 from pfds.errors import InputError
 from pfds.files import numbers
-from pfds.files.hints import Hints, MismatchError
+from pfds.files.hints import Hints, mismatch
 from pfds.files.numbers import MISSING, is_text, is_value
 from pfds.files.sheet import Sheet
+from pfds.notices import remedies, warn
 from pfds.tables.columns import find
 from pfds.tables.matrix import counts_up
 from pfds.tables.table import Table
@@ -26,21 +27,24 @@ _BOOLEANS = {"true": 1.0, "false": 0.0}
 def read(sheet: Sheet, hints: Hints) -> Table:
     if not hints.transpose:
         hints.limits.check_objects(len(sheet) - 2)
-    warnings: list[str] = []
     width = max(full for _, full, _ in sheet.outline[len(sheet) > 1 :])
     usual = Counter(row[0] for row in sheet.outline).most_common(1)[0][0]
     width = min(max(width, sheet.outline[0][1]), usual) if len(sheet) > 2 else width
     left = _label_columns(sheet)
-    header = _has_header(sheet, left, width, warnings) if hints.header is None else hints.header
+    header = _has_header(sheet, left, width) if hints.header is None else hints.header
     if header and not width - 1 <= sheet.outline[0][1] <= width:
-        raise MismatchError(f"Line {sheet.line_numbers[0]} does not have a name for each column.")
+        raise mismatch("header_mismatch.line", line=sheet.line_numbers[0])
     for k, (every, full, _) in enumerate(sheet.outline[header:], header):
         if not full <= width <= every:
-            raise MismatchError(
-                f"Line {sheet.line_numbers[k]} has {full} cells, but other lines have {width}.", k
+            raise mismatch(
+                "uneven_rows.line",
+                fitting=k,
+                line=sheet.line_numbers[k],
+                found=full,
+                expected=width,
             )
     if len(sheet) == header or width < 1 or not _begins_a_table(sheet, header):
-        raise MismatchError("The file has no rows of numbers.")
+        raise mismatch("no_table.rows")
     # R leaves its row names without a name in the header.
     names = [""] * (width - sheet.outline[0][0]) + sheet.cells(0)[:width] if header else None
     values, wordy = _values(sheet, header, left, width)
@@ -53,7 +57,7 @@ def read(sheet: Sheet, hints: Hints) -> Table:
             values[:, k] = [_BOOLEANS.get(cell.lower(), np.nan) for cell in texts[k]]
     labelled = tuple(k for k in range(left) if np.isnan(values[:, k]).all())
     lines = sheet.line_numbers[header:]
-    return Table(values, None, names, False, texts, labelled, lines=lines, warnings=tuple(warnings))
+    return Table(values, None, names, False, texts, labelled, lines=lines)
 
 
 def _begins_a_table(sheet: Sheet, top: int) -> bool:
@@ -88,7 +92,7 @@ def _columns(sheet: Sheet, top: int, wanted: list[int]) -> dict[int, list[str]]:
     return columns
 
 
-def _has_header(sheet: Sheet, left: int, width: int, warnings: list[str]) -> bool:
+def _has_header(sheet: Sheet, left: int, width: int) -> bool:
     """Words above columns of numbers; or, in a table of words, ones that never come again."""
     head, below = sheet.cells(0), [sheet.cells(k) for k in sheet.sample() if k]
     if _CORNER.fullmatch(head[0]) or len(head) == width - 1 or (not left and is_text(head[0])):
@@ -103,7 +107,7 @@ def _has_header(sheet: Sheet, left: int, width: int, warnings: list[str]) -> boo
         return not any(a == b for row in below for a, b in zip(head, row, strict=False))
     words = sum(is_text(head[k]) and head[k].lower() not in _BOOLEANS for k in plain)
     names = [cell for cell in head[left:] if cell]
-    return 2 * words > len(plain) or _numbers_name_columns(sheet, names, left, warnings)
+    return 2 * words > len(plain) or _numbers_name_columns(sheet, names, left)
 
 
 def _label_columns(sheet: Sheet) -> int:
@@ -125,7 +129,7 @@ def _label_columns(sheet: Sheet) -> int:
 
 
 @np.errstate(all="ignore")
-def _numbers_name_columns(sheet: Sheet, names: list[str], left: int, warnings: list[str]) -> bool:
+def _numbers_name_columns(sheet: Sheet, names: list[str], left: int) -> bool:
     """Numbers in order that count the columns, or lie far from the values as years or wavelengths
     do. A line that only might be such a header is read as an object, with a warning."""
     rows = [k for k in sheet.sample() if k]
@@ -149,10 +153,7 @@ def _numbers_name_columns(sheet: Sheet, names: list[str], left: int, warnings: l
         header = bool(far and (even or (whole and steps[0] > 0)))
     alone = len(names) > 4 and not (np.diff(below) * steps > 0).all(axis=1).any()
     if header:
-        warnings.append("The numbers on the first line were taken for a header; see header.")
+        warn("header_guessed.names", remedies.NO_HEADER)
     elif alone or even or (whole and len(names) > 2 and (below % 1 > 0).any()):
-        warnings.append(
-            "The first line was read as an object, though its numbers are in order, as a "
-            "header's might be. Set header to true or false."
-        )
+        warn("header_guessed.data", remedies.HEADER)
     return header

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
-from pfds.errors import InputError, LimitError, quoted
+from pfds.errors import LimitError, refusal
 from pfds.files import numbers
 from pfds.files.hints import Hints
 from pfds.files.numbers import is_number, is_text, is_value
+from pfds.notices import Notice, collecting, notice
 from pfds_solver.arrays import Floats
 
 LONG = 400
@@ -29,7 +30,8 @@ class Sheet:
     delimiter: str | None
     """None for runs of white space."""
     mark: str = "."
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    """The warnings that go with this way of reading the text."""
     cut: Callable[[str], list[str]] | None = None
     """A way to cut lines other than at every delimiter."""
 
@@ -82,14 +84,8 @@ class Sheet:
         except numbers.BadCellError as bad:
             row, column = place(bad.index)
             first = self.cells(row)[0]
-            name = f" ({quoted(first)})" if column and is_text(first) else ""
-            reason = "is not a number"
-            if is_number(bad.cell):
-                reason = "has another decimal mark than the rest of the file"
-            raise InputError(
-                f"On line {self.line_numbers[row]}{name}, cell {column + 1} is "
-                f"{quoted(bad.cell)}, which {reason}."
-            ) from None
+            label = first if column and is_text(first) else None
+            raise numbers.unreadable(bad.cell, self.line_numbers[row], column + 1, label) from None
 
     def has_values(self, row: int) -> bool:
         cells = split(self.lines[row], self.delimiter)
@@ -126,12 +122,12 @@ class Sheet:
         if (start, stop) == (0, len(self)):
             return self
         left_out = [*self.line_numbers[:start], *self.line_numbers[stop:]]
-        which = f"Line{'s' * (len(left_out) > 1)} {', '.join(map(str, left_out))}"
+        titles = notice("lines_left_out", lines=left_out, numbers=", ".join(map(str, left_out)))
         return replace(
             self,
             lines=_without_margin(self.lines[start:stop], self.delimiter),
             line_numbers=self.line_numbers[start:stop],
-            warnings=(*self.warnings, f"{which}: taken for a title or a note, and left out."),
+            notices=(*self.notices, titles),
         )
 
 
@@ -168,7 +164,7 @@ def sheets(text: str, hints: Hints) -> Iterator[Sheet]:
     declared = re.match(r'"?sep=([,;\t|])"?\r?\n', text)
     lines, line_numbers = _lines(text[declared.end() :] if declared else text)
     if not lines:
-        raise InputError("The file is empty.")
+        raise refusal("empty_file")
     whole = Sheet(lines, line_numbers, None)
     probe = [lines[row][:1500] for row in whole.sample()]
     delimiter = declared[1] if declared else next((d for d in "\t;,|" if _parts(probe, d)), None)
@@ -186,7 +182,7 @@ def _lines(text: str) -> tuple[list[str], list[int]]:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MOST_LINES:
-        raise LimitError(f"The file has over {MOST_LINES:,} lines. Send a square table or .npy.")
+        raise LimitError(notice("too_large.lines", most=MOST_LINES))
     raw = text.split("\n")
     if '"' in text:
         for k, line in enumerate(raw):
@@ -239,7 +235,7 @@ def _without_comments(sheet: Sheet) -> Sheet:
         line_numbers = [number for k, number in enumerate(line_numbers) if k not in comments]
         lines = [line for k, line in enumerate(lines) if k not in comments]
     if not lines:
-        raise InputError("The file has nothing but comments.")
+        raise refusal("empty_file.comments")
     return replace(sheet, lines=_without_margin(lines, sheet.delimiter), line_numbers=line_numbers)
 
 
@@ -296,6 +292,6 @@ def _marked(sheet: Sheet, hints: Hints) -> Sheet:
     cells = [c for row in rows for k, c in enumerate(row[1:40]) if k or not c.isdigit()]
     if len(sheet) < 3 or not any(re.search(r"\d[.,]\d", cell) for cell in cells):
         cells += [cell for row in rows for cell in row[:1] if not cell.isdigit()]
-    warnings: list[str] = []
-    mark = numbers.decimal_mark(cells, sheet.delimiter, warnings)
-    return replace(sheet, mark=mark, warnings=tuple(warnings))
+    with collecting() as doubts:
+        mark = numbers.decimal_mark(cells, sheet.delimiter)
+    return replace(sheet, mark=mark, notices=tuple(doubts))

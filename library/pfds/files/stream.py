@@ -4,7 +4,7 @@ from math import isqrt
 
 import numpy as np
 
-from pfds.files.hints import Hints, MismatchError
+from pfds.files.hints import Hints, mismatch
 from pfds.files.numbers import is_value
 from pfds.files.sheet import Sheet, trimmed
 from pfds.options import Layout
@@ -66,8 +66,8 @@ def numbers_from(sheet: Sheet, start: int = 0, column: int = 0, one_column: bool
         cells = [trimmed(sheet.cells(row)[column:]) or [""] for row in rows]
         for row, line in zip(rows, cells, strict=True):
             if one_column and len(line) > 1:
-                raise MismatchError(
-                    f"Line {sheet.line_numbers[row]} has {len(line)} values, but others have one."
+                raise mismatch(
+                    "uneven_rows.line", line=sheet.line_numbers[row], found=len(line), expected=1
                 )
         ends = np.cumsum([len(line) for line in cells])
 
@@ -76,9 +76,9 @@ def numbers_from(sheet: Sheet, start: int = 0, column: int = 0, one_column: bool
             return first + row, column + k - (int(ends[row - 1]) if row else 0)
 
         if len(rows) == 1 and not all(map(is_value, cells[0][:1])):
-            raise MismatchError("The file has no table of numbers in it.")
+            raise mismatch("no_table")
         if one_column and first == start and not is_value(cells[0][0]):
-            raise MismatchError(f"Line {sheet.line_numbers[first]} is not a number.")
+            raise mismatch("not_a_number.whole_line", line=sheet.line_numbers[first])
         parts.append(sheet.parse([cell for line in cells for cell in line], place))
     return np.concatenate(parts)
 
@@ -91,9 +91,8 @@ def arranged(values: Floats, layout: Layout, n: int | None, hints: Hints) -> Mat
     hints.limits.check_objects(n)
     expected = n * n if layout is Layout.SQUARE else n * (n - 1) // 2 + n * diagonal
     if len(values) != expected or n < 2:
-        raise MismatchError(
-            f"There are {len(values):,} values, but the {layout} layout needs {expected:,} for "
-            f"{n:,} objects."
+        raise mismatch(
+            "layout_mismatch.count", found=len(values), layout=layout, expected=expected, objects=n
         )
     if layout is Layout.SQUARE:
         return Matrix(values.reshape(n, n))

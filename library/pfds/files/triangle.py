@@ -6,10 +6,13 @@ those, a triangle has a diagonal when every row ends in the same value.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from pfds.files.hints import MismatchError
+from pfds.notices import notice, remedies, warn
+from pfds.notices.sentences import Offer
 from pfds.options import Layout
 from pfds.tables.matrix import Matrix, by_label
 from pfds_solver.arrays import Floats
@@ -33,13 +36,10 @@ class Block:
         """Refuse, before any number is parsed, what cannot be a square or a triangle."""
         m, width = len(self.lengths), max(self.lengths)
         if self.count is not None and self.count - m not in (0, 1 if self.rows is None else 0):
-            raise self.mismatch(
-                f"The first line announces {self.count} objects, but {m} rows follow."
-            )
+            raise self.mismatch("header_mismatch.count", count=self.count, rows=m)
         if self.columns is not None and not width <= len(self.columns) <= min(m, width) + 1:
             raise self.mismatch(
-                f"The header names {len(self.columns)} objects, but the table below it has {m} "
-                f"rows and {width} columns."
+                "header_mismatch.names", count=len(self.columns), rows=m, columns=width
             )
         named = not numeric_labels or self.columns == self.rows
         # Rectangles that can be right: a header over a padded triangle without its empty row,
@@ -49,16 +49,13 @@ class Block:
             raise self.not_square()
         unframed = numeric_labels and self.columns is None and self.count is None
         if unframed and self.slope and layout in _STRICT and min(self.lengths):
-            raise self.mismatch("The rows have a diagonal, which this layout does not.")
+            raise self.mismatch("layout_mismatch.diagonal")
 
-    def mismatch(self, message: str) -> MismatchError:
-        return MismatchError(message, len(self.lengths))
+    def mismatch(self, key: str, /, *offers: Offer, **values: Any) -> MismatchError:
+        return MismatchError(notice(key, *offers, **values), len(self.lengths))
 
     def not_square(self) -> MismatchError:
-        return self.mismatch(
-            f"The table has {len(self.lengths)} rows and {max(self.lengths)} columns, but must be "
-            "square. If it has a row of measurements for each object, send it as features."
-        )
+        return self.mismatch("not_square", rows=len(self.lengths), columns=max(self.lengths))
 
 
 def as_matrix(values: Floats, block: Block, layout: Layout | None) -> Matrix:
@@ -76,7 +73,7 @@ def as_matrix(values: Floats, block: Block, layout: Layout | None) -> Matrix:
     square = _embedded(values, lower, block)
     edge = np.diagonal(square)
     edge = edge[~np.isnan(edge)]
-    labels, columns, warnings = block.rows, block.columns, []
+    labels, columns, side = block.rows, block.columns, "lower" if lower else "upper"
     if not len(edge):
         if block.slope and labels and columns is None and block.count is None:
             _refuse_title(square, lower, block, layout)
@@ -96,17 +93,12 @@ def as_matrix(values: Floats, block: Block, layout: Layout | None) -> Matrix:
     else:
         short = not _constant(edge, square)
         if short and labels and block.slope:
-            raise block.mismatch(
-                "Each row of this triangle has a label, so it should end on the diagonal, but "
-                "those values differ. Give the first object a row too, or set layout."
-            )
+            raise block.mismatch("layout_mismatch.no_diagonal", remedies.layout(f"{side}_diagonal"))
         short = short and not labels
         if not labels and m > 1:
-            warnings.append(
-                f"The triangle was taken to have {'no' if short else 'a'} diagonal, because its "
-                f"rows {'do not' if short else 'all'} {'end' if lower else 'begin'} with the same "
-                "value. If that is wrong, set layout."
-            )
+            key = "layout_guessed.no_diagonal" if short else "layout_guessed.diagonal"
+            other = remedies.layout(side + "_diagonal" * short)
+            warn(key, other, edge="end" if lower else "begin")
     if short:
         square = np.pad(
             square, ((1, 0), (0, 1)) if lower else ((0, 1), (1, 0)), constant_values=np.nan
@@ -119,12 +111,9 @@ def as_matrix(values: Floats, block: Block, layout: Layout | None) -> Matrix:
             raise block.not_square()
         columns = None
     if columns is not None and len(columns) != len(square):
-        raise block.mismatch(f"The header names {len(columns)} objects, but {m} rows follow.")
-    side = "lower" if lower else "upper"
+        raise block.mismatch("header_mismatch.names", count=len(columns), rows=m, columns=width)
     found = Layout(side if short or not len(edge) else f"{side}_diagonal")
-    matrix = by_label(square, labels, columns)
-    matrix = replace(matrix, layout=found, warnings=[*warnings, *matrix.warnings])
-    return _checked(matrix, layout, block)
+    return _checked(replace(by_label(square, labels, columns), layout=found), layout, block)
 
 
 def _embedded(values: Floats, lower: bool, block: Block) -> Floats:
@@ -162,9 +151,7 @@ def _refuse_title(square: Floats, lower: bool, block: Block, layout: Layout | No
     others = np.tril(square, -2) if lower else np.triu(square, 2)
     extreme = edge[0] == 0 or edge[0] > np.fmax.reduce(others, axis=None) >= 0
     if _constant(edge, square) and extreme:
-        raise block.mismatch(
-            "A line with a label alone stands beside a triangle with its diagonal."
-        )
+        raise block.mismatch("layout_mismatch.title")
 
 
 def _checked(matrix: Matrix, layout: Layout | None, block: Block) -> Matrix:
@@ -180,4 +167,4 @@ def _checked(matrix: Matrix, layout: Layout | None, block: Block) -> Matrix:
         keep = np.tri(len(matrix.values), k=-strict, dtype=bool)
         values = np.where(keep if layout.startswith("lower") else keep.T, matrix.values, np.nan)
         return replace(matrix, values=values, layout=layout)
-    raise block.mismatch(f"The layout was given as {layout}, but the file's is {matrix.layout}.")
+    raise block.mismatch("layout_mismatch", given=layout, found=matrix.layout)

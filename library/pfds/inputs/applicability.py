@@ -1,12 +1,20 @@
-"""Which options go with which data. One that would be ignored is refused by name."""
+"""Which options go with which data: those that are refused, and those that change nothing."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
 
-from pfds.errors import InputError, remedy
-from pfds.options import Negative, Options
+from pfds.errors import InputError, fault, refusal
+from pfds.notices import Notice, notice, remedies
+from pfds.notices.sentences import Offer
+from pfds.options import Conversion, Negative, Options
 from pfds_solver.problem import Level, Stability
 
-MAIN = ("dissimilarities", "features", "sources", "preferences")
+MAIN = {
+    "dissimilarities": "a matrix of dissimilarities",
+    "features": "a table of measurements",
+    "sources": "several sources",
+    "preferences": "preferences",
+}
+"""The fields of which a job has one, and what a sentence calls each."""
 _MATRICES = ("dissimilarities", "sources")
 _TABLES = ("features", "preferences")
 _ONLY_FOR = {
@@ -19,50 +27,83 @@ _ONLY_FOR = {
 }
 
 
-def main_field(given: Container[str], options: Options) -> str:
-    if len(fields := [name for name in MAIN if name in given]) != 1:
-        which = f"{' or '.join(fields[:2])}, not both" if fields else "dissimilarities or features"
-        raise InputError(f"Give {which}.", "/dissimilarities")
-    field = fields[0]
+def main_field(given: Container[str]) -> str:
+    """The field that holds the data."""
+    first, second = [*(name for name in MAIN if name in given), None, None][:2]
+    if first is None:
+        raise refusal("no_data", at="/dissimilarities")
+    if second is not None:
+        raise refusal("no_data.both", at="/dissimilarities", first=first, second=second)
+    return first
+
+
+def refuse_conflicts(field: str, fixed: bool, options: Options) -> None:
+    if found := list(conflicts(field, fixed, options)):
+        raise InputError.of([fault(conflict, f"/{conflict.field}") for conflict in found])
+
+
+def _is_set(options: Options, name: str) -> bool:
+    return bool(getattr(options, name) != Options.model_fields[name].default)
+
+
+def _about(code: str, sentence: str, name: str, *offers: Offer, **values: object) -> Notice:
+    """A notice on an option, which can always be left out."""
+    offers = (*offers, remedies.without(name))
+    return notice(f"{code}.{sentence}", *offers, field=name, name=name, **values)
+
+
+def conflicts(field: str, fixed: bool, options: Options) -> Iterator[Notice]:
+    """A notice on each field that cannot be used with the data in `field`, or with the rest."""
+    code = "option_does_not_apply"
+    if options.ceiling is not None and options.conversion is not Conversion.SUBTRACT:
+        yield _about(code, "ceiling", "ceiling")
+    if options.pseudocount is not None and "clr" not in (options.standardize or ()):
+        yield _about(code, "pseudocount", "pseudocount")
     for name, suited in _ONLY_FOR.items():
-        if field not in suited and getattr(options, name) != Options.model_fields[name].default:
-            only = field == "dissimilarities"
-            how = (
-                f"only applies to {' and '.join(suited)}" if only else f"does not apply to {field}"
+        if field not in suited and _is_set(options, name):
+            yield _about(
+                code, "data", name, data=MAIN[field], suited=suited[0] if len(suited) == 1 else None
             )
-            raise InputError(f"{name} {how}.", f"/{name}")
-    if options.knots != Options.model_fields["knots"].default and options.level is not Level.SPLINE:
-        raise InputError(f"knots only applies to a spline. {remedy('level', 'spline')}.", "/knots")
-    if "fixed" in given and field in ("sources", "preferences"):
-        raise InputError(f"fixed does not apply to {field}.", "/fixed")
-    if field in ("sources", "preferences") or "fixed" in given:
-        _check_other_model("fixed" if "fixed" in given else field, options)
-    if options.stability is Stability.BOOTSTRAP and (
-        field == "dissimilarities" or options.metric == "mahalanobis"
-    ):
-        why = (
-            "Drawing a column twice leaves no mahalanobis metric"
-            if field == "features"
-            else "A bootstrap draws from the columns of features, which a matrix does not have"
-        )
-        raise InputError(f"{why}. {remedy('stability', 'jackknife')}.", "/stability")
-    return field
+    if _is_set(options, "knots") and options.level is not Level.SPLINE:
+        yield _about(code, "knots", "knots", remedies.SPLINE)
+    bootstrap = options.stability is Stability.BOOTSTRAP
+    if fixed and field in ("sources", "preferences"):
+        yield _about(code, "data", "fixed", data=MAIN[field], suited=None)
+    elif fixed or field in ("sources", "preferences"):
+        refused = {
+            "lambdas": options.lambdas != "auto",
+            "certify": options.certify,
+            "stability": options.stability and not (field == "sources" and bootstrap),
+            "scree": options.scree and fixed,
+            "negative": options.negative is Negative.SHIFT and field == "sources",
+        }
+        for name in filter(refused.get, refused):
+            yield _about(code, name, name, data="fixed points" if fixed else MAIN[field])
+    elif bootstrap and (field == "dissimilarities" or options.metric == "mahalanobis"):
+        sentence = "mahalanobis" if field == "features" else "bootstrap"
+        yield _about(code, sentence, "stability", remedies.JACKKNIFE)
 
 
-def _check_other_model(kind: str, options: Options) -> None:
-    resampled = kind == "sources" and options.stability is Stability.BOOTSTRAP
-    refused = {
-        "lambdas": options.lambdas != "auto"
-        and "a given schedule is the paper's method for one free map",
-        "certify": options.certify and "the proofs hold for one free map alone",
-        "stability": options.stability
-        and not resampled
-        and "only sources can be resampled, by a bootstrap",
-        "scree": options.scree and kind == "fixed" and "the fixed points have their dimensions",
-        "negative": options.negative is Negative.SHIFT
-        and kind == "sources"
-        and "each would get another shift",
+def idle(field: str, weighted: bool, tested: bool, options: Options) -> Iterator[Notice]:
+    """A notice on each option that differs from its default and changes nothing.
+
+    `weighted` and `tested` say whether the job has weights, and attributes to test.
+    """
+    automatic = options.lambdas == "auto"
+    weights_matrix = weighted and field != "preferences"
+    cases = {
+        "ties": options.level is not Level.ORDINAL,
+        "replicates": options.stability in (None, Stability.JACKKNIFE),
+        "permutations": not tested,
+        "tolerance": automatic,
+        "max_iterations": automatic,
+        "weights_layout": not weights_matrix,
+        "symmetrize": field in _TABLES and not weights_matrix,
+        "negative": field == "features",
+        "certify": bool(options.certify) and options.level is not Level.RATIO,
     }
-    for name, reason in refused.items():
-        if reason:
-            raise InputError(f"This {name} cannot be used with {kind}: {reason}.", f"/{name}")
+    for name, is_idle in cases.items():
+        if is_idle and _is_set(options, name):
+            sentence = "schedule" if name in ("tolerance", "max_iterations") else name
+            way = name == "ties" and remedies.ORDINAL
+            yield _about("no_effect", sentence, name, way, level=options.level)

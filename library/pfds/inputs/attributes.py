@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from pfds.errors import InputError, counted, listed, quoted, remedy
+from pfds.errors import refusal
 from pfds.files import Hints, read_rows
 from pfds.files.cells import check_numbers, holds_text
 from pfds.inputs.features import guesses
 from pfds.inputs.features.labelling import is_distinct, known, label_column, labels_in
 from pfds.inputs.objects import Objects
+from pfds.notices import remedies, warn
 from pfds.options import Options
 from pfds.tables.columns import find
 from pfds.tables.matrix import check_labels, numbered
@@ -37,16 +38,14 @@ def columns_of(
     options: Options,
     hints: Hints,
     elsewhere: list[str],
-    warnings: list[str],
 ) -> dict[str, Column]:
     """A value for each kept object. `categorical` may also name the columns `elsewhere`."""
     table = read_rows(given, hints)
-    warnings += [f"attributes: {warning}" for warning in table.warnings]
     if table.values.ndim == 1:
         table = Table(table.values[:, None], table.rows, None, table.indexed)
     if not table.values.size:
-        raise InputError("Expected a table with a row for each object.")
-    labels, rows = _rows(table, objects, warnings)
+        raise refusal("wrong_shape.attributes")
+    labels, rows = _rows(table, objects)
     names = table.names
     wanted = [c for c in options.categorical or () if str(c) in names or str(c) not in elsewhere]
     named = find(wanted, names, "categorical")
@@ -60,17 +59,16 @@ def columns_of(
             cells = [*(cell.lower() if booleans else known(cell) for cell in cells), ""]
             columns[name] = [known(cells[row]) for row in rows]
             continue
-        way = remedy("categorical", [*(options.categorical or ()), name], False)
-        check_numbers(table, k, f" Correct it, or {way}.")
+        check_numbers(table, k, remedies.as_groups(name, options.categorical))
         if np.isinf(table.values[:, k]).any():
-            raise InputError(f"Column {quoted(name)} has an infinite value.")
+            raise refusal("infinite_value.column", name=name)
         columns[name] = np.append(table.values[:, k], np.nan)[rows]
     if len(columns) > MOST_ATTRIBUTES:
-        raise InputError(f"There are {len(columns):,} columns; the limit is {MOST_ATTRIBUTES}.")
+        raise refusal("too_large", count=len(columns), what="columns", most=MOST_ATTRIBUTES)
     return columns
 
 
-def _rows(table: Table, objects: Objects, warnings: list[str]) -> tuple[int | None, list[int]]:
+def _rows(table: Table, objects: Objects) -> tuple[int | None, list[int]]:
     """The column of labels, and each kept object's row in the table; −1 if it has none."""
     own, size = objects.matrix.labels, len(table.values)
     n = len(objects.all_labels)
@@ -94,32 +92,25 @@ def _rows(table: Table, objects: Objects, warnings: list[str]) -> tuple[int | No
         meant = {side for side, row in zip(sides, rows, strict=True) if row >= 0}
         each = zip(objects.labels, rows, sides, strict=True)
         if lacking := [label for label, row, side in each if row < 0 and side in meant]:
-            warnings.append(f"attributes: There is no row for {listed(lacking)}.")
+            warn("objects_unmatched.attributes", labels=lacking)
         if 2 * shared < len(cells):
-            warnings.append(f"attributes: Only {shared:,} of its {size:,} rows name an object.")
+            warn("objects_unmatched.few", count=shared, rows=size)
         if names in positions and not objects.renamed and cells != names:
-            warnings.append(
-                "attributes: The objects have no labels, so its numbers were taken as positions."
-            )
+            warn("matched_by_position.numbers")
         return column, rows
     if table.indexed and not table.rows and own and set(own) == set(numbered(size, 0)):
         return None, [int(own[k]) for k in objects.kept]
-    column = None if table.rows else label_column(table, set(), [], by_content=False)
+    column = None if table.rows else label_column(table, set(), by_content=False)
     theirs = table.rows or (None if column is None else labels_in(table, column))
     # Columns given in Python or JSON are in the objects' order, and may well be distinct words.
     if theirs and (table.rows or table.lines) and (own or objects.renamed):
-        raise InputError(
-            f"Its labels ({listed(theirs, 3)}) name none of the objects "
-            f"({listed(objects.labels, 3)})."
-        )
+        raise refusal("labels_differ.attributes", theirs=theirs, ours=objects.labels)
     if size not in (n, len(objects.kept), objects.rows):
-        raise InputError(
-            f"It has {counted(size, 'row')} and no labels, but there are {n:,} objects."
-        )
+        raise refusal("size_mismatch.attributes", rows=size, objects=n)
     if theirs and (table.rows or table.lines):
-        warnings.append("attributes: The objects have no labels, so rows were matched by position.")
+        warn("matched_by_position.objects")
     elif table.lines and (own or objects.renamed):
-        warnings.append("attributes: Its rows have no labels, so they were matched by position.")
+        warn("matched_by_position.rows")
     elif own and objects.matrix.layout == "pairs" and not objects.renamed:
         objects.warn_of_position("attributes")
     rows = list(range(size))
@@ -142,7 +133,7 @@ def _possible_labels(table: Table) -> Iterator[tuple[int | None, list[str]]]:
 
 
 def coded(
-    columns: dict[str, Column], asked: set[str], warnings: list[str]
+    columns: dict[str, Column], asked: set[str]
 ) -> tuple[AttributeNames, Floats, Integers] | None:
     """Those that can be tested. Of the others, the ones that were `asked` for are named."""
     names: list[str] = []
@@ -165,10 +156,7 @@ def coded(
         elif name in asked:
             unfit.append(name)
     if unfit:
-        warnings.append(
-            f"attributes: {listed(unfit)} cannot be tested. An attribute must vary over three or "
-            f"more objects, and text must form up to {MOST_GROUPS} groups, not all of one object."
-        )
+        warn("attributes_not_tested", names=unfit, most=MOST_GROUPS)
     counts = np.array([len(found) for found in groups], np.int64)
     return (AttributeNames(names, groups), np.array(rows), counts) if names else None
 

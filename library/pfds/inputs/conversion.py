@@ -1,16 +1,22 @@
 """From similarities to dissimilarities, and from those to weights."""
 
-from collections.abc import Callable
+from typing import Any, Protocol
 
 import numpy as np
 from scipy.special import ndtri
 
 from pfds.inputs.pairs import SINGLE
+from pfds.notices import remedies
+from pfds.notices.sentences import Offer
 from pfds.options import Conversion, Negative, Options
 from pfds_solver.arrays import Flags, Floats
 
-Refuse = Callable[[Floats, Flags, str], None]
-"""Raises for the first flagged value, giving the reason."""
+
+class Refuse(Protocol):
+    def __call__(
+        self, values: Floats, bad: Flags, key: str, /, *offers: Offer, **more: Any
+    ) -> None:
+        """Raise the catalogue's sentence for the first `bad` value, with its `pair` and `value`."""
 
 
 def convert(s: Floats, options: Options, refuse: Refuse) -> None:
@@ -21,24 +27,32 @@ def convert(s: Floats, options: Options, refuse: Refuse) -> None:
             assert options.ceiling is not None
             if options.negative is Negative.REFUSE:
                 above = s > options.ceiling + SINGLE * abs(options.ceiling)
-                refuse(s, above, f"which is above the ceiling of {options.ceiling:g}")
+                refuse(
+                    s,
+                    above,
+                    "outside_conversion.subtract",
+                    remedies.LARGEST_AS_CEILING,
+                    ceiling=options.ceiling,
+                )
                 np.minimum(s, options.ceiling, out=s)
             np.subtract(options.ceiling, s, out=s)
         case Conversion.NEGATIVE_LOG:
-            refuse(s, (s <= 0) | (s > one), "but negative_log needs values above 0, up to 1")
+            refuse(
+                s, (s <= 0) | (s > one), "outside_conversion.negative_log", remedies.AS_SIMILARITIES
+            )
             np.abs(np.log(np.minimum(s, 1)), out=s)
         case Conversion.CORRELATION:
-            refuse(s, np.abs(s) > one, "but a correlation lies between −1 and 1")
+            refuse(s, np.abs(s) > one, "outside_conversion.correlation", remedies.AS_SIMILARITIES)
             np.sqrt(1 - np.minimum(s, 1), out=s)
         case Conversion.PROBIT:
-            refuse(s, (s <= 0) | (s >= 1), "but probit needs proportions between 0 and 1")
+            refuse(s, (s <= 0) | (s >= 1), "outside_conversion.probit")
             np.abs(ndtri(s), out=s)
 
 
 def raise_to_power(delta: Floats, options: Options, refuse: Refuse) -> None:
     largest = 1e300 ** (1 / max(options.power, 1))
     if np.fmax.reduce(delta, axis=None) > largest:
-        refuse(delta, delta > largest, "which is too large to compute with")
+        refuse(delta, delta > largest, "out_of_range", remedies.without("power"))
     if options.power != 1:
         np.power(delta, options.power, out=delta)
 
@@ -50,11 +64,11 @@ def powered_weights(delta: Floats, weights: Floats, power: float, refuse: Refuse
         refuse(
             delta,
             known & (delta <= 1e-12 * delta.max()),
-            "so a negative weight_power gives it an infinite weight. Remove one of the two "
-            "identical objects, or give this pair weight 0",
+            "infinite_weight",
+            remedies.without("weight_power"),
         )
     powered = np.power(delta, power, out=np.zeros_like(delta), where=known)
     powered *= weights
     lost = np.isinf(powered) | ((powered < 1e-300) & known & (delta > 1e-12 * delta.max()))
-    refuse(delta, lost, "whose weight is beyond the range of a double. Rescale the input")
+    refuse(delta, lost, "out_of_range.weight", remedies.without("weight_power"))
     return powered

@@ -5,10 +5,12 @@ from functools import partial
 import numpy as np
 from scipy.spatial.distance import squareform
 
-from pfds.errors import InputError, counted, remedy
+from pfds.errors import refusal
 from pfds.inputs import pairs
 from pfds.inputs.conversion import convert, powered_weights, raise_to_power
 from pfds.inputs.notes import Notes
+from pfds.notices import remedies, warn
+from pfds.notices.text import counted
 from pfds.options import Conversion, Negative, Options
 from pfds.tables.matrix import Matrix
 from pfds_solver.arrays import Floats
@@ -44,23 +46,21 @@ def dissimilarities(
     weights: Floats | None,
     options: Options,
     notes: Notes,
-    warnings: list[str],
 ) -> Floats:
     """One value a pair, converted; NaN where it is missing. Listed edges stay their lengths."""
     for side in sides if weights is not None else ():
         side[weights == 0] = np.nan
     if options.paths and names.ends is None and not any(np.isnan(side).any() for side in sides):
-        _drop_absent_edges(sides, warnings)
+        _drop_absent_edges(sides)
 
     def check(side: Floats, below: bool) -> None:
         if options.conversion is None and options.negative is Negative.REFUSE:
-            zero, shift = remedy("negative", "zero"), remedy("negative", "shift", False)
-            pairs.check_not_negative(side, names, below, f". {zero}, or {shift} to raise all")
+            pairs.check_not_negative(side, names, below, remedies.NEGATIVE_AS_ZERO, remedies.SHIFT)
         elif options.conversion is Conversion.PROBIT:
             # Proportions p and 1 − p only agree once they are converted.
             convert(side, options, partial(names.refuse, below=below))
 
-    delta = pairs.merged(sides, names, options.symmetrize, warnings, check)
+    delta = pairs.merged(sides, names, options.symmetrize, check)
     if options.conversion is not Conversion.PROBIT:
         convert(delta, options, names.refuse)
     if options.conversion is not None:
@@ -81,10 +81,10 @@ def dissimilarities(
     return delta
 
 
-def _drop_absent_edges(sides: list[Floats], warnings: list[str]) -> None:
+def _drop_absent_edges(sides: list[Floats]) -> None:
     """With no pair missing there would be nothing to fill, so this is an adjacency matrix."""
     if any((side == 0).any() for side in sides):
-        warnings.append("No pair was missing, so each 0 was taken to mean that there is no edge.")
+        warn("zeros_as_absent_edges")
     for side in sides:
         side[side == 0] = np.nan
 
@@ -110,23 +110,23 @@ def with_missing(
     if plain and 2 * len(delta) == n * (n - 1) and delta.max() >= 1e-300:
         return delta, None, 0
     if (absent := np.isnan(delta)).all():
-        raise InputError("Every pair is missing.")
+        raise refusal("nothing_to_map.missing")
     missing = int(np.count_nonzero(absent)) + n * (n - 1) // 2 - len(delta)
     if missing or options.weight_power:
         weights = np.ones_like(delta) if weights is None else weights
         delta[absent] = weights[absent] = 0
     if delta.max() < 1e-300:
-        raise InputError("All dissimilarities are zero, so there is nothing to map.")
+        raise refusal("nothing_to_map.zero")
     assert weights is not None
     if options.weight_power:
         weights = powered_weights(delta, weights, options.weight_power, names.refuse)
     if weights.max() < 1e-300:
-        raise InputError("The weights of all known pairs are too small to compute with.")
+        raise refusal("out_of_range.weights")
     # Past this ratio a weight is lost in rounding beside the largest, wherever it is used.
     faint = weights < 1e-30 * weights.max()
     if missing or faint.any():
         delta[faint] = weights[faint] = 0
         pairs.check_connected(~faint, names)
         if not delta.any():
-            raise InputError("All dissimilarities that have weight are zero.")
+            raise refusal("nothing_to_map.weighted")
     return delta, None if weights.min() == 1 == weights.max() else weights, missing

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from pfds.errors import InputError, counted, listed, quoted, remedy
+from pfds.errors import refusal
 from pfds.files import Hints, read_rows
 from pfds.inputs import pairs
 from pfds.inputs.features.labelling import coordinates
 from pfds.inputs.objects import Objects
+from pfds.notices import remedies, warn
 from pfds.options import Options
 from pfds.tables.matrix import check_labels, numbered
 from pfds.tables.table import Table
@@ -26,29 +27,26 @@ def as_table(given: Any) -> Any:
     if not isinstance(given, Mapping):
         return given
     if not given:
-        raise InputError("It names no point.")
+        raise refusal("nothing_fixed.none")
     rows = [row if hasattr(row, "__len__") else [row] for row in given.values()]
     table = Table.of(dict(enumerate(rows)))
     if table.texts:
-        raise InputError(f"The place of {quoted(list(given)[min(table.texts)])} is not numbers.")
+        raise refusal("not_a_number.place", label=str(list(given)[min(table.texts)]))
     return Table(np.ascontiguousarray(table.values.T), [str(label) for label in given])
 
 
-def places(given: Any, objects: Objects, p: int, hints: Hints, warnings: list[str]) -> Floats:
+def places(given: Any, objects: Objects, p: int, hints: Hints) -> Floats:
     """n × p, with NaN for the objects that are free."""
     table = read_rows(as_table(given), hints)
     found, everyone = coordinates(table), objects.all_labels
     values = found.values.reshape(len(found.values), -1)
     if values.shape[1] != p:
-        way = remedy("dimensions", values.shape[1])
-        raise InputError(
-            f"Its points have {counted(values.shape[1], 'coordinate')}, not {p}. {way}."
-        )
+        width = values.shape[1]
+        way = 0 < width < len(objects.kept) and remedies.dimensions(width)
+        raise refusal("size_mismatch.fixed", way, columns=width, dimensions=p)
     labels = found.labels or (numbered(len(values), 0) if table.indexed else None)
     if labels is None and len(values) != len(everyone):
-        raise InputError(
-            "Its rows need labels; or else a row for each object, empty if it is free."
-        )
+        raise refusal("size_mismatch.fixed_rows")
     labels = labels or everyone
     check_labels(labels)
     spellings = [everyone, objects.matrix.labels or everyone]
@@ -56,36 +54,35 @@ def places(given: Any, objects: Objects, p: int, hints: Hints, warnings: list[st
         spellings.insert(0, numbered(len(everyone), 0))  # both are pandas's own numbers
     names = next((names for names in spellings if set(labels) <= set(names)), None)
     if names is None:
-        names, unknown = everyone, listed(sorted(set(labels) - set(everyone)))
+        names, unknown = everyone, sorted(set(labels) - set(everyone))
         known = np.isin(labels, everyone)
         # Where the labels are only positions, a stray one suggests that all are off by one.
         if not known.any() or objects.matrix.labels is None:
-            raise InputError(f"No object is called {unknown}. The labels are {listed(everyone)}.")
-        warnings.append(f"fixed: The data have no object called {unknown}, so the map lacks them.")
+            raise refusal("no_such_object", unknown=unknown, labels=everyone)
+        warn("objects_unmatched.fixed", labels=unknown)
         labels, values = [label for label, k in zip(labels, known, strict=True) if k], values[known]
     elif names is everyone and (found.labels and not table.indexed):
         objects.warn_of_numbering("fixed", labels[0])
     position, fixed = {name: k for k, name in enumerate(names)}, np.full((len(everyone), p), np.nan)
     fixed[[position[label] for label in labels]] = values
     kept: Floats = fixed[np.asarray(objects.kept)]
-    _check(kept, objects.labels, warnings)
+    _check(kept, objects.labels)
     return kept
 
 
-def _check(fixed: Floats, labels: list[str], warnings: list[str]) -> None:
+def _check(fixed: Floats, labels: list[str]) -> None:
     free, p = np.isnan(fixed).all(axis=1), fixed.shape[1]
     if len(bad := np.flatnonzero(~free & ~(np.abs(fixed) < 1e150).all(axis=1))):
-        raise InputError(f"A coordinate of {quoted(labels[bad[0]])} is missing or infinite.")
+        raise refusal("infinite_value.fixed", label=labels[bad[0]])
     if free.all() or not free.any():
-        raise InputError("It fixes no object." if free.all() else "It leaves no object to place.")
+        raise refusal("nothing_fixed.none" if free.all() else "nothing_fixed.all")
     held = fixed[~free] - fixed[~free][0]
     if (rank := np.linalg.matrix_rank(held, 1e-9 * np.abs(held).max())) < p:
-        warnings.append(
-            f"The fixed points do not span all {p} dimensions, so the map fits as well when it is "
-            f"{'mirrored' if rank == p - 1 else 'turned or mirrored'} about them. "
-            f"Fix {p + 1} that do."
-            if p > 1
-            else "One fixed place leaves the map's direction open. Fix two."
+        warn(
+            "fixed_points_too_few" if p > 1 else "fixed_points_too_few.line",
+            dimensions=p,
+            how="mirrored" if rank == p - 1 else "turned or mirrored",
+            needed=p + 1,
         )
 
 
@@ -94,7 +91,7 @@ def with_fixed(problem: Problem, fixed: Floats, labels: list[str], options: Opti
     problem, held = replace(problem, fixed=fixed), np.flatnonzero(~np.isnan(fixed[:, 0]))
     span = np.ptp(fixed[held], axis=0).max() / problem.delta.max()
     if options.level is Level.RATIO and span > 1e9:
-        raise InputError("These places are in other units than the dissimilarities.")
+        raise refusal("out_of_range.fixed", remedies.INTERVAL)
     if problem.weights is None and problem.ends is None:
         return problem
     weights = np.ones_like(problem.delta) if problem.weights is None else problem.weights.copy()

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import unquote
 
-from pfds.errors import InputError, LimitError, quoted
+from pfds.errors import LimitError, refusal
 from pfds.inputs import json_text
 from pfds.inputs.sources import names_of_files
 from pfds.limits import Limits
+from pfds.notices import notice
 from pfds.options import ENVELOPE, LISTS, MATRICES
 
 SOURCE = "sources/"
@@ -32,10 +33,10 @@ def fields_of(parts: Mapping[str, bytes | bytearray], limits: Limits) -> dict[st
         elif name == "labels" and data:
             fields[name] = data
         elif len(data) > 1000 and name not in LISTS:
-            raise InputError(f"The field {quoted(name)} is unknown, or too long for an option.")
+            raise refusal("unknown_field.long", name=name)
         else:
             if len(data) > max(1000, limits.max_text_bytes // 16):
-                raise LimitError(f"The list {name} is longer than any table could need.")
+                raise LimitError(notice("too_large.list", name=name), f"/{name}")
             text = data.decode(errors="replace").strip()
             fields[name] = None if text in ("", "null") else text
     if len(files) == 1 and files[0][1][:100].lstrip().startswith((b"[", b"{")):
@@ -61,10 +62,10 @@ def source_files(sources: Mapping[str, Any], limits: Limits) -> dict[str, Any]:
 def _of_envelope(name: str, data: bytes | bytearray, is_json: bool, limits: Limits) -> Any:
     """A name is the user's own text, even if it reads "null"."""
     if len(data) > 400_000:
-        raise InputError(f"{name} is too long.", f"/{name}")
+        raise refusal("invalid_value.long", at=f"/{name}", name=name)
     if name == "metadata" and is_json:
         return json_text.value(name, data, limits)
     try:
         return data.decode() or None
     except UnicodeError:
-        raise InputError(f"{name} is not UTF-8.", f"/{name}") from None
+        raise refusal("invalid_value.not_utf8", at=f"/{name}", name=name) from None

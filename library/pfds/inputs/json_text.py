@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 import orjson
 
-from pfds.errors import InputError, LimitError, about, quoted
+from pfds.errors import InputError, LimitError, about, refusal
 from pfds.limits import Limits
+from pfds.notices import notice
 from pfds.options import DATA, LISTS, MATRICES
 from pfds.tables.table import as_row
 from pfds_solver.arrays import Floats
@@ -61,9 +62,7 @@ def request(text: Text, limits: Limits) -> dict[str, Any]:
     rest = b"null".join(text[a:b] for a, b in zip(edges[::2], edges[1::2], strict=True))
     fields = _loads(rest)
     if not isinstance(fields, dict):
-        raise InputError(
-            'The body must be a JSON object, such as {"dissimilarities": [[0, 1], ...]}.'
-        )
+        raise refusal("invalid_json.not_an_object")
     for array in matrices:
         with about(array.name):
             fields[array.name] = _matrix(text, array)
@@ -73,7 +72,8 @@ def request(text: Text, limits: Limits) -> dict[str, Any]:
         given.values() if isinstance(given, dict) else given if isinstance(given, list) else [given]
     )
     if given is not None and not all(isinstance(item, list) for item in items):
-        raise InputError('sources: Expected a list of matrices, or {"name": matrix}.', "/sources")
+        with about("sources"):
+            raise refusal("wrong_shape.sources")
     return fields
 
 
@@ -88,7 +88,8 @@ def value(name: str, text: Text, limits: Limits) -> Any:
         with about(name):
             raise
     if list(fields) != [name]:
-        raise InputError(f"{name}: Expected one JSON value.", f"/{name}")
+        with about(name):
+            raise refusal("invalid_json.several")
     return fields[name]
 
 
@@ -102,7 +103,7 @@ def _check_start(text: Text) -> None:
     """Name another encoding, or binary data, before its bytes are taken for bad brackets."""
     for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         if text[:8].decode(encoding, "replace").startswith(tuple("\ufeff{[ \t\r\n")):
-            raise InputError(f"The JSON is in {encoding[:6].upper()}. Save it as UTF-8.")
+            raise refusal("invalid_json.encoding", encoding=encoding[:6].upper())
     _check_utf8(text[:1000])
 
 
@@ -112,10 +113,7 @@ def _check_utf8(text: Text) -> None:
         codecs.getincrementaldecoder("utf-8")().decode(text)
     except UnicodeDecodeError as error:
         near = error.object[max(0, error.start - 10) : error.start + 10].decode(errors="replace")
-        raise InputError(
-            f"The JSON is not UTF-8 near {quoted(near)}: it is in another encoding, or is binary "
-            "or compressed. Save it as UTF-8."
-        ) from None
+        raise refusal("invalid_json.not_utf8", near=near) from None
 
 
 def _loads(text: Text) -> Any:
@@ -124,8 +122,8 @@ def _loads(text: Text) -> Any:
     except orjson.JSONDecodeError as error:
         _check_utf8(text)
         near = error.doc[max(0, error.pos - 10) : error.pos + 10]
-        hint = " Write a missing pair as null." if re.search("NaN|Infinity", near) else ""
-        raise InputError(f"The JSON is not valid near {quoted(near)}: {error.msg}.{hint}") from None
+        nan = re.search("NaN|Infinity", near)
+        raise refusal("invalid_json", near=near, reason=error.msg, nan=nan) from None
 
 
 def _scan(text: Text, limits: Limits) -> list[_Array]:
@@ -140,7 +138,7 @@ def _scan(text: Text, limits: Limits) -> list[_Array]:
         in_table = inside is not None and inside.name in tables
         others += most_parts / MOST_MIXED_CELLS / 2 if in_table else 1
         if others > most_parts or len(keys) > 200:
-            raise LimitError("The JSON has more rows, texts or fields than any job could need.")
+            raise LimitError(notice("too_large.json"))
         if sign == b'"':
             if not (string := _STRING.match(text, start)):
                 break
@@ -152,11 +150,11 @@ def _scan(text: Text, limits: Limits) -> list[_Array]:
                         long.check_objects(inside.strings, "or more objects")
             elif depth == 1 and _COLON.match(text, position):
                 if (key := _loads(string[0])) in keys:
-                    raise InputError(f"The field {quoted(key)} is given twice.")
+                    raise refusal("repeated_field", name=key)
                 keys.append(key)
         elif sign in b"[{":
             if (depth := depth + 1) > (deepest := DEEPEST + (keys[-1:] == ["sources"])):
-                raise LimitError(f"The JSON is nested more than {deepest} deep.")
+                raise LimitError(notice("too_large.json_depth", most=deepest))
             if depth == 2 and keys and (sign == b"[" or keys[-1] in MATRICES):
                 arrays.append(inside := _Array(keys[-1], start, by_column=sign == b"{"))
             row_start = start
@@ -167,10 +165,7 @@ def _scan(text: Text, limits: Limits) -> list[_Array]:
                 if len(inside.rows) > most_rows and inside.name in MATRICES:
                     if inside.name not in _RECTANGLES:
                         with about(inside.name):
-                            raise LimitError(
-                                f"There are over {most_rows:,} rows, which JSON may not have "
-                                "(20 times PFDS_MAX_OBJECTS). Send pairs as a file."
-                            )
+                            raise LimitError(notice("over_limit.json_rows", most=most_rows))
                     if len(inside.rows) > most_objects:
                         with about(inside.name):
                             long.check_objects(len(inside.rows), "or more objects")
@@ -178,10 +173,10 @@ def _scan(text: Text, limits: Limits) -> list[_Array]:
                 inside.stop, inside = position, None
             depth -= 1
     if inside is not None or depth:
-        raise InputError("The JSON is not valid: its brackets or quotation marks are not closed.")
+        raise refusal("invalid_json.open")
     edges = [0, *(edge for array in arrays for edge in (array.start, array.stop)), len(text)]
     if sum(text.count(b",", a, b) for a, b in zip(edges[::2], edges[1::2], strict=True)) > 10_000:
-        raise InputError('The body must be a JSON object, with a matrix under "dissimilarities".')
+        raise refusal("invalid_json.not_an_object")
     return arrays
 
 
@@ -193,16 +188,13 @@ def _measure(text: Text, array: _Array, limits: Limits) -> None:
         limits.for_features().check_objects(array.strings if size < 50 * array.strings else size)
     elif array.name in LISTS:
         if size > 10 * limits.max_objects:
-            raise LimitError(f"There are {size:,} names, more than any table could have.")
+            raise LimitError(notice("too_large.names", count=size))
     elif array.name not in MATRICES:
         if size > 100:
-            raise InputError("This field cannot be a list.")
+            raise refusal("invalid_value.list")
     elif _is_mixed(text, array):
         if size > MOST_MIXED_CELLS:
-            raise LimitError(
-                f"Sources, or a table with text or named columns, may have {MOST_MIXED_CELLS:,} "
-                "cells in JSON. Send it as a file."
-            )
+            raise LimitError(notice("too_large.json_cells", most=MOST_MIXED_CELLS))
     elif not array.rows:
         limits.check_objects(objects_for(size))
     elif array.name not in _RECTANGLES:
@@ -227,33 +219,31 @@ def _matrix(text: Text, array: _Array) -> Any:
     edges = [array.start + 1, *(edge for row in array.rows for edge in row), array.stop - 1]
     for k, (a, b) in enumerate(zip(edges[::2], edges[1::2], strict=True)):
         if text[a:b].strip() != (b"," if 0 < k < len(array.rows) else b""):
-            raise InputError(f"Row {k + 1} is not a list of numbers.", f"/{k}")
+            raise refusal("wrong_shape.row", at=f"/{k}", row=k + 1)
     lengths = [text.count(b",", a, b) + 1 for a, b in array.rows]
     usual = int(np.median(lengths[: len(lengths) - 1 + len(lengths) % 2]))
     for k, length in enumerate(lengths):
         if length != usual:
             found = len(_vector(text, *array.rows[k], k))
-            raise InputError(
-                f"Row {k + 1} has {found} values, but other rows have {usual}.", f"/{k}"
-            )
+            raise refusal("uneven_rows.row", at=f"/{k}", row=k + 1, found=found, expected=usual)
     values = np.empty((len(lengths), usual))
     for k, (a, b) in enumerate(array.rows):
         if not len(row := _vector(text, a, b, k)):
-            raise InputError(f"Row {k + 1} is empty.", f"/{k}")
+            raise refusal("wrong_shape.empty_row", at=f"/{k}", row=k + 1)
         values[k] = row
     return values
 
 
 def _vector(text: Text, start: int, stop: int, row: int | None) -> Floats:
     if text[start : start + 1] != b"[" or text[stop - 1 : stop] != b"]":
-        raise InputError("Expected a list of numbers.", "" if row is None else f"/{row}")
+        raise refusal("wrong_shape.numbers", at="" if row is None else f"/{row}")
     values, filled = np.empty(text.count(b",", start, stop) + 1), 0
     for part in _parts(text, start + 1, stop - 1):
         numbers = as_row(_loads(b"[%s]" % part), row, filled)
         values[filled : filled + len(numbers)] = numbers
         filled += len(numbers)
     if filled != len(values) and len(values) > 1:
-        raise InputError("The JSON is not valid: a list has a comma too many.")
+        raise refusal("invalid_json.comma")
     return values[:filled]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Container
 
 import numpy as np
 
-from pfds.errors import InputError, remedy
+from pfds.errors import refusal
 from pfds.inputs import pairs
 from pfds.inputs.conversion import raise_to_power
 from pfds.inputs.dissimilarities import with_missing
@@ -12,6 +12,7 @@ from pfds.inputs.features.choosing import Features
 from pfds.inputs.features.standardizing import by_range
 from pfds.inputs.notes import Notes
 from pfds.limits import Limits
+from pfds.notices import remedies
 from pfds.options import Options
 from pfds_solver import policy
 from pfds_solver.arrays import Floats
@@ -22,6 +23,7 @@ from pfds_solver.problem import Level, Problem
 
 _NEED_A_MATRIX = ("weights", "initial", "fixed", "weight_power", "certify", "scree", "stability")
 MOST_GROUPS = 500
+MOST_DIMENSIONS = 100
 
 
 def most_in_a_matrix(options: Options, limits: Limits) -> int:
@@ -36,24 +38,29 @@ def check_options(
 ) -> None:
     asked = [name for name in _NEED_A_MATRIX if name in given or getattr(options, name, None)]
     asked = [name for name in asked if name != allowed]
-    asked += ["lambdas"] * (options.lambdas != "auto") + ["dimensions"] * (options.dimensions > 100)
-    for name in asked:
-        what = {"lambdas": "A schedule of lambdas", "dimensions": "Over 100 dimensions"}.get(
-            name, name
+    asked += ["lambdas"] * (options.lambdas != "auto") + ["dimensions"] * (
+        options.dimensions > MOST_DIMENSIONS
+    )
+    size = {"most": most_in_a_matrix(options, limits), "count": n}
+    # One remedy answers them all, so that no second refusal follows the first.
+    way = remedies.without(*asked) if asked else None
+    for name in asked[:1]:
+        key = (
+            "too_many_for_option.dimensions"
+            if name == "dimensions"
+            else "too_many_for_option.matrix"
         )
-        raise InputError(
-            f"{what} needs the whole matrix, so it works for up to "
-            f"{most_in_a_matrix(options, limits):,} objects at most, but there are {n:,}.",
-            f"/{name}",
-        )
+        raise refusal(key, way, at=f"/{name}", name=name, dimensions=MOST_DIMENSIONS, **size)
 
 
 def check_graph_options(n: int, given: Container[str], options: Options, limits: Limits) -> None:
     if options.level is not Level.RATIO:
-        raise InputError(
-            f"Past {limits.max_objects:,} nodes a graph is mapped at the ratio level only, and "
-            f"this has {n:,}.",
-            "/level",
+        raise refusal(
+            "too_many_for_option.graph",
+            remedies.RATIO,
+            at="/level",
+            most=limits.max_objects,
+            count=n,
         )
     check_options(n, given, options, limits, allowed="weight_power")
 
@@ -65,13 +72,13 @@ def graph_problem(lengths: Floats, names: pairs.Names, options: Options, notes: 
     raise_to_power(delta, options, names.refuse)
     with_missing(delta, None, names, options)
     if not 1e-30 < delta.max() < 1e30 or (lengths.max() * n) ** options.power > 1e30:
-        raise InputError("The paths are too long or too short to compute with. Rescale the edges.")
+        raise refusal("out_of_range.paths")
     problem = graph.sampled(
         names.ends, lengths, options.power, options.weight_power or 0.0, options.seed
     )
     assert problem.graph is not None
     if not np.isfinite(problem.graph.pair_weights).all() or not problem.delta.any():
-        raise InputError("The edges' lengths differ too much to compute with.")
+        raise refusal("out_of_range.edges")
     notes.steps.append(f"Mapped the shortest paths from {problem.n:,} of the nodes to all.")
     return problem
 
@@ -79,20 +86,19 @@ def graph_problem(lengths: Floats, names: pairs.Names, options: Options, notes: 
 def problem_of(features: Features, options: Options) -> Problem:
     rows, metric = features.values, options.metric
     if np.isnan(rows).any() or not all(map(all, features.categories.values())):
-        raise InputError(
-            f"With so many objects, missing cannot be pairwise. {remedy('missing', 'drop')}, or "
-            f"{remedy('missing', 'zero', False)}."
+        raise refusal(
+            "too_many_for_option.pairwise", remedies.DROP_INCOMPLETE, remedies.MISSING_AS_ZERO
         )
     if metric == "gower":
         rows, metric = _for_cityblock(features), "cityblock"
     if metric == "seuclidean" and not np.ptp(rows, axis=0).all():
-        raise InputError("The seuclidean metric is undefined, because a column is constant.")
+        raise refusal("metric_undefined.seuclidean")
     problem = sampled(rows, Metric.of(metric, rows, options.power), options.seed)
     assert problem.features is not None
     if not all(delta.max() < 1e150 for delta in (problem.delta, problem.features.pair_delta)):
-        raise InputError(f"The {options.metric} metric is undefined, or too large, for some rows.")
+        raise refusal("metric_undefined.rows", metric=options.metric)
     if problem.delta.max() < 1e-150:
-        raise InputError("All dissimilarities are zero, so there is nothing to map.")
+        raise refusal("nothing_to_map.zero")
     return problem
 
 
@@ -102,9 +108,7 @@ def _for_cityblock(features: Features) -> Floats:
     for cells in features.categories.values():
         groups, codes = np.unique(cells, return_inverse=True)
         if len(groups) + sum(part.shape[1] for part in parts[1:]) > MOST_GROUPS:
-            raise InputError(
-                f"With so many objects, gower takes up to {MOST_GROUPS} groups in all."
-            )
+            raise refusal("too_many_for_option.gower", most=MOST_GROUPS)
         parts.append(np.eye(len(groups), dtype=np.float32)[codes] / 2)
     rows: Floats = np.hstack(parts, dtype=np.float32)
     rows /= len(features.names) + len(features.categories)

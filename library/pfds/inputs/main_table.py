@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pfds.errors import InputError, about, counted, quoted, remedy
+from pfds.errors import InputError, about, fault, refusal
 from pfds.files import Hints, read_matrix, read_rows
 from pfds.inputs import large, pairs
 from pfds.inputs.features import advice, metrics
@@ -16,6 +16,9 @@ from pfds.inputs.features.standardizing import FittedStep, standardized
 from pfds.inputs.notes import Notes
 from pfds.inputs.objects import Objects
 from pfds.limits import Limits
+from pfds.notices import Notice, note, remedies
+from pfds.notices.sentences import Offer
+from pfds.notices.text import counted
 from pfds.options import Missing, Options
 from pfds.tables.matrix import Matrix, check_labels
 from pfds_solver import policy
@@ -40,19 +43,14 @@ class MainTable:
     """Of preferences."""
 
 
-def matrix(
-    given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes, warnings: list[str]
-) -> MainTable:
+def matrix(given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes) -> MainTable:
     with about("dissimilarities"):
         found = pairs.held(
             read_matrix(given["dissimilarities"], hints_for(options, limits)), limits
         )
         n = pairs.object_count(found, limits)
-    warnings += found.warnings
     notes.columns, notes.columns_left_out = list(found.columns), list(found.columns_left_out)
-    objects = objects_of(
-        "dissimilarities", found, n, given.get("labels"), options, limits, notes, warnings
-    )
+    objects = objects_of("dissimilarities", found, n, given.get("labels"), options, limits, notes)
     kept = objects.matrix.among(objects.kept) if len(objects.kept) < n else objects.matrix
     n = len(objects.kept)
     if kept.sparse is not None and n <= limits.max_objects:
@@ -66,25 +64,20 @@ def matrix(
     return MainTable(objects, kept)
 
 
-def features(
-    given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes, warnings: list[str]
-) -> MainTable:
+def features(given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes) -> MainTable:
     with about("features"):
         table = read_rows(given["features"], hints_for(options, limits))
-        warnings += table.warnings
-        chosen, found = Chooser(options, notes, warnings).features(table)
+        chosen, found = Chooser(options, notes).features(table)
         if (n := len(chosen.values)) < 2:
-            raise InputError("Expected a row of numbers for each of at least two objects.")
-    objects = objects_of(
-        "features", found, n, given.get("labels"), options, limits, notes, warnings
-    )
+            raise refusal("too_few_objects.rows")
+    objects = objects_of("features", found, n, given.get("labels"), options, limits, notes)
     with about("features"):
         chosen = chosen.of_objects(objects.kept)
         doubts = list(advice.about_the_table(table, chosen, objects.labels, options))
-        warnings += doubts
-        with _with_advice(doubts):
-            limits.for_features().check_objects(len(objects.kept))
-            chosen = _without_gaps(chosen, objects, options, limits, notes)
+        note(*doubts)
+    with _with_doubts(doubts), about("features"):
+        limits.for_features().check_objects(len(objects.kept))
+        chosen = _without_gaps(chosen, objects, options, limits, notes)
     names = objects.labels
     if is_large := len(names) > large.most_in_a_matrix(options, limits):
         large.check_options(len(names), given, options, limits)
@@ -92,16 +85,16 @@ def features(
         check_count("features", len(names), options, limits)
     if not is_large or options.standardize:
         chosen = replace(chosen, values=chosen.values.astype(np.float64, copy=False))
-    with about("features"), _with_advice(doubts):
+    with _with_doubts(doubts), about("features"):
         raw, steps = chosen, list[FittedStep]()
         chosen = replace(chosen, values=standardized(chosen, names, options, notes.steps, steps))
-        warnings += advice.about_the_values(chosen, raw, names, options)
+        note(*advice.about_the_values(chosen, raw, names, options))
         values: Floats
         if is_large:
-            metrics.check(chosen.values, names, options.metric, warnings)
+            metrics.check(chosen.values, names, options)
             values, problem = np.empty(0), large.problem_of(chosen, options)
         else:
-            values, problem = metrics.dissimilarities(chosen, names, options.metric, warnings), None
+            values, problem = metrics.dissimilarities(chosen, names, options), None
     columns = counted(len(notes.columns), "column")
     notes.steps.append(f"Compared the objects on {columns} by the {options.metric} metric.")
     if problem is not None:
@@ -110,12 +103,12 @@ def features(
 
 
 @contextmanager
-def _with_advice(doubts: list[str]) -> Iterator[None]:
+def _with_doubts(doubts: list[Notice]) -> Iterator[None]:
     """A refusal may be only a consequence of mapping the wrong thing."""
     try:
         yield
     except InputError as error:
-        raise type(error)(" ".join([*doubts, str(error)]), error.errors[0]["pointer"]) from None
+        raise error.of([*error.errors, *(fault(doubt, "/features") for doubt in doubts)]) from None
 
 
 def hints_for(options: Options, limits: Limits) -> Hints:
@@ -131,15 +124,11 @@ def objects_of(
     options: Options,
     limits: Limits,
     notes: Notes,
-    warnings: list[str],
 ) -> Objects:
     if found.labels is not None and labels is None:
         with about(field):
-            try:
-                check_labels(found.labels)
-            except InputError as error:
-                raise InputError(f"{error} Correct them, or give labels.") from None
-    objects = Objects.of(found, n, labels, hints_for(options, limits), warnings)
+            check_labels(found.labels)
+    objects = Objects.of(found, n, labels, hints_for(options, limits))
     objects.exclude(options.exclude_objects, notes)
     return objects
 
@@ -153,29 +142,27 @@ def _without_gaps(
     blanks = [[not cell for cell in cells] for cells in chosen.categories.values()]
     gaps = np.column_stack([np.isnan(x), *blanks])
 
-    def cell(flags: np.ndarray) -> tuple[str, str]:
+    def refuse(flags: np.ndarray, key: str, *offers: Offer, **values: Any) -> InputError:
         i, j = np.argwhere(flags)[0]
-        name = names[j] if names[j].isdigit() else quoted(names[j])
-        return f"Feature {name} of {quoted(objects.labels[i])}", f"/{i}/{j}"
+        name = int(names[j]) if names[j] == str(j + 1) else names[j]
+        return refusal(key, *offers, at=f"/{i}/{j}", name=name, label=objects.labels[i], **values)
 
     if np.isinf(x).any():
-        where, pointer = cell(np.isinf(x))
-        raise InputError(f"{where} is infinite.", pointer)
+        raise refuse(np.isinf(x), "infinite_value.feature")
     if not (count := int(gaps.sum())):
         return chosen
     if options.missing is Missing.REFUSE:
-        where, pointer = cell(gaps)
-        rows = counted(int(gaps.any(axis=1).sum()), "object")
-        drop = f", {remedy('missing', 'drop', False)} to leave out {rows}" * (
-            int((~gaps.any(axis=1)).sum()) > options.dimensions
-        )
-        pairwise = f", or {remedy('missing', 'pairwise', False)} to compare what each pair has" * (
+        incomplete = int(gaps.any(axis=1).sum())
+        raise refuse(
+            gaps,
+            "empty_cells",
+            remedies.MISSING_AS_ZERO,
+            len(x) - incomplete > options.dimensions and remedies.DROP_INCOMPLETE,
             len(x) <= large.most_in_a_matrix(options, limits)
-        )
-        raise InputError(
-            f"{where} is missing ({counted(count, 'empty cell')} in all). "
-            f"{remedy('missing', 'zero')} if empty means none{drop}{pairwise}.",
-            pointer,
+            and options.metric != "mahalanobis"
+            and remedies.PAIRWISE,
+            count=count,
+            objects=incomplete,
         )
     if options.missing is Missing.ZERO:
         notes.steps.append(f"Took {counted(count, 'empty cell')} as 0.")
@@ -196,35 +183,57 @@ def check_count(field: str, n: int, options: Options, limits: Limits, listed: bo
 
 def _check_size(n: int, options: Options, limits: Limits, listed: bool) -> None:
     if options.lambdas != "auto":
-        limits.check("max_schedule_objects", n, 'objects with a schedule other than "auto"')
+        limits.check("max_schedule_objects", n, "objects with a given schedule", remedies.AUTOMATIC)
     if options.level is not Level.RATIO and not listed:
-        limits.check("max_fitted_objects", n, f"objects at the {options.level} level")
+        limits.check(
+            "max_fitted_objects", n, f"objects at the {options.level} level", remedies.RATIO
+        )
 
 
 def _check_dimensions(n: int, options: Options) -> None:
     if options.dimensions >= n:
-        raise InputError(
-            f"dimensions is {options.dimensions}, but {n} objects need at most {n - 1}.",
-            "/dimensions",
+        raise refusal(
+            "too_many_dimensions",
+            remedies.dimensions(n - 1),
+            at="/dimensions",
+            asked=options.dimensions,
+            objects=n,
+            most=n - 1,
         )
     most = {None: n, Stability.JACKKNIFE: policy.JACKKNIFE_AT_MOST}.get(
         options.stability, policy.RESAMPLING_AT_MOST
     )
     if n > most:
-        raise InputError(
-            f"The {options.stability} method takes up to {most:,} objects, but there are {n:,}.",
-            "/stability",
+        raise refusal(
+            "too_many_for_option.stability",
+            remedies.without("stability"),
+            at="/stability",
+            method=options.stability,
+            most=most,
+            count=n,
         )
     if options.stability is Stability.JACKKNIFE and n < options.dimensions + 3:
-        raise InputError(
-            f"A jackknife in {counted(options.dimensions, 'dimension')} needs "
-            f"{options.dimensions + 3} objects.",
-            "/stability",
+        raise refusal(
+            "too_many_dimensions.jackknife",
+            remedies.without("stability"),
+            at="/stability",
+            asked=options.dimensions,
+            needed=options.dimensions + 3,
         )
     if (options.scree or 0) > (most := min(n - 1, policy.SCREE_AT_MOST)):
-        raise InputError(f"scree is {options.scree}, but can be at most {most} here.", "/scree")
+        raise refusal(
+            "too_many_dimensions.scree",
+            remedies.at_most("scree", most),
+            at="/scree",
+            asked=options.scree,
+            most=most,
+        )
     if options.certify and n > policy.BOUND_AT_MOST:
-        raise InputError(
-            f"certify works for up to {policy.BOUND_AT_MOST:,} objects, but there are {n:,}.",
-            "/certify",
+        raise refusal(
+            "too_many_for_option",
+            remedies.without("certify"),
+            at="/certify",
+            name="certify",
+            most=policy.BOUND_AT_MOST,
+            count=n,
         )

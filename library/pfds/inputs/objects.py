@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pfds.errors import InputError, about, listed
+from pfds.errors import about, refusal
 from pfds.files import Hints, read_labels
 from pfds.inputs.notes import Notes
+from pfds.notices import remedies, warn
+from pfds.notices.text import listed
 from pfds.options import Layout
 from pfds.tables.matrix import (
     Matrix,
@@ -26,15 +28,14 @@ class Objects:
     renamed: bool
     """Whether the user gave labels."""
     kept: Sequence[int]
-    warnings: list[str]
     rows: int | None = None
     """Of preferences: how many of all are rows."""
 
     @classmethod
-    def of(cls, matrix: Matrix, n: int, given: Any, hints: Hints, warnings: list[str]) -> "Objects":
+    def of(cls, matrix: Matrix, n: int, given: Any, hints: Hints) -> "Objects":
         """Given labels rename the objects; but a pair list's own labels put them in order."""
         if given is None:
-            return cls(matrix, matrix.labels or numbered(n, 1), False, range(n), warnings)
+            return cls(matrix, matrix.labels or numbered(n, 1), False, range(n))
         with about("labels"):
             is_file = isinstance(given, bytes | bytearray)
             labels = (
@@ -43,13 +44,15 @@ class Objects:
                 else as_labels(given)
             )
             if len(labels) != n:
-                raise InputError(f"There are {len(labels)} labels for {n} objects.")
+                raise refusal(
+                    "size_mismatch.labels", remedies.without("labels"), count=len(labels), objects=n
+                )
             check_labels(labels)
             if matrix.layout is Layout.PAIRS and set(matrix.labels or ()) == set(labels):
                 order = positions_in(matrix, labels, None) or []
                 matrix = replace(matrix.among(order), labels=labels)
             check_renaming(matrix.labels, labels)
-        objects = cls(matrix, labels, True, range(n), warnings)
+        objects = cls(matrix, labels, True, range(n))
         if matrix.layout is Layout.PAIRS and matrix.labels != labels:
             objects.warn_of_position("labels")
         return objects
@@ -63,10 +66,12 @@ class Objects:
         if not (names := set(map(str, unwanted or ()))):
             return
         if unknown := names - set(self.all_labels):
-            raise InputError(
-                f"exclude_objects has {listed(sorted(unknown))}, but no object has that label. "
-                f"The labels are {listed(self.all_labels)}.",
-                "/exclude_objects",
+            raise refusal(
+                "no_such_object.option",
+                at="/exclude_objects",
+                name="exclude_objects",
+                unknown=sorted(unknown),
+                labels=self.all_labels,
             )
         self.warn_of_numbering("exclude_objects", min(names))
         self.leave_out(
@@ -81,7 +86,7 @@ class Objects:
             notes.steps.append(f"Left out, {why}: {listed(names, 12)}.")
             self.kept = [k for place, k in enumerate(self.kept) if place not in gone]
         if len(self.kept) < 2:
-            raise InputError(f"Fewer than two objects are left once some are left out {why}.")
+            raise refusal("too_few_objects.left", why=why)
 
     def rows_in(self, field: str, table: Matrix, size: int) -> list[int] | None:
         """Where each kept object is in another table, which has `size` objects: all of them, or
@@ -99,13 +104,7 @@ class Objects:
 
     def warn_of_numbering(self, field: str, label: str) -> None:
         if self.matrix.default_index and not self.renamed and not self.matrix.labels:
-            self.warnings.append(
-                f"{field}: The frame has the default index, so its objects' labels count from 1: "
-                f"'{label}' is the row at index {int(label) - 1}."
-            )
+            warn("counted_from_one", field=field, name=field, label=label, index=int(label) - 1)
 
     def warn_of_position(self, field: str) -> None:
-        order = listed(self.matrix.labels or ())
-        self.warnings.append(
-            f"{field}: These were matched by position to the objects of the pair list: {order}."
-        )
+        warn("matched_by_position.pairs", field=field, name=field, labels=self.matrix.labels or ())

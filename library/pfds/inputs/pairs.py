@@ -2,13 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from pfds.errors import InputError, listed, quoted
+from pfds.errors import InputError, refusal
 from pfds.limits import Limits
+from pfds.notices import remedies, warn
+from pfds.notices.sentences import Offer
+from pfds.notices.text import listed, quoted
 from pfds.tables.matrix import Matrix, triangles
 from pfds_solver import policy
 from pfds_solver.arrays import Flags, Floats, Integers
@@ -39,17 +43,13 @@ def object_count(matrix: Matrix, limits: Limits) -> int:
     if values.ndim == 2:
         n = len(values)
         if values.shape[1] != n:
-            raise InputError(
-                f"The matrix has {n} rows and {values.shape[1]} columns, but must be square. "
-                "If it has a row of measurements for each object, send it as features."
-            )
+            raise refusal("not_square", rows=n, columns=values.shape[1])
     elif (n := objects_for(len(values))) * (n - 1) // 2 != len(values):
-        raise InputError(
-            f"A condensed vector has n(n − 1)/2 values, such as {n * (n - 1) // 2} or "
-            f"{n * (n + 1) // 2}, but this has {len(values)}."
+        raise refusal(
+            "not_square.condensed", fewer=n * (n - 1) // 2, more=n * (n + 1) // 2, count=len(values)
         )
     if n < 2:
-        raise InputError("At least two objects are needed.")
+        raise refusal("too_few_objects")
     limits.check_objects(n)
     return n
 
@@ -70,18 +70,20 @@ class Names:
             return self.ends[:, positions]
         return np.array(pairs_at(len(self.labels), positions))
 
-    def fault(self, position: int, message: str, below: bool = False) -> InputError:
-        """`message` has {pair} where the pair belongs."""
+    def refusal(
+        self, position: int, key: str, /, *offers: Offer, below: bool = False, **values: Any
+    ) -> InputError:
+        """The catalogue's sentence about one `pair`."""
         i, j = map(int, self.at(np.array(position)))
         i, j = (j, i) if below else (i, j)
         pair = f"{quoted(self.labels[i])} and {quoted(self.labels[j])}"
-        pointer = f"/{i}/{j}" if self.square else f"/{position}"
-        return InputError(message.replace("{pair}", pair), pointer)
+        at = f"/{i}/{j}" if self.square else f"/{position}"
+        return refusal(key, *offers, at=at, pair=pair, **values)
 
-    def refuse(self, values: Floats, bad: Flags, reason: str, below: bool = False) -> None:
+    def refuse(self, values: Floats, bad: Flags, key: str, /, *offers: Offer, **more: Any) -> None:
         if bad.any():
             k = int(bad.argmax())
-            raise self.fault(k, f"The value for {{pair}} is {values[k]:g}, {reason}.", below)
+            raise self.refusal(k, key, *offers, value=values[k], **more)
 
 
 def sides_of(matrix: Matrix, labels: list[str]) -> tuple[list[Floats], Names]:
@@ -96,7 +98,6 @@ def merged(
     sides: list[Floats],
     names: Names,
     symmetrize: bool,
-    warnings: list[str],
     check: Callable[[Floats, bool], None],
 ) -> Floats:
     """One value a pair. `check(side, below)` refuses or rewrites each side that is used."""
@@ -104,7 +105,7 @@ def merged(
     used = [k for k, side in both_sides if ((side != 0) & (side == side)).any()] or [0]
     for k in used:
         if not -np.inf < sides[k].min(initial=0) <= sides[k].max(initial=0) < np.inf:
-            names.refuse(sides[k], np.isinf(sides[k]), "which is infinite", below=bool(k))
+            names.refuse(sides[k], np.isinf(sides[k]), "infinite_value", below=bool(k))
         check(sides[k], bool(k))
     if len(used) == 1:
         return sides[used[0]]
@@ -120,44 +121,37 @@ def merged(
         rounded = rounded or bool((gap > 1e-6 * size + noise).any())
         a[:] = np.where(np.isnan(a), b, np.where(np.isnan(b) | (a == b), a, a / 2 + b / 2))
     if worst and not symmetrize:
-        raise names.fault(
-            at,
-            f"The matrix is not symmetric: {{pair}} have {both[0]:.10g} one way and "
-            f"{both[1]:.10g} the other. Correct it, or set symmetrize to true for their mean.",
-        )
+        raise names.refusal(at, "not_symmetric", remedies.SYMMETRIZE, one=both[0], other=both[1])
     if rounded and not symmetrize:
-        warnings.append("The two triangles differ by rounding (under 0.1 %) and were averaged.")
+        warn("triangles_averaged")
     return upper
 
 
-def check_not_negative(values: Floats, names: Names, below: bool = False, advice: str = "") -> None:
+def check_not_negative(values: Floats, names: Names, below: bool, *offers: Offer) -> None:
     """Refuse negative values, except those of single precision's rounding, which become 0."""
     if not values.min(initial=0) >= 0 and (negative := values < 0).any():
         real = values < -SINGLE * np.nanmax(values)
-        names.refuse(values, real, f"which is negative{advice}", below)
+        names.refuse(values, real, "negative_value", *offers, below=below)
         values[negative] = 0
 
 
-def check_diagonal(matrix: Matrix, labels: list[str], warnings: list[str]) -> None:
+def check_diagonal(matrix: Matrix, labels: list[str]) -> None:
     sparse = matrix.sparse
     given = matrix.values.diagonal() if sparse is None else sparse.diagonal()
     diagonal = np.nan_to_num(given, posinf=-1, neginf=-1)
     if not diagonal.any():
         return
     tops = np.fmax.reduce(matrix.values, axis=1) if sparse is None else sparse.row_maxima()
-    ones = np.allclose(diagonal, 1)
+    ones, values = np.allclose(diagonal, 1), matrix.values if sparse is None else sparse.values
     if ones or np.mean((diagonal >= tops) & (diagonal > 0)) >= 0.8:
-        raise InputError(
-            f"The diagonal {'is all 1' if ones else 'holds the largest value of its rows'}, so "
-            "these look like similarities. Set conversion to subtract (or to negative_log, "
-            "correlation or probit); or, if they are dissimilarities, make the diagonal 0."
+        raise refusal(
+            "looks_like_similarities.ones" if ones else "looks_like_similarities.largest",
+            remedies.AS_SIMILARITIES,
+            ones and np.nanmax(np.abs(values)) <= 1 + SINGLE and remedies.AS_CORRELATIONS,
         )
     k = int(np.abs(diagonal).argmax())
     if abs(diagonal[k]) > 1e-5 * tops[np.isfinite(tops)].max(initial=0):
-        warnings.append(
-            f"The diagonal is not 0 ({given[k]:g} for {quoted(labels[k])}) and was ignored. "
-            "Check that these are dissimilarities."
-        )
+        warn("diagonal_ignored", value=given[k], label=labels[k])
 
 
 def links(known: Flags, names: Names) -> Iterator[csr_array]:
@@ -184,9 +178,6 @@ def check_connected(known: Flags, names: Names) -> None:
         count, group_of = connected_components(graph, directed=False)
         if count == 1:
             return
-    groups = [np.flatnonzero(group_of == k) for k in range(min(count, 6))]
+    groups = [np.flatnonzero(group_of == k) for k in range(min(count, 4))]
     shown = "; ".join(listed((labels[k] for k in group), 3) for group in groups)
-    raise InputError(
-        f"Missing pairs split the objects into {count} groups with no pair between them: "
-        f"{shown}{'; …' if count > 6 else ''}. Add a pair that links them, or map each group alone."
-    )
+    raise refusal("disconnected", count=count, groups=shown + "; …" * (count > len(groups)))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pfds.errors import InputError, about
+from pfds.errors import InputError, about, refusal
 from pfds.files.containers import limit_for
 from pfds.inputs.forms import fields_of, source_files
 from pfds.inputs.sources import named
@@ -45,4 +45,4 @@ def read_file(path: Path, limits: Limits | None) -> bytes:
         if isinstance(error, InputError):
             raise
         reason = getattr(error, "strerror", None) or "it is not a path"
-        raise InputError(f"The file {str(path)[:200]!r} cannot be read: {reason}.") from None
+        raise refusal("file_not_read", path=str(path), reason=reason) from None

@@ -1,17 +1,18 @@
 """A rectangle of preferences, as the pairs of a row and a column among all of them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
 
-from pfds.errors import InputError, about, listed
+from pfds.errors import about, refusal
 from pfds.files import Hints, read_rows
 from pfds.inputs.features.choosing import Chooser
 from pfds.inputs.main_table import MainTable, check_count, hints_for, objects_of
 from pfds.inputs.notes import Notes
 from pfds.limits import Limits
+from pfds.notices import collecting, remedies, warn
 from pfds.options import Options
 from pfds.tables.matrix import Matrix, numbered
 from pfds.tables.sparse import Sparse
@@ -21,18 +22,12 @@ from pfds_solver.problem import Conditionality
 MOST_CELLS = 2_000_000
 
 
-def read(
-    given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes, warnings: list[str]
-) -> MainTable:
+def read(given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes) -> MainTable:
     with about("preferences"):
-        matrix, rows = rectangle(
-            given["preferences"], options, hints_for(options, limits), notes, warnings
-        )
+        matrix, rows = rectangle(given["preferences"], options, hints_for(options, limits), notes)
         n = len(matrix.labels or ())
         limits.for_lists().check_objects(n)
-    objects = objects_of(
-        "preferences", matrix, n, given.get("labels"), options, limits, notes, warnings
-    )
+    objects = objects_of("preferences", matrix, n, given.get("labels"), options, limits, notes)
     objects.rows = rows
     rows = sum(k < rows for k in objects.kept)
     check_count("preferences", len(objects.kept), options, limits, listed=True)
@@ -41,49 +36,40 @@ def read(
     known = np.append(kept.sparse.i, kept.sparse.j)
     with about("preferences"):
         if min(rows, len(objects.kept) - rows) < 2:
-            raise InputError(
-                "At least two rows and two columns of numbers are needed: a row for each judge and "
-                "a column for each item. A line for each judge and item must be pivoted first."
-            )
+            raise refusal("too_few_objects.preferences")
         if empty := [objects.labels[k] for k in np.setdiff1d(np.arange(len(objects.kept)), known)]:
-            raise InputError(
-                f"There is no value for {listed(empty)}. Name them in exclude_objects."
+            raise refusal(
+                "disconnected.preferences",
+                remedies.without_objects(empty, options.exclude_objects),
+                labels=empty,
             )
-    warnings += (
-        f"preferences: {doubt}" for doubt in _doubts(kept.sparse, rows, objects.labels, options)
-    )
+        _warn_of_doubts(kept.sparse, rows, objects.labels, options)
     notes.steps.append(f"Unfolded {rows:,} rows and {len(objects.kept) - rows:,} columns.")
     return MainTable(objects, kept, row_count=rows)
 
 
-def _doubts(cells: Sparse, rows: int, labels: list[str], options: Options) -> Iterator[str]:
+def _warn_of_doubts(cells: Sparse, rows: int, labels: list[str], options: Options) -> None:
     ends, values = np.append(cells.i, cells.j), np.tile(cells.values, 2)
     low, high = np.full(len(labels), np.inf), np.full(len(labels), -np.inf)
     np.minimum.at(low, ends, values)
     np.maximum.at(high, ends, values)
     flat = np.flatnonzero(low[:rows] == high[:rows])
     if options.conditionality is Conditionality.ROW and len(flat):
-        yield (
-            f"{listed(labels[k] for k in flat)} gave all items the same value, so almost any place "
-            "fits them and the stress looks better than it is. Name them in exclude_objects."
-        )
+        judges = [labels[k] for k in flat]
+        way = rows - len(judges) > 1 and remedies.without_objects(judges, options.exclude_objects)
+        warn("indifferent_judges", way, labels=judges)
     usual = np.median(high[rows:])
     if len(odd := np.flatnonzero((high[rows:] > 3 * usual) & (low[rows:] > usual))) and usual > 0:
-        yield (
-            f"The values of {listed(labels[rows + k] for k in odd)} are far above the other "
-            "columns'. Name any column that is no item in exclude_columns."
-        )
+        names = [labels[rows + k] for k in odd]
+        warn("odd_items", remedies.without_objects(names, options.exclude_objects), names=names)
 
 
-def rectangle(
-    given: Any, options: Options, hints: Hints, notes: Notes, warnings: list[str]
-) -> tuple[Matrix, int]:
+def rectangle(given: Any, options: Options, hints: Hints, notes: Notes) -> tuple[Matrix, int]:
     """With the rows' labels and then the columns'; and the number of rows."""
     table = read_rows(with_gaps(given), hints)
-    warnings += table.warnings
-    chosen, found = Chooser(options, notes, warnings).features(table)
+    chosen, found = Chooser(options, notes).features(table)
     if chosen.values.size > MOST_CELLS:
-        raise InputError(f"There are {chosen.values.size:,} cells; the limit is {MOST_CELLS:,}.")
+        raise refusal("too_large", count=chosen.values.size, what="cells", most=MOST_CELLS)
     count, columns = len(chosen.values), chosen.names
     rows = found.labels or [f"row {k}" for k in numbered(count, 1)]
     if not (table.rows if options.transpose else table.columns):
@@ -111,10 +97,11 @@ def weights_matrix(given: Any, main: MainTable, options: Options, hints: Hints) 
         plain = plain.filled(
             columns=list(range(1, table.values.shape[int(not options.transpose)] + 1))
         )
-    matrix, rows = rectangle(table, plain, hints, Notes(), [])
+    with collecting():  # what is doubtful in a table of preferences is not so in weights
+        matrix, rows = rectangle(table, plain, hints, Notes())
     own, theirs = main.objects.matrix.labels or [], matrix.labels or []
     if (rows, len(theirs)) != (main.objects.rows, len(own)):
-        raise InputError("They must have the rows and columns of the preferences.")
+        raise refusal("size_mismatch.preferences")
     by_number = {"row": own[:rows], "column": own[rows:]}
     labels = []
     for side, names in (("row", theirs[:rows]), ("column", theirs[rows:])):

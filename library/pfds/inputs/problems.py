@@ -37,7 +37,6 @@ def from_pairs(
     options: Options,
     hints: Hints,
     notes: Notes,
-    warnings: list[str],
 ) -> Made:
     objects, labels = main.objects, main.objects.labels
     sides, names = pairs.sides_of(main.matrix, labels)
@@ -49,10 +48,10 @@ def from_pairs(
                 if main.row_count is None
                 else preferences.weights_matrix(sent, main, options, hints)
             )
-            weights, layout = weights_for(sent, objects, names, options, hints, warnings)
+            weights, layout = weights_for(sent, objects, names, options, hints)
     if "fixed" in given:
         with about("fixed"):
-            places = fixed.places(given["fixed"], objects, options.dimensions, hints, warnings)
+            places = fixed.places(given["fixed"], objects, options.dimensions, hints)
         if not options.paths:
             names = replace(names, anchors=np.flatnonzero(~np.isnan(places[:, 0])))
     if main.features is not None and main.raw is not None:
@@ -60,13 +59,11 @@ def from_pairs(
     with about(field):
         options, listed = with_ceiling(options, main.matrix, weights), names.ends is not None
         if names.square and options.conversion is None and not options.paths:
-            pairs.check_diagonal(main.matrix, labels, warnings)
-        delta = dissimilarities(sides, names, weights, options, notes, warnings)
+            pairs.check_diagonal(main.matrix, labels)
+        delta = dissimilarities(sides, names, weights, options, notes)
         del sides
-        if field == "dissimilarities" and (
-            doubt := similarities.doubt(delta, objects.matrix, listed, options)
-        ):
-            warnings.append(doubt)
+        if field == "dissimilarities":
+            similarities.warn_of_doubt(delta, objects.matrix, listed, options)
         if listed and options.paths:
             return Made(large.graph_problem(delta, names, options, notes), options, 0, None, None)
         delta, weights, missing = with_missing(delta, weights, names, options)

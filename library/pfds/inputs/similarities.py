@@ -6,8 +6,8 @@ rows i and j, leaving out columns i and j; for similarities it falls.
 
 import numpy as np
 
-from pfds.errors import quoted, remedy
 from pfds.files.pair_columns import names_a_distance, names_a_similarity, names_a_strength
+from pfds.notices import remedies, warn
 from pfds.options import Conversion, Options
 from pfds.tables.matrix import Matrix
 from pfds_solver.arrays import Floats
@@ -34,41 +34,28 @@ def row_agreement(delta: Floats) -> float:
     return float(np.corrcoef(own, apart)[0, 1]) if min(own.std(), apart.std()) > 1e-6 else 0.0
 
 
-def doubt(delta: Floats, matrix: Matrix, listed: bool, options: Options) -> str | None:
-    n, way = objects_for(len(delta)), remedy("conversion", "subtract")
+def warn_of_doubt(delta: Floats, matrix: Matrix, listed: bool, options: Options) -> None:
+    """Warn if the values seem to run the other way, or from another top, than they were taken."""
+    n, names = objects_for(len(delta)), matrix.columns
     if options.paths:
-        if options.conversion or len(matrix.columns) < 3 or not names_a_strength(matrix.columns[2]):
-            return None
-        return (
-            f"Column {quoted(matrix.columns[2])} was taken for the edges' lengths, so a larger "
-            f"value puts two objects farther apart. {remedy('columns', list(matrix.columns[:2]))} "
-            "to give every edge length 1."
-        )
+        if not options.conversion and len(names) > 2 and names_a_strength(names[2]):
+            warn("strengths_as_lengths", remedies.pair_columns(names[:2]), name=names[2])
+        return None
     if options.conversion is Conversion.SUBTRACT and "ceiling" not in options.model_fields_set:
         top = 1 if (ceiling := options.ceiling or 0) <= 1 else 100
         if top / 2 < ceiling < top and np.nanmin(delta) == 0:
-            return (
-                f"The similarities were subtracted from their largest, {ceiling:g}, which makes "
-                f"that pair identical. {remedy('ceiling', top)} if that is the top of their scale."
-            )
-    if options.conversion is None and matrix.columns and names_a_similarity(matrix.columns[-1]):
-        return (
-            f"Column {quoted(matrix.columns[-1])} seems to hold similarities, but was read as "
-            f"dissimilarities. {way} if larger means more alike."
-        )
+            return warn("ceiling_guessed", remedies.ceiling(top), ceiling=ceiling)
+    if options.conversion is None and names and names_a_similarity(names[-1]):
+        return warn("looks_like_similarities.column", remedies.AS_SIMILARITIES, name=names[-1])
     if listed:
         return None  # too few pairs to compare rows by
     # Among few objects chance gives low values too, and a 0 diagonal or a name outweighs them.
-    hollow = matrix.values.ndim == 2 and (matrix.values.diagonal() == 0).all()
-    hollow = hollow or any(map(names_a_distance, matrix.columns[-1:]))
+    diagonal = matrix.values.diagonal() if matrix.values.ndim == 2 else np.array([np.nan])
+    hollow = (diagonal == 0).all() or any(map(names_a_distance, names[-1:]))
     if (n < 7 and hollow) or row_agreement(delta) > (-0.8 if n < 7 else -0.5 if n < 12 else -0.3):
         return None
-    if options.conversion is not None:
-        return (
-            "After the conversion, objects with like rows are far apart, so the values may have "
-            "been dissimilarities already. If so, leave conversion out."
-        )
-    return (
-        "These may be similarities: objects whose rows are alike have large values between them. "
-        f"{way} if larger means more alike."
-    )
+    if options.conversion is None:
+        return warn("looks_like_similarities.rows", remedies.AS_SIMILARITIES)
+    # Without the conversion, a diagonal of similarities would be refused.
+    way = not np.nan_to_num(diagonal).any() and remedies.AS_DISSIMILARITIES
+    return warn("looks_like_dissimilarities", way)

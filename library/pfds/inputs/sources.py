@@ -1,8 +1,8 @@
 """Several matrices over the same objects, matched by label and checked one by one."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import squareform
 
-from pfds.errors import InputError, about, listed, quoted
+from pfds.errors import about, amended, refusal
 from pfds.files import Hints, read_matrix, sheets_in
 from pfds.inputs import pairs, similarities
 from pfds.inputs.conversion import powered_weights
@@ -21,6 +21,10 @@ from pfds.inputs.notes import Notes
 from pfds.inputs.objects import Objects
 from pfds.inputs.weights import weights_for
 from pfds.limits import Limits
+from pfds.notices import Notice, warn
+from pfds.notices.record import Part
+from pfds.notices.text import quoted
+from pfds.notices.wording import worded
 from pfds.options import Options
 from pfds.tables.matrix import Matrix, check_labels, numbered
 from pfds_solver.arrays import Floats
@@ -39,9 +43,9 @@ def named(given: Any) -> dict[str, Any]:
     if isinstance(given, bytes | bytearray | str | PurePath):
         given = [given]
     if hasattr(given, "iloc") or getattr(given, "ndim", 2) < 2 or not hasattr(given, "__len__"):
-        raise InputError('Expected a list of matrices, or {"name": matrix}.')
+        raise refusal("wrong_shape.sources")
     if _is_one_square(given):
-        raise InputError("This is one square matrix. Send one matrix as dissimilarities.")
+        raise refusal("wrong_kind_of_data.one_matrix")
     paths = [PurePath(item).name if isinstance(item, str | PurePath) else "" for item in given]
     return dict(zip(names_of_files(paths), given, strict=True))
 
@@ -73,31 +77,29 @@ def names_of_files(files: list[str]) -> list[str]:
 
 
 def read(
-    given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes, warnings: list[str]
+    given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes
 ) -> tuple[MainTable, Options]:
     hints = hints_for(options, limits)
     with about("sources"):
-        matrices = _matrices(named(given["sources"]), hints, warnings)
-        everyone, n = _all_objects(matrices, limits, warnings)
-    objects = objects_of(
-        "sources", everyone, n, given.get("labels"), options, limits, notes, warnings
-    )
+        matrices = _matrices(named(given["sources"]), hints)
+        everyone, n = _all_objects(matrices, limits)
+    objects = objects_of("sources", everyone, n, given.get("labels"), options, limits, notes)
     check_count("sources", len(objects.kept), options, limits)
     names, common = pairs.Names(objects.labels, False), None
     if "weights" in given:
         with about("weights"):
             _check_one_matrix(given["weights"])
-            common = weights_for(given["weights"], objects, names, options, hints, warnings)[0]
+            common = weights_for(given["weights"], objects, names, options, hints)[0]
     with about("sources"):
         if (cells := len(matrices) * n * (n - 1) // 2) > MOST_CELLS:
-            raise InputError(f"They have {cells:,} pairs in all; the limit is {MOST_CELLS:,}.")
+            raise refusal("too_large", count=cells, what="pairs in all", most=MOST_CELLS)
         squares = {name: _aligned(matrix, objects) for name, matrix in matrices.items()}
-        each = _with_ceilings(squares, common, options, warnings)
+        each = _with_ceilings(squares, common, options)
         options = options if len({o.ceiling for o in each}) > 1 else each[0]
         rows = []
         for (name, square), own_options in zip(squares.items(), each, strict=True):
-            with _about(name, warnings) as own:
-                rows.append(_pairs(square, objects.labels, common, own_options, notes, own))
+            with _about(name):
+                rows.append(_pairs(square, objects.labels, common, own_options, notes))
         notes.steps = [*dict.fromkeys(notes.steps), f"Scaled {len(rows)} sources to count equally."]
         delta, weights = np.moveaxis(np.array(rows), 1, 0)
         pairs.check_connected(weights.any(axis=0), names)
@@ -109,11 +111,11 @@ def read(
 def _check_one_matrix(weights: Any) -> None:
     first = weights[0] if isinstance(weights, list | tuple) and weights else None
     if getattr(weights, "ndim", 0) == 3 or getattr(first, "ndim", 0) == 2:
-        raise InputError("One matrix serves all sources. To drop a pair from one, leave it empty.")
+        raise refusal("wrong_shape.weights_stack")
 
 
 def _with_ceilings(
-    squares: dict[str, Matrix], weights: Floats | None, options: Options, warnings: list[str]
+    squares: dict[str, Matrix], weights: Floats | None, options: Options
 ) -> list[Options]:
     """A diagonal shows the top of its source's scale. Without one, the sources are taken to share
     a scale, whose top some may never have used."""
@@ -129,51 +131,42 @@ def _with_ceilings(
         if not own and top < 0.6 * max(tops)
     ]
     if low:
-        warnings.append(
-            f"sources: The similarities of {listed(low)} stay far below {max(tops):g}, from which "
-            "they were subtracted. If they are on another scale, put its top on their diagonal."
-        )
+        warn("ceiling_guessed.sources", names=low, ceiling=max(tops))
     return [own if has_top else shared for own, has_top in zip(each, shown, strict=True)]
 
 
-@contextmanager
-def _about(name: str, warnings: list[str]) -> Iterator[list[str]]:
-    """Put the source's name before its faults and its warnings."""
-    own: list[str] = []
-    try:
-        yield own
-    except InputError as error:
-        raise type(error)(f"In {quoted(name)}: {error}") from None
-    if len(warnings) < 20:
-        warnings += [f"sources: In {quoted(name)}: {warning}" for warning in own]
+def _about(name: str) -> AbstractContextManager[None]:
+    """Put a source's name before the notices given inside the block."""
+
+    def within(cause: Notice) -> Notice:
+        # One source of several cannot be sent as other data.
+        ways = [remedy for remedy in cause.remedies if remedy.send_as is None]
+        parts = [Part(kind="text", text=f"In {quoted(name)}: "), *cause.parts]
+        return worded(cause, parts=parts, remedies=ways)
+
+    return amended(within, pointer=lambda _: "")
 
 
-def _matrices(given: dict[str, Any], hints: Hints, warnings: list[str]) -> dict[str, Matrix]:
+def _matrices(given: dict[str, Any], hints: Hints) -> dict[str, Matrix]:
     reads = {name: (item, hints) for name, item in given.items()}
     if len(given) == 1 and hints.sheet is None:
         (book,) = given.values()
-        sheets = sheets_in(book, hints, warnings) if isinstance(book, bytes | bytearray) else []
+        sheets = sheets_in(book, hints) if isinstance(book, bytes | bytearray) else []
         reads = {name: (book, replace(hints, sheet=name)) for name in sheets} or reads
     if not 2 <= len(reads) <= MOST_SOURCES:
-        advice = "Send one matrix as dissimilarities." * (len(reads) == 1)
-        raise InputError(
-            f"There must be from 2 to {MOST_SOURCES:,}, not {len(reads):,}. {advice}".strip()
-        )
+        raise refusal("source_count", most=MOST_SOURCES, count=len(reads))
     check_labels([*reads])
     matrices = {}
     for name, (item, own_hints) in reads.items():
-        with _about(name, warnings) as own:
+        with _about(name):
             matrix = pairs.held(read_matrix(item, own_hints), hints.limits)
             hints.limits.check_objects(pairs.object_count(matrix, hints.limits))
             check_labels(matrix.labels or [])
-            own += matrix.warnings
         matrices[name] = matrix.dense()
     return matrices
 
 
-def _all_objects(
-    matrices: dict[str, Matrix], limits: Limits, warnings: list[str]
-) -> tuple[Matrix, int]:
+def _all_objects(matrices: dict[str, Matrix], limits: Limits) -> tuple[Matrix, int]:
     """A matrix that has only their labels, in the order of the source that has the most."""
     sizes = {name: pairs.object_count(matrix, limits) for name, matrix in matrices.items()}
     own = {name: _labels(matrix, matrices) for name, matrix in matrices.items()}
@@ -181,19 +174,18 @@ def _all_objects(
     labels = list(dict.fromkeys(label for name in fullest for label in own[name] or ()))
     n, bare = len(labels) or max(sizes.values()), [name for name in own if own[name] is None]
     if odd := [name for name in bare if sizes[name] != n]:
-        raise InputError(
-            f"{quoted(odd[0])} has {sizes[odd[0]]} objects of {n}, and no labels to say which."
-        )
+        raise refusal("size_mismatch.source", name=odd[0], count=sizes[odd[0]], objects=n)
     if labels and bare:
-        warnings.append(
-            f"sources: {listed(bare)} had no labels, and went by position: {listed(labels)}."
-        )
+        warn("matched_by_position.sources", names=bare, labels=labels)
     if short := [name for name in own if sizes[name] < n]:
-        lacking = listed(sorted(set(labels) - set(own[short[0]] or ())))
-        more = f", and some are missing from {listed(short[1:])}" * (len(short) > 1)
-        order = f" The objects are in the order {listed(labels)}." * (len(short) == len(own))
-        warnings.append(
-            f"sources: {quoted(short[0])} lacks {lacking}{more}. Check the labels' spelling.{order}"
+        lacking = sorted(set(labels) - set(own[short[0]] or ()))
+        order = len(short) == len(own) and labels
+        warn(
+            "objects_unmatched.sources",
+            name=short[0],
+            labels=lacking,
+            others=short[1:] or None,
+            order=order,
         )
     for name, some in own.items():
         matrices[name] = replace(matrices[name], labels=some)
@@ -239,17 +231,15 @@ def _pairs(
     common: Floats | None,
     options: Options,
     notes: Notes,
-    warnings: list[str],
 ) -> tuple[Floats, Floats]:
     sides, names = pairs.sides_of(square, labels)
     if options.conversion is None and not options.paths:
-        pairs.check_diagonal(square, labels, warnings)
-    delta = dissimilarities(sides, names, common, options, notes, warnings)
+        pairs.check_diagonal(square, labels)
+    delta = dissimilarities(sides, names, common, options, notes)
     weights = ~np.isnan(delta) * (1.0 if common is None else common / common.max())
     if not np.nan_to_num(delta).max() > 1e-300:
-        raise InputError("All its dissimilarities are zero or missing.")
-    if doubt := similarities.doubt(delta, square, False, options):
-        warnings.append(doubt)
+        raise refusal("nothing_to_map.source")
+    similarities.warn_of_doubt(delta, square, False, options)
     np.nan_to_num(delta, copy=False)
     if options.weight_power:
         weights = powered_weights(delta, weights, options.weight_power, names.refuse)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import orjson
 
-from pfds.errors import InputError, about, listed
+from pfds.errors import InputError, about, amended, refusal
 from pfds.files import Hints, read_rows
 from pfds.inputs import attributes, main_table, preferences, sources
-from pfds.inputs.applicability import main_field
+from pfds.inputs.applicability import MAIN, idle, main_field, refuse_conflicts
 from pfds.inputs.attributes import AttributeNames
 from pfds.inputs.feature_table import FeatureTable
 from pfds.inputs.features.labelling import coordinates
@@ -20,8 +20,12 @@ from pfds.inputs.main_table import MainTable
 from pfds.inputs.notes import Notes
 from pfds.inputs.objects import Objects
 from pfds.inputs.problems import Made, from_pairs
+from pfds.inputs.rereading import Rereading
+from pfds.inputs.suiting import Request
 from pfds.limits import Limits
-from pfds.options import DATA, Conversion, Envelope, Layout, Options, options_in
+from pfds.notices import Notice, collecting, note, remedies
+from pfds.notices.collector import abridged
+from pfds.options import DATA, Envelope, Layout, Options, options_in
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.models.choice import model_of
@@ -43,7 +47,7 @@ class Submission:
     missing_pairs: int
     layout: str
     weights_layout: Layout | None
-    warnings: list[str]
+    notices: list[Notice]
     notes: Notes | None = None
     """None if an earlier release stored the job."""
     attributes: AttributeNames | None = None
@@ -52,6 +56,15 @@ class Submission:
     envelope: str | None = None
     """As JSON; None if it is empty."""
     source_names: list[str] | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        return [each.message for each in self.notices]
+
+    @property
+    def request(self) -> Request:
+        field = self.layout if self.layout in MAIN else "dissimilarities"
+        return Request(field, self.problem.fixed is not None, self.options)
 
     def model(self) -> Model:
         table = self.features
@@ -94,23 +107,57 @@ def prepare(fields: Mapping[str, Any], limits: Limits) -> Submission:
 
 @np.errstate(all="ignore")
 def prepare_with_table(fields: Mapping[str, Any], limits: Limits) -> tuple[Submission, MainTable]:
+    request, given, envelope = _checked(fields, limits)
+
+    def check(other: Mapping[str, Any]) -> None:
+        request, given, envelope = _checked(other, limits)
+        with amended(request.suited):
+            _read(request, given, envelope, limits)
+
+    with collecting() as found, amended(request.suited):
+        try:
+            with collecting() as doubts:
+                submission, main = _read(request, given, envelope, limits)
+        except InputError as error:
+            raise Rereading(fields, request, limits, check).widened(error, doubts) from None
+        note(
+            *doubts,
+            *idle(
+                request.field,
+                "weights" in given,
+                submission.attributes is not None,
+                request.options,
+            ),
+        )
+    return replace(submission, notices=abridged(found)), main
+
+
+def _checked(fields: Mapping[str, Any], limits: Limits) -> tuple[Request, dict[str, Any], Envelope]:
+    """All that can be checked before any data are read."""
     options, envelope = options_in(fields)
     _check_options(options, limits)
     if envelope.webhook is not None:
         with about("webhook"):
             limits.check_webhook(envelope.webhook)
     given = {name: fields[name] for name in DATA if fields.get(name) is not None}
-    field, notes, warnings = main_field(given, options), Notes(), list[str]()
+    return Request(main_field(given), "fixed" in given, options), given, envelope
+
+
+def _read(
+    request: Request, given: dict[str, Any], envelope: Envelope, limits: Limits
+) -> tuple[Submission, MainTable]:
+    field, options, notes = request.field, request.options, Notes()
+    refuse_conflicts(field, request.fixed, options)
     if options.conditionality is Conditionality.ROW and "level" not in options.model_fields_set:
         options = options.filled(level=Level.ORDINAL)
     if field == "sources":
-        main, options = sources.read(given, options, limits, notes, warnings)
+        main, options = sources.read(given, options, limits, notes)
     else:
-        main = _READERS[field](given, options, limits, notes, warnings)
+        main = _READERS[field](given, options, limits, notes)
     objects, labels = main.objects, main.objects.labels
     hints = Hints(limits, decimal=options.decimal, encoding=options.encoding)
     if (problem := main.problem) is None:
-        made = from_pairs(field, main, given, options, hints, notes, warnings)
+        made = from_pairs(field, main, given, options, hints, notes)
     else:
         sample = (
             None if main.features is None else FeatureTable.of_sample(main.features, options.seed)
@@ -122,13 +169,13 @@ def prepare_with_table(fields: Mapping[str, Any], limits: Limits) -> tuple[Submi
         with about("initial"):
             initial = _initial(given["initial"], objects, options.dimensions, hints)
         problem = replace(problem, initial=initial)
-    coded = _attributes(given.get("attributes"), main, options, hints, warnings)
+    coded = _attributes(given.get("attributes"), main, options, hints)
     named, rows, group_counts = coded or (None, None, None)
     problem = replace(problem, attributes=rows, group_counts=group_counts)
     _check_units(problem, options)
     layout = objects.matrix.layout.value if field == "dissimilarities" else field
     submission = Submission(
-        problem, options, labels, made.missing_pairs, layout, made.weights_layout, warnings, notes
+        problem, options, labels, made.missing_pairs, layout, made.weights_layout, [], notes
     )
     return replace(
         submission,
@@ -155,43 +202,43 @@ def _check_options(options: Options, limits: Limits) -> None:
         with about(name):
             limits.check(f"max_{name}", getattr(options, name) or 0, name)
     options.schedule()
-    if options.ceiling is not None and options.conversion is not Conversion.SUBTRACT:
-        raise InputError("ceiling only applies when conversion is subtract.", "/ceiling")
-    if options.pseudocount is not None and "clr" not in (options.standardize or ()):
-        raise InputError("pseudocount only applies when standardize has clr.", "/pseudocount")
 
 
 def _attributes(
-    given: Any, main: MainTable, options: Options, hints: Hints, warnings: list[str]
+    given: Any, main: MainTable, options: Options, hints: Hints
 ) -> tuple[AttributeNames, Floats, Integers] | None:
     """Where both tables have a column of one name, that of `attributes` counts."""
     texts = main.features.aside if main.features else {}
     sent: dict[str, attributes.Column] = {}
     if given is not None:
         with about("attributes"):
-            sent = attributes.columns_of(given, main.objects, options, hints, [*texts], warnings)
+            sent = attributes.columns_of(given, main.objects, options, hints, [*texts])
     elif unknown := [name for name in options.categorical or () if str(name) not in texts]:
-        raise InputError(
-            f"categorical has {listed(unknown)}, but there is no such attribute.", "/categorical"
+        raise refusal(
+            "no_such_attribute", remedies.without("categorical"), at="/categorical", names=unknown
         )
     joined = sent | {name: cells for name, cells in texts.items() if name not in sent}
-    return attributes.coded(joined, {*sent, *map(str, options.categorical or ())}, warnings)
+    with about("attributes"):
+        return attributes.coded(joined, {*sent, *map(str, options.categorical or ())})
 
 
 def _initial(given: Any, objects: Objects, p: int, hints: Hints) -> Floats:
     table, n = coordinates(read_rows(given, hints)), len(objects.kept)
     values = table.values[:, None] if table.values.ndim == 1 else table.values
     if values.shape[1] != p or (rows := objects.rows_in("initial", table, len(values))) is None:
-        raise InputError(
-            f"Its shape is {values.shape[0]} × {values.shape[1]}, but {n} objects in {p} "
-            f"dimensions need {n} × {p}."
+        raise refusal(
+            "size_mismatch.initial",
+            rows=values.shape[0],
+            columns=values.shape[1],
+            objects=n,
+            dimensions=p,
         )
     if len(bad := np.argwhere(~(np.abs(values) < 1e300))):
         i, j = bad[0]
-        raise InputError(f"Row {i + 1}, column {j + 1} is missing or infinite.", f"/{i}/{j}")
+        raise refusal("infinite_value.initial", at=f"/{i}/{j}", row=i + 1, column=j + 1)
     values = np.array(values[rows], order="C")
     if not (np.ptp(values, axis=0) > 1e-12 * np.abs(values).max() + 1e-300).any():
-        raise InputError("All its points coincide.")
+        raise refusal("nothing_to_map.initial")
     return values
 
 
@@ -199,8 +246,4 @@ def _check_units(problem: Problem, options: Options) -> None:
     if not options.normalize:
         heaviest = 1.0 if problem.weights is None else problem.weights.max()
         if abs(2 * np.log10(problem.delta.max()) + np.log10(heaviest)) > 280:
-            raise InputError(
-                "In the input's units the table is beyond the range of a double. Leave normalize "
-                "true, or rescale the input.",
-                "/normalize",
-            )
+            raise refusal("out_of_range.table", remedies.NORMALIZE, at="/normalize")

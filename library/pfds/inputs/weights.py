@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import squareform
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.files import Hints, read_matrix
 from pfds.inputs import pairs
 from pfds.inputs.objects import Objects
@@ -22,7 +22,6 @@ def weights_for(
     wanted: pairs.Names,
     options: Options,
     hints: Hints,
-    warnings: list[str],
 ) -> tuple[Floats, Layout]:
     """A weight for each of the `wanted` pairs, and the layout in which they came."""
     count = len(objects.all_labels)
@@ -30,22 +29,17 @@ def weights_for(
     table = (
         given if isinstance(given, Matrix) else pairs.held(read_matrix(given, hints), hints.limits)
     )
-    warnings += [f"weights: {warning}" for warning in table.warnings]
     if wanted.ends is not None and table.values.shape == wanted.ends.shape[1:]:
-        raise InputError(
-            "A value for each known pair does not say which is whose. Give the weights in the form "
-            "of the dissimilarities: as a sparse matrix, or a list of pairs."
-        )
+        raise refusal("wrong_shape.weights_vector")
     n = pairs.object_count(table, hints.limits)
     if (rows := objects.rows_in("weights", table, n)) is None:
-        raise InputError(f"These are for {n} objects, but there are {count}.")
+        raise refusal("size_mismatch.weights", count=n, objects=count)
     labels = table.labels or (objects.all_labels if n == count else objects.labels)
     sides, names = pairs.sides_of(table, labels)
     weights = pairs.merged(
         sides,
         names,
         options.symmetrize,
-        warnings,
         lambda side, below: pairs.check_not_negative(side, names, below),
     )
     np.nan_to_num(weights, copy=False)
@@ -54,7 +48,7 @@ def weights_for(
     elif rows != list(range(n)):
         weights = squareform(squareform(weights)[np.ix_(rows, rows)], checks=False)
     if not weights.any():
-        raise InputError("All weights are zero.")
+        raise refusal("nothing_to_map.weights")
     return weights, table.layout
 
 

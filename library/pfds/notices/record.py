@@ -1,34 +1,46 @@
-"""The base of the documents that users see."""
+"""A notice, as it travels in JSON and is held in Python."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import Field
 
-
-class Record(BaseModel):
-    """Frozen, and readable both as `record.name` and, like its JSON, as `record["name"]`."""
-
-    model_config = ConfigDict(
-        frozen=True,
-        use_attribute_docstrings=True,
-        validate_by_name=True,
-        serialize_by_alias=True,
-        json_schema_serialization_defaults_required=True,
-    )
-
-    def __getitem__(self, name: str) -> Any:
-        field = "lambda_" if name == "lambda" else name
-        if field not in type(self).model_fields:
-            raise KeyError(name)
-        return getattr(self, field)
+from pfds.notices.base import Line, Record
 
 
-class Line(Record):
-    """One of a list that is a table. pandas makes a frame of mappings, so it counts as one."""
+class Remedy(Record):
+    """A change to the request that answers a notice."""
 
-    def keys(self) -> list[str]:
-        return [field.alias or name for name, field in type(self).model_fields.items()]
+    label: str
+    """What the change is for, as a button would say it."""
+    set: dict[str, Any]
+    """Fields to merge into the request. Null removes a field."""
+    send_as: str | None = Field(None, exclude_if=lambda field: field is None)
+    """If it is there, the field that the data move to."""
 
 
-Mapping.register(Line)
+class Part(Record):
+    """A piece of a notice's sentences."""
+
+    kind: Literal["text", "field", "heading"]
+    """Plain text; the name of a field; or the field that all the rest is about."""
+    text: str
+
+
+class Notice(Line):
+    """A warning, or the cause of a refusal."""
+
+    code: str
+    """What it is about. A code never changes its meaning."""
+    field: str | None
+    """The field of the request that it concerns, if there is one."""
+    message: str
+    """The cause and then the remedies, naming fields as HTTP and Python do."""
+    remedies: list[Remedy]
+    parts: list[Part]
+    """The cause alone, for a program that has its own names for the fields."""
+
+
+def uncoded(sentence: str) -> Notice:
+    """A sentence that has no code, such as one that an earlier release stored."""
+    parts = [Part(kind="text", text=sentence)]
+    return Notice(code="uncoded", field=None, message=sentence, remedies=[], parts=parts)

@@ -10,7 +10,8 @@ from pydantic import (
     field_validator,
 )
 
-from pfds.errors import InputError
+from pfds.errors import refusal
+from pfds.notices import remedies
 from pfds.options.validation import Strict
 from pfds_solver.arrays import Floats
 
@@ -77,13 +78,16 @@ class SearchOptions(Strict):
         elif given.start > 0:
             values = np.geomspace(given.start, given.stop, given.count)
         else:
-            raise InputError("Geometric lambdas need a start above 0.", "/lambdas/start")
+            raise refusal("invalid_value.geometric", remedies.AUTOMATIC, at="/lambdas/start")
         if not len(values):
-            raise InputError('lambdas is empty. Give at least one value, or "auto".', "/lambdas")
+            raise refusal("invalid_value.no_lambdas", remedies.AUTOMATIC, at="/lambdas")
         if len(falls := np.flatnonzero(np.diff(values) <= 0)):
             k = int(falls[0])
-            raise InputError(
-                f"lambdas must increase, but {values[k + 1]:g} follows {values[k]:g}.",
-                f"/lambdas/{k + 1}" if isinstance(given, list) else "/lambdas",
+            raise refusal(
+                "invalid_value.falling",
+                remedies.AUTOMATIC,
+                at=f"/lambdas/{k + 1}" if isinstance(given, list) else "/lambdas",
+                later=values[k + 1],
+                earlier=values[k],
             )
         return values if values[0] == 0 else np.append(0.0, values)

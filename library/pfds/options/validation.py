@@ -12,7 +12,8 @@ from pydantic import (
     field_validator,
 )
 
-from pfds.errors import InputError, quoted
+from pfds.errors import Fault, InputError, fault
+from pfds.notices import notice
 
 
 class Strict(BaseModel):
@@ -47,19 +48,30 @@ def validated(model: type[Model], fields: Mapping[str, Any], others: Iterable[st
         )
     except ValidationError as error:
         names = [*model.model_fields, *others]
-        raise InputError.of([_fault(names, fault) for fault in error.errors()[:10]]) from None
+        raise InputError.of([_fault(names, found) for found in error.errors()[:10]]) from None
 
 
-def _fault(names: list[str], fault: Mapping[str, Any]) -> dict[str, str]:
-    path = [str(part)[:60] for part in fault["loc"]]
+def _fault(names: list[str], found: Mapping[str, Any]) -> Fault:
+    path = [str(part)[:60] for part in found["loc"]]
     pointer = "".join("/" + part.replace("~", "~0").replace("/", "~1") for part in path)
-    if fault["type"] == "extra_forbidden":
-        close = get_close_matches(path[-1], names, 1)
-        hint = f" Did you mean {quoted(close[0])}?" if close and len(path) == 1 else ""
-        return {"pointer": pointer, "detail": f"{quoted('.'.join(path))} is not a field.{hint}"}
-    reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-    if isinstance(given := fault["input"], list) and len(given) == 1 and "list" not in reason:
-        reason += ", not a list of one (in R, pass auto_unbox = TRUE)"
+    if found["type"] == "extra_forbidden":
+        close = get_close_matches(path[0], names, 1) if len(path) == 1 else []
+        return fault(notice("unknown_field", name=".".join(path), close=close or None), pointer)
+    reason = found["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if path[-1:] == ["[key]"]:
-        return {"pointer": f"/{path[0]}", "detail": f"A key of {path[0]} is not valid: {reason}."}
-    return {"pointer": pointer, "detail": f"{'.'.join(path)} is not valid: {reason}."}
+        return fault(notice("invalid_value.key", name=path[0], reason=reason), f"/{path[0]}")
+    name, *within = path or ["The request"]
+    boxed = (
+        isinstance(given := found["input"], list)
+        and len(given) == 1
+        and "list" not in found["type"]
+        and found["type"] != "value_error"
+    )
+    cause = notice(
+        "invalid_value",
+        name=name,
+        within="".join(f".{part}" for part in within),
+        reason=reason,
+        boxed=boxed,
+    )
+    return fault(cause, pointer)

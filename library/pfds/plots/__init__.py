@@ -3,7 +3,8 @@
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
-from pfds.errors import InputError
+from pfds.errors import refusal
+from pfds.notices import remedies
 from pfds.plots.parameters import Parameters
 from pfds.reporting.outcome import Outcome
 
@@ -30,9 +31,7 @@ def draw(outcome: Outcome, kind: Kind, asked: Parameters) -> "Figure":
 
     p, axes = len(outcome.result.configuration[0]), asked.axes
     if axes is not None and (axes[0] == axes[1] or not 1 <= min(axes) <= max(axes) <= p):
-        raise InputError(
-            f"axes must be two different dimensions of this map, which has {p}.", "/axes"
-        )
+        raise refusal("invalid_plot.axes", remedies.without("axes"), at="/axes", dimensions=p)
     plots = {
         Kind.MAP: maps.plot,
         Kind.TRAJECTORY: trajectories.plot,

@@ -15,7 +15,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from noto_cjk_sans_jp_regular import FONT_PATH
 
-from pfds.errors import InputError, remedy
+from pfds.errors import refusal
+from pfds.notices import remedies
 
 BLUE, ORANGE, GREY, INK = "#1f5fa8", "#c8551b", "#8a94a0", "#1c2430"
 MUTED = "#56606c"
@@ -87,10 +88,13 @@ def saved(figure: Figure, form: str, dpi: int | None) -> bytes:
     width, height = figure.get_size_inches()
     most = int((MOST_PIXELS / (width * height)) ** 0.5)
     if dpi is not None and dpi > most and (form == "png" or figure.findobj(_is_picture)):
-        raise InputError(
-            f"At {width:g} by {height:.1f} inches, that is over {MOST_PIXELS:,} pixels. "
-            f"{remedy('dpi', most)} or less.",
-            "/dpi",
+        raise refusal(
+            "invalid_plot.pixels",
+            remedies.at_most("dpi", most),
+            at="/dpi",
+            width=width,
+            height=height,
+            most=MOST_PIXELS,
         )
     undated: dict[str, dict[str, None]] = {
         "svg": {"Date": None, "Creator": None},

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from pfds.errors import InputError, remedy
+from pfds.errors import refusal
 from pfds.plots.canvas import BLUE, GREY, MANY, ORANGE
 from pfds.plots.parameters import Parameters
 from pfds.plots.plate import Plate
@@ -92,11 +92,9 @@ def spectrum(outcome: Outcome, asked: Parameters) -> Plate:
 def scree(outcome: Outcome, asked: Parameters) -> Plate:
     result, p = outcome.result, len(outcome.result.configuration[0])
     if not result.scree:
-        most = min(max(4, p + 1), len(result.labels) - 1)
-        advice = f"{remedy('scree', most)} and solve again."
-        if outcome.options.scree:
-            advice = "Time ran out before it. Solve again with a longer time_limit."
-        raise InputError(f"This job has no scree. {advice}")
+        raise refusal(
+            "nothing_to_plot.scree_time" if outcome.options.scree else "nothing_to_plot.scree"
+        )
     ordinal = outcome.options.level == "ordinal"
     note = f"The best map in each number of dimensions, {len(result.labels):,} objects"
     plate = Plate(asked, "NMDS scree plot" if ordinal else "Scree plot", note)

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from pfds.errors import InputError
+from pfds.errors import refusal
+from pfds.notices import remedies
 from pfds.plots import labels
 from pfds.plots.canvas import GREY, INK
 from pfds.plots.marks import FEATURE_TEXT
@@ -27,10 +28,13 @@ def _range(asked: Parameters, field: str, usual: tuple[float, float], size: floa
     if (given := getattr(asked, field)) is None:
         return np.array(usual)
     if given[1] - given[0] < 1e-6 * size or np.abs(given).max() > 1e4 * size:
-        raise InputError(
-            f"{field} is out of scale with this map, which runs from about {usual[0]:.3g} to "
-            f"{usual[1]:.3g}.",
-            f"/{field}",
+        raise refusal(
+            "invalid_plot.range",
+            remedies.without(field),
+            at=f"/{field}",
+            name=field,
+            low=usual[0],
+            high=usual[1],
         )
     return np.array(given)
 

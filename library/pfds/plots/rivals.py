@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from pfds.errors import counted, remedy
+from pfds.notices.text import counted
 from pfds.plots import labels, maps, marks
 from pfds.plots.canvas import BLUE, GREY, INK, MUTED, ORANGE
 from pfds.plots.parameters import Parameters
@@ -113,4 +113,4 @@ def _why_none(result: ResultDocument) -> str:
         return "No rivals: this map is proven best, so there was no search for others."
     if result.stop_reason == "time_limit":
         return "No rivals: time ran out before the search, which is what meets them."
-    return f"No rivals: only a search meets them, and none ran. {remedy('search_rounds', 20)}."
+    return "No rivals: only a search meets them, and none ran. Solve again with search rounds."

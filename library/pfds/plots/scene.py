@@ -7,7 +7,9 @@ from difflib import get_close_matches
 import numpy as np
 from numpy.typing import NDArray
 
-from pfds.errors import InputError, counted, listed, quoted, remedy
+from pfds.errors import refusal
+from pfds.notices import remedies
+from pfds.notices.text import quoted
 from pfds.plots.parameters import USUAL_FEATURES, Parameters
 from pfds.reporting.outcome import Outcome
 from pfds.schema.result import Attribute, FeatureScore, Group, ResultDocument
@@ -16,7 +18,6 @@ from pfds_solver.arrays import Floats, Integers
 MOST_GROUPS = 60
 ROLE = "role"
 """As a colour: rows against columns, or fixed points against the others. It is their default."""
-_NO_ATTRIBUTES = "This job has no attributes. Solve it again with a table of attributes."
 
 
 @dataclass(frozen=True)
@@ -73,13 +74,9 @@ def projection(p: int, asked: Parameters) -> Floats:
     if asked.view is None:
         return np.eye(p)[:, [k - 1 for k in asked.axes or (1, 2)[:p]]]
     if asked.axes is not None:
-        raise InputError("Give axes or view, not both.", "/view")
+        raise refusal("invalid_plot.axes_and_view", remedies.without("view"), at="/view")
     if p < 3:
-        raise InputError(
-            f"view needs three dimensions, but this map has {p}. "
-            f"{remedy('dimensions', 3)} and solve again.",
-            "/view",
-        )
+        raise refusal("invalid_plot.view", remedies.without("view"), at="/view", dimensions=p)
     azimuth, elevation = np.radians(asked.view)
     matrix = np.zeros((p, 2))
     matrix[:2, 0] = -np.sin(azimuth), np.cos(azimuth)
@@ -90,8 +87,13 @@ def projection(p: int, asked: Parameters) -> Floats:
 
 def rival_map(outcome: Outcome, number: int) -> Floats:
     if outcome.details.rivals is None or number > len(outcome.result.rivals):
-        has = counted(len(outcome.result.rivals), "rival")
-        raise InputError(f"There is no rival {number}: this job has {has}.", "/rival")
+        raise refusal(
+            "invalid_plot.rival",
+            remedies.without("rival"),
+            at="/rival",
+            number=number,
+            count=len(outcome.result.rivals),
+        )
     return np.array(outcome.details.rivals[number - 1], float)
 
 
@@ -100,9 +102,15 @@ def _check(field: str, names: list[str], known: Collection[str], what: str) -> N
         if name not in known:
             folded = {option.casefold(): option for option in known}
             close = get_close_matches(name[:100].casefold(), folded, 1)
-            hint = f"Did you mean {quoted(folded[close[0]])}?" if close else ""
-            hint = hint or f"Choose from {listed(known, 10)}."
-            raise InputError(f"{field}: {quoted(name)} is not {what}. {hint}", f"/{field}")
+            raise refusal(
+                "invalid_plot.name",
+                at=f"/{field}",
+                name=field,
+                wanted=name,
+                what=what,
+                close=folded[close[0]] if close else None,
+                known=None if close else known,
+            )
 
 
 def _colouring(outcome: Outcome, asked: Parameters) -> tuple[Grouping | None, Shading | None]:
@@ -117,7 +125,12 @@ def _colouring(outcome: Outcome, asked: Parameters) -> tuple[Grouping | None, Sh
             shading = Shading(asked.color, np.array(values[asked.color], float))
     elif asked.color == "point_stress":
         if asked.rival is not None:
-            raise InputError("point_stress is known for the best map, not for a rival.", "/color")
+            raise refusal(
+                "invalid_plot.of_rival",
+                remedies.without("color"),
+                at="/color",
+                what="Each point's stress",
+            )
         shading = Shading("Share of the stress (%)", 100 * np.array(result.point_stress))
     elif asked.color is not None and not (asked.color == ROLE and _roles(result)):
         what = "an attribute" if attributes else "an attribute, as this job has none"
@@ -167,17 +180,16 @@ def _only_categorical(result: ResultDocument, field: str) -> Attribute:
     found = [attribute for attribute in result.attributes if attribute.groups]
     if len(found) == 1:
         return found[0]
-    if found:
-        others = listed((attribute.name for attribute in found[1:]), 10)
-        advice = f"{remedy('color', found[0].name)}, or one of {others}."
-    elif result.attributes:
-        advice = (
-            f"This job's are all numeric. {remedy('categorical', [result.attributes[0].name])}, "
-            "or to whichever names groups, and solve again."
-        )
-    else:
-        advice = _NO_ATTRIBUTES
-    raise InputError(f"{field} needs one categorical attribute. {advice}", f"/{field}")
+    names = [attribute.name for attribute in found]
+    raise refusal(
+        "invalid_plot.categorical",
+        *map(remedies.color, names[:3]),
+        at=f"/{field}",
+        name=field,
+        names=names or None,
+        numeric=result.attributes and not names,
+        none=not result.attributes,
+    )
 
 
 def _shown(attribute: Attribute, gaps: bool, asked: Parameters) -> dict[int, str]:
@@ -187,10 +199,13 @@ def _shown(attribute: Attribute, gaps: bool, asked: Parameters) -> dict[int, str
         _check("groups", asked.groups, names.values(), f"a group of {quoted(attribute.name)}")
         names = {k: name for k, name in names.items() if name in asked.groups}
     if (count := len(names.keys() - {-1})) > MOST_GROUPS:
-        raise InputError(
-            f"A figure can tell {MOST_GROUPS} groups apart, but {quoted(attribute.name)} has "
-            f"{count:,}. {remedy('groups', list(names.values())[:2])}, say, to show some.",
-            "/groups",
+        raise refusal(
+            "invalid_plot.groups",
+            remedies.groups(list(names.values())[:MOST_GROUPS]),
+            at="/groups",
+            most=MOST_GROUPS,
+            name=attribute.name,
+            count=count,
         )
     return names
 
@@ -200,8 +215,13 @@ def _vectors(result: ResultDocument, asked: Parameters) -> list[Attribute]:
     if not asked.vectors:
         return []
     if not numeric:
-        why = "This job's are all categorical." if result.attributes else _NO_ATTRIBUTES
-        raise InputError(f"vectors needs a numeric attribute. {why}", "/vectors")
+        raise refusal(
+            "invalid_plot.numeric",
+            remedies.without("vectors"),
+            at="/vectors",
+            categorical=result.attributes,
+            none=not result.attributes,
+        )
     names = list(numeric) if asked.vectors is True else asked.vectors
     _check("vectors", names, numeric, "a numeric attribute")
     return [numeric[name] for name in names]
@@ -212,10 +232,7 @@ def _features(result: ResultDocument, asked: Parameters) -> list[FeatureScore]:
     if not asked.features:
         return []
     if not scores:
-        raise InputError(
-            "This job has no feature scores. Only a map made from a table of features has them.",
-            "/features",
-        )
+        raise refusal("nothing_to_plot.features", remedies.without("features"), at="/features")
     if isinstance(asked.features, list):
         _check("features", asked.features, scores, "a feature with a score")
         return [scores[name] for name in asked.features]

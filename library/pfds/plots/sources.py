@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.plots import frames, labels, marks
 from pfds.plots.canvas import BLUE, GREY
 from pfds.plots.parameters import Parameters
@@ -16,7 +16,7 @@ MOST_BARS = 40
 def plot(outcome: Outcome, asked: Parameters) -> Plate:
     result, model = outcome.result, outcome.options.model
     if not result.sources:
-        raise InputError("This map was not made from several sources.")
+        raise refusal("nothing_to_plot.sources")
     weights, names = np.array([s.weights for s in result.sources]), [s.name for s in result.sources]
     note = f"{len(names):,} sources, {model.upper()}, {stated(result, 4)}"
     if model == "identity" or weights.shape[1] == 1:

@@ -5,7 +5,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.ticker import MaxNLocator
 
-from pfds.errors import InputError, remedy
+from pfds.errors import refusal
+from pfds.notices import remedies
 from pfds.plots import maps, marks, regions
 from pfds.plots.canvas import BLUE, MUTED, ORANGE
 from pfds.plots.labels import ALL_UP_TO
@@ -23,18 +24,17 @@ MOST_INK = 8
 def plot(outcome: Outcome, asked: Parameters) -> Plate:
     report, method = outcome.result.stability, outcome.options.stability
     if method is None:
-        raise InputError(
-            f"This job has no stability analysis. {remedy('stability', 'jackknife')}, "
-            "bootstrap or permutation, and solve again."
-        )
+        raise refusal("nothing_to_plot.stability")
     if report is None or not (report.null_stress_1 or report.covariances):
-        raise InputError(f"This job's {method} gave nothing to draw; see its warnings.")
+        raise refusal("nothing_to_plot.replicates", method=method)
     return (_null if report.null_stress_1 else _ellipses)(outcome, asked, report)
 
 
 def _ellipses(outcome: Outcome, asked: Parameters, report: StabilityReport) -> Plate:
     if asked.rival is not None:
-        raise InputError("Stability is known for the best map, not for a rival.", "/rival")
+        raise refusal(
+            "invalid_plot.of_rival", remedies.without("rival"), at="/rival", what="Stability"
+        )
     scene = Scene.of(outcome, asked)
     covariances = scene.projection.T @ np.array(report.covariances) @ scene.projection
     kept = _legible(scene, covariances)

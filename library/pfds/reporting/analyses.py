@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from pfds.errors import counted, remedy
 from pfds.inputs.feature_table import FeatureTable
 from pfds.inputs.submission import Submission
+from pfds.notices import remedies, warn
 from pfds.options import Options
 from pfds_solver.analysis.attributes import r_squared, vectors, weighted_averages
 from pfds_solver.analysis.solution import Solution
@@ -26,7 +26,7 @@ MOST_FEATURE_SCORES = 1000
 
 
 def analyses(
-    submission: Submission, model: Model, found: Findings, solution: Solution, warnings: list[str]
+    submission: Submission, model: Model, found: Findings, solution: Solution
 ) -> dict[str, Any]:
     x, labels, options = solution.configuration, submission.labels, submission.options
     attributes = list(_attributes(submission, found, x))
@@ -39,12 +39,9 @@ def analyses(
     )
     why = why or ("" if model.pairs.complete else "missing pairs")
     if why and any(a["kind"] == "categorical" for a in attributes):
-        warnings.append(f"PERMANOVA needs every pair of one matrix, so with {why} it was left out.")
+        warn("no_permanova", field="attributes", why=why)
     if attributes and not model.plan.permutations and options.permutations is None:
-        warnings.append(
-            f"At this size p-values are slow, so there are none. "
-            f"{remedy('permutations', 99)} to have them."
-        )
+        warn("no_p_values", remedies.FEW_PERMUTATIONS, field="permutations")
     scree = [] if found.scree is None else found.scree.tolist()
     if model.p <= (options.scree or 0):
         scree.append([model.p, solution.fit.stress, solution.fit.stress_1])
@@ -61,7 +58,7 @@ def analyses(
             {"stress": r.stress, "stress_1": r.stress_1, "moved": [labels[k] for k in r.moved]}
             for r in solution.rivals
         ],
-        "stability": _stability(model, found, x, warnings) if options.stability else None,
+        "stability": _stability(model, found, x) if options.stability else None,
     }
 
 
@@ -137,29 +134,18 @@ def _feature_scores(table: FeatureTable, x: Floats, options: Options) -> list[di
     ]
 
 
-def _stability(
-    model: Model, found: Findings, x: Floats, warnings: list[str]
-) -> dict[str, Any] | None:
+def _stability(model: Model, found: Findings, x: Floats) -> dict[str, Any] | None:
     method, asked = model.options.stability, model.options.replicates
     with np.errstate(over="ignore", invalid="ignore"):
         resampled = summarized(model, found, x)
     sources = model.problem.sources
     if method is Stability.BOOTSTRAP and sources and len(sources.delta) < 10:
-        warnings.append(
-            f"A bootstrap over only {len(sources.delta)} sources makes the map look more stable "
-            "than it is. It needs about ten."
-        )
+        warn("stability_in_doubt.sources", field="stability", count=len(sources.delta))
     if not found.timed_out and method is Stability.JACKKNIFE and resampled is None:
-        warnings.append(
-            "There is no jackknife, because without some object the others fall apart or are all "
-            "alike. Add pairs that link them."
-        )
+        warn("stability_in_doubt.jackknife", field="stability")
     elif not found.timed_out and method is Stability.BOOTSTRAP and found.replicates_run < asked:
-        lost = counted(asked - found.replicates_run, "replicate")
-        warnings.append(
-            f"{lost} of {asked:,} drew no {'sources' if model.problem.sources else 'columns'} from "
-            "which every object could be placed, and had no part in the figures."
-        )
+        lost, what = asked - found.replicates_run, "sources" if sources else "columns"
+        warn("stability_in_doubt.replicates", field="stability", lost=lost, asked=asked, what=what)
     if resampled is None:
         return None
     arrays = {name: _finite(getattr(resampled, name)) for name in ("covariances", "null_stress_1")}

@@ -7,7 +7,7 @@ of Kruskal's nonmetric scaling procedure". No other level can fit them better.
 
 import numpy as np
 
-from pfds.errors import counted, remedy
+from pfds.notices.text import counted
 from pfds.schema.result import ResultFields
 from pfds_solver.models.one_map import Model
 from pfds_solver.problem import Level
@@ -43,7 +43,7 @@ def interpretation(model: Model, stress_1: float) -> str:
     if p > len(CHANCE) or not model.pairs.complete or model.pairs.weighted or _many_ties(model):
         return start + (not is_large) * (
             " What chance would give depends on these data's ties, weights and dimensions; "
-            f"{remedy('stability', 'permutation', False)} to find out."
+            "a permutation test would tell."
         )
     chance = float(np.interp(np.log(n), np.log(SIZES), CHANCE[p - 1]))
     about = "over" if n > SIZES[-1] else "about" if ordinal else "no less than about"

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import orjson
 
-from pfds.errors import InputError
+from pfds.errors import InputError, refusal
 from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.features.standardizing import FittedStep
 from pfds.options import Options
@@ -99,7 +99,7 @@ def from_archive(data: bytes) -> tuple[Outcome, dict[str, Any]]:
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
             document = orjson.loads(arrays["document"].tobytes())
             if document["format"] > FORMAT:
-                raise InputError("This result is from a later release of pfds. Upgrade.")
+                raise refusal("later_release")
             details = Details(
                 sample=arrays["sample"],
                 curve=arrays["curve"],
@@ -119,7 +119,7 @@ def from_archive(data: bytes) -> tuple[Outcome, dict[str, Any]]:
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, EOFError, OSError, zipfile.BadZipFile, zlib.error):
-        raise InputError("This is not the archive of a pfds result, or it is damaged.") from None
+        raise refusal("damaged_file.result") from None
 
 
 _RECORDS: dict[str, Any] = {"recipe": Recipe, "step": FittedStep, "metric": Metric}

@@ -1,16 +1,20 @@
 """New objects for a finished map: the same checks and conversion as the map's own data."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
 
-from pfds.errors import InputError, about, quoted
+from pfds.errors import about, amended, refusal
 from pfds.files import Hints, read_rows
 from pfds.inputs.conversion import convert, powered_weights, raise_to_power
 from pfds.inputs.pairs import SINGLE
 from pfds.limits import Limits
+from pfds.notices.sentences import Offer
+from pfds.notices.text import quoted
+from pfds.notices.wording import worded
 from pfds.options import Negative
 from pfds.reporting.outcome import Outcome
 from pfds.schema.result import PlacementsDocument
@@ -30,13 +34,10 @@ def new_rows(dissimilarities: Any, labels: list[str]) -> Floats:
         dissimilarities = filled(dissimilarities, np.nan)
     values = np.array(as_array(dissimilarities), ndmin=2)
     if not len(values) or values.shape[1] != len(labels):
-        raise InputError(
-            f"Each new object needs {len(labels)} values, one for each object of the map, but "
-            f"there are {values.shape[1]}."
-        )
+        raise refusal("cannot_place.values", needed=len(labels), count=values.shape[1])
     if np.isinf(values).any():
         i, j = np.argwhere(np.isinf(values))[0]
-        raise InputError(f"Value {j + 1} of new object {i + 1} is infinite.", f"/{i}/{j}")
+        raise refusal("infinite_value.new", at=f"/{i}/{j}", name=j + 1, place=i + 1)
     series = hasattr(dissimilarities, "iloc") and dissimilarities.ndim == 1
     names = dissimilarities.index if series else getattr(dissimilarities, "columns", None)
     table = Matrix(values.T, axis_labels(names), default_index=hasattr(dissimilarities, "iloc"))
@@ -49,13 +50,13 @@ def placements(
 ) -> PlacementsDocument:
     """`limits` are a service's: in process, nobody else is kept waiting."""
     if (dissimilarities is None) == (features is None):
-        both = ", not both" * (features is not None)
-        raise InputError(f"Give dissimilarities or features{both}.", "/dissimilarities")
+        key = "no_data" if features is None else "no_data.both"
+        raise refusal(key, at="/dissimilarities", first="dissimilarities", second="features")
     if outcome.result.sources or (outcome.result.row_count and not outcome.options.is_plain):
-        raise InputError(
-            "No one scale links this map's distances to new values. Solve again with them."
-        )
-    with about("dissimilarities" if features is None else "features"), np.errstate(all="ignore"):
+        raise refusal("cannot_place.model")
+    field = "dissimilarities" if features is None else "features"
+    # The map's options are settled, so no change to them is a remedy.
+    with amended(partial(worded, remedies=[])), about(field), np.errstate(all="ignore"):
         if features is None:
             first, labels = outcome.result.row_count or 0, outcome.result.labels
             delta = new_rows(dissimilarities, labels[first:])
@@ -78,14 +79,11 @@ def _of_features(
 ) -> Iterator[tuple[Floats, Floats]]:
     recipe, options = outcome.details.recipe, outcome.options
     if recipe is None:
-        raise InputError(
-            "This map keeps no features, since it was made from dissimilarities or by an earlier "
-            "release. Give the new objects' dissimilarities."
-        )
+        raise refusal("cannot_place.features")
     reading = {name: getattr(options, name) for name in ("decimal", "encoding", "header")}
     table = read_rows(features, Hints(limits or Limits.load(), **reading))
     if not table.values.size:
-        raise InputError("Expected a row of numbers for each new object.")
+        raise refusal("cannot_place.empty")
     new = recipe.read(table, options)
     _check_size(len(new.values), len(recipe.objects), limits)
     for first in range(0, len(new.values), ROWS_AT_ONCE):
@@ -93,9 +91,7 @@ def _of_features(
         delta = recipe.dissimilarities(some, options.metric == "gower")
         if len(undefined := np.flatnonzero(~np.isfinite(delta).any(axis=1))):
             k = first + undefined[0]
-            raise InputError(
-                f"The {options.metric} metric is undefined for new object {k + 1}.", f"/{k}"
-            )
+            raise refusal("metric_undefined.new", at=f"/{k}", metric=options.metric, place=k + 1)
         yield _placed(delta, recipe.objects, first, outcome)
 
 
@@ -106,25 +102,22 @@ def _placed(
     result, details, options = outcome.result, outcome.details, outcome.options
     configuration = np.asarray(result.configuration)[objects]
 
-    def refuse(values: Floats, bad: Flags, reason: str) -> None:
+    def refuse(values: Floats, bad: Flags, key: str, /, *_: Offer, **more: Any) -> None:
         if bad.any():
             i, j = np.argwhere(bad)[0]
-            raise InputError(
-                f"The value for new object {first + i + 1} and {quoted(result.labels[objects[j]])} "
-                f"is {values[i, j]:g}, {reason}.",
-                f"/{first + i}/{j}",
-            )
+            pair = f"new object {first + i + 1} and {quoted(result.labels[objects[j]])}"
+            raise refusal(key, at=f"/{first + i}/{j}", pair=pair, value=values[i, j], **more)
 
     convert(delta, options, refuse)
     delta += details.shift
     if options.negative is Negative.REFUSE:
-        refuse(delta, delta < -SINGLE * np.nanmax(delta, initial=0), "which is negative")
+        refuse(delta, delta < -SINGLE * np.nanmax(delta, initial=0), "negative_value")
     np.maximum(delta, 0, out=delta)
     raise_to_power(delta, options, refuse)
     weights = np.isfinite(delta).astype(float)
     np.nan_to_num(delta, copy=False)
     if len(empty := np.flatnonzero(~weights.any(axis=1))):
-        raise InputError(f"Every value of new object {empty[0] + 1} is missing.", f"/{empty[0]}")
+        raise refusal("empty_cells.new_object", at=f"/{empty[0]}", place=empty[0] + 1)
     if options.weight_power:
         # An object that is the same as an old one belongs in its place.
         twins = (weights > 0) & (delta <= 1e-12 * delta.max()) & (options.weight_power < 0)
@@ -133,7 +126,7 @@ def _placed(
         weights[~weights.any(axis=1)] = 1
     if options.level is not Level.RATIO:
         delta = TRANSFORMATIONS[options.level].apply(delta, details.curve)
-    refuse(delta, ~(delta < 1e12 * np.abs(configuration).max()), "which is far off this map")
+    refuse(delta, ~(delta < 1e12 * np.abs(configuration).max()), "out_of_range.new")
     if details.everyone is not None and len(objects) == len(result.labels):
         used = _enough_columns(weights, details.everyone.core, bool(options.weight_power))
         configuration, delta, weights = configuration[used], delta[:, used], weights[:, used]

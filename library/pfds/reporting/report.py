@@ -1,25 +1,24 @@
-"""A finished run as a result, with its warnings in plain words."""
+"""A finished run as a result."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from math import isfinite, sqrt
+from math import isfinite
 from typing import Any
 
 import numpy as np
 
-from pfds.errors import listed, remedy
-from pfds.inputs.features.advice import against_wild
 from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.submission import Submission
+from pfds.notices import collecting
 from pfds.options import loss_name
 from pfds.reporting import other_models
 from pfds.reporting.analyses import analyses
+from pfds.reporting.doubts import warn_of_doubts
 from pfds.reporting.interpretation import interpretation
 from pfds.schema.job import Progress
 from pfds.schema.result import ResultDocument
-from pfds_solver import policy, signs
+from pfds_solver import policy
 from pfds_solver.analysis.procrustes import matched
-from pfds_solver.analysis.solution import Solution, StopReason, conclude
+from pfds_solver.analysis.solution import conclude
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.engine import Run
 from pfds_solver.models.one_map import Model
@@ -75,7 +74,10 @@ def report(submission: Submission, model: Model, found: Findings) -> tuple[Resul
         "singular_values": solution.spectrum.tolist(),
         "gower_rank": solution.gower_rank,
     }
-    warnings = [*submission.warnings, *_warnings(model, found, solution, submission)]
+    with collecting() as doubts:
+        warn_of_doubts(submission, model, found, solution)
+        further = analyses(submission, model, found, solution)
+        further |= other_models.findings(submission, model, solution)
     result = {
         "stress": fit.stress,
         "stress_1": fit.stress_1,
@@ -100,9 +102,8 @@ def report(submission: Submission, model: Model, found: Findings) -> tuple[Resul
         "input": notes and notes.as_input(len(labels)),
         "stop_reason": solution.stop_reason,
         "interpretation": interpretation(model, fit.stress_1),
-        **analyses(submission, model, found, solution, warnings),
-        **other_models.findings(submission, model, solution, warnings),
-        "warnings": warnings,
+        **further,
+        "notices": [*submission.notices, *map(submission.request.suited, doubts)],
     }
     rivals = np.array([r.configuration for r in solution.rivals]) if solution.rivals else None
     shift, attributes = notes.shift if notes else 0.0, submission.problem.attributes
@@ -152,113 +153,4 @@ def progress(run: Run, model: Model) -> Progress:
     fields = {"lambda": lam, "stress": stress, "penalty": penalty, "stress_name": name}
     return Progress.model_validate(
         {"phase": run.phase, "fraction": round(run.fraction(model), 9), **fields}
-    )
-
-
-def _warnings(
-    model: Model, found: Findings, solution: Solution, submission: Submission
-) -> Iterator[str]:
-    options, n, p, labels = model.options, model.n, model.p, submission.labels
-    only_analyses = found.map_is_final and found.everyone is None
-    if found.finished_early:
-        yield "The job was finished early, " + (
-            "which cut the analyses of its map short."
-            if only_analyses
-            else "with the best map so far."
-        )
-    elif found.timed_out and only_analyses:
-        yield "The map is finished, but the time limit cut its analyses short. Raise time_limit."
-    elif found.timed_out:
-        yield "The time limit ended the job with the best map so far. Raise time_limit to finish."
-    if solution.stop_reason is StopReason.SCHEDULE_ENDED:
-        yield (
-            "The schedule ended before the penalty fell under the cutoff, so the remaining extra "
-            'dimensions were cut off. Extend lambdas, or use "auto".'
-        )
-    if not found.converged and not found.timed_out:
-        yield (
-            "The last descent ran out of steps before it converged, so the stress can still fall. "
-            "Send this map as initial to go on from it."
-        )
-    if found.unconverged_rows:
-        yield f"{found.unconverged_rows} lambdas ran into max_iterations. Raise it to converge."
-    if found.best_order_stress is not None and solution.proof is None:
-        # At a minimum, Σ w d² is Σ w δ² times 1 − stress.
-        better = sqrt(found.best_order_stress / (1 - found.best_order_stress))
-        yield (
-            f"A better order exists, with Stress-1 {better:.6f}. Set lambdas to auto, "
-            "or set search_rounds to 1, to get it."
-        )
-    if options.certify and model.fitted:
-        yield f"certify has no effect at the {options.level} level, where the proofs do not hold."
-    elif options.certify and p == 1 and found.best_order_stress is None and not found.timed_out:
-        yield (
-            f"The exact order needs equal weights and at most {policy.EXACT_ORDER_AT_MOST} "
-            "objects, so only the lower bound was computed."
-        )
-    free = int(model.movable.sum()) * p - (model.problem.fixed is None) * p * (p + 1) // 2
-    if model.pairs.known <= free and model.problem.sources is None:
-        yield (
-            f"{model.pairs.known} pairs are too few to test a map of {n} objects in {p} "
-            "dimensions, so a perfect fit says little. Add pairs or use fewer dimensions."
-        )
-    elif not model.pairs.complete and len(
-        loose := np.flatnonzero((model.pairs.weight_sums(0) <= p) & model.movable)
-    ):
-        yield (
-            f"Too few pairs pin down {listed(labels[k] for k in loose)}, so other places fit "
-            f"as well and a perfect fit says little. Give each at least {p + 1} pairs."
-        )
-    if model.problem.ends is not None and not found.timed_out:
-        yield from _creases(model, solution, labels)
-    if solution.fit.collapsed > 0.05:
-        yield _collapse(solution.configuration, submission)
-    elif model.problem.is_one_free_map and _weighs_alike(model):
-        yield from _dwarfed(solution.configuration, submission)
-
-
-def _creases(model: Model, solution: Solution, labels: list[str]) -> Iterator[str]:
-    fit, degrees = solution.fit, model.pairs.degrees
-    if fit.stress > 1e-8 and signs.misfit_is_local(fit.point_stress, degrees, policy.CREASED):
-        worst = listed(labels[k] for k in np.argsort(-fit.point_stress, kind="stable")[:3])
-        yield (
-            f"Much of the stress lies in a few spots, such as around {worst}. "
-            "Either some pairs there are less accurate than the rest, or the map is folded. See "
-            "point_stress; against a fold, try another seed or add some longer pairs."
-        )
-
-
-def _weighs_alike(model: Model) -> bool:
-    """A sample of features has weights of its own, which only undo how it was drawn."""
-    return model.problem.features is not None or (model.pairs.complete and not model.pairs.weighted)
-
-
-def _dwarfed(x: Floats, submission: Submission) -> Iterator[str]:
-    """Stress is a share of the squared distances, so a few huge ones make any map look good."""
-    if not len(far := signs.dwarfing(x)):
-        return
-    names = [submission.labels[k] for k in far]
-    fault = (
-        f"{listed(names)} {'lies' if len(far) == 1 else 'lie'} very far out, so the stress is low "
-        "however well the other objects fit."
-    )
-    advice = against_wild(names, submission.options)
-    given = any(warning.endswith(advice) for warning in submission.warnings)
-    yield fault if given else f"{fault} {advice}"
-
-
-def _collapse(x: Floats, submission: Submission) -> str:
-    """A few objects that are farther from all than any other two are press the rest together."""
-    radii = np.linalg.norm(x - np.median(x, axis=0), axis=1)
-    far = [submission.labels[k] for k in np.flatnonzero(radii > 0.1 * radii.max())]
-    if len(far) > max(1, len(x) // 10):
-        return (
-            "The solution is degenerate: the points have collapsed into a few clumps, so its low "
-            "stress says little. Map each clump alone, or set level to ratio."
-        )
-    way = remedy("exclude_objects", [*(submission.options.exclude_objects or ()), *far])
-    return (
-        f"The solution is degenerate: {listed(far)} {'is' if len(far) == 1 else 'are'} so far from "
-        "the other objects that those have collapsed into one clump, and the low stress says "
-        f"little. {way}, or set level to ratio."
     )

@@ -7,7 +7,7 @@ from html import escape
 from time import monotonic
 from typing import Any
 
-from pfds.errors import plain
+from pfds.notices.text import plain
 from pfds.schema.job import Progress
 
 OnProgress = Callable[[Progress], None]

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ConfigDict, Field, PrivateAttr, field_serializer
 
-from pfds.errors import InputError, counted, plain
+from pfds.errors import refusal
 from pfds.inputs.paths import read_file, with_files_read
 from pfds.limits import Limits
+from pfds.notices.text import counted, plain
 from pfds.options import Options, validated
 from pfds.plots import MEDIA_TYPES, Kind, draw, saved
 from pfds.plots.parameters import Parameters
@@ -156,9 +157,9 @@ class Result(ResultFields):
         >>> result.plot("nmds.pdf", color="management", ellipses="se", vectors=True, width=3.3)
         """
         if kind not in PLOT_KINDS:
-            raise InputError(f"The kind of plot must be one of {', '.join(PLOT_KINDS)}.")
+            raise refusal("invalid_plot.kind", kinds=", ".join(PLOT_KINDS))
         if path in PLOT_KINDS:
-            raise InputError(f"The first argument is a file's path. Give kind={path!r} instead.")
+            raise refusal("invalid_plot.path", kind=path)
         form = "" if path is None else plot_format(Path(path))
         asked = validated(Parameters, parameters | {"axes": axes})
         figure = draw(self._outcome, Kind(kind), asked)
@@ -195,7 +196,5 @@ def load(path: str | os.PathLike[str]) -> Result:
 
 def plot_format(path: Path) -> str:
     if (form := path.suffix.lower()[1:]) not in MEDIA_TYPES:
-        raise InputError(
-            f"A plot's file must end in .svg, .png or .pdf, but this is {path.name!r}."
-        )
+        raise refusal("invalid_plot.format", name=path.name)
     return form

@@ -2,8 +2,9 @@
 
 from typing import Literal
 
-from pfds.notices.record import Record
+from pfds.notices.base import Record
 from pfds.options import Layout
+from pfds.schema.noticed import Noticed
 
 
 class Input(Record):
@@ -26,11 +27,10 @@ class Preview(Record):
     values: list[list[float | str | None]]
 
 
-class Inspection(Record):
+class Inspection(Noticed):
     """What a job would make of its input."""
 
     input: Input
     labels: list[str]
     layout: Layout | Literal["features", "sources", "preferences"]
-    warnings: list[str]
     preview: Preview

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from pfds.notices.record import Record
+from pfds.notices.base import Record
 from pfds.schema.result import (
     ResultDocument,
 )

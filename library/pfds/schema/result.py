@@ -4,9 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from pfds.notices.record import Line, Record
+from pfds.notices.base import Line, Record
 from pfds.options import Layout
 from pfds.schema.inspection import Input
+from pfds.schema.noticed import Noticed
 from pfds_solver.analysis.solution import Proof, StopReason
 from pfds_solver.arrays import Floats
 from pfds_solver.problem import Stability
@@ -145,7 +146,7 @@ class StabilityReport(Record):
     """Of each shuffled replicate."""
 
 
-class ResultFields(Record):
+class ResultFields(Noticed):
     """A result apart from its coordinates, which JSON and Python hold differently."""
 
     labels: list[str] = []
@@ -193,7 +194,6 @@ class ResultFields(Record):
     fixed: list[str] = []
     """The labels of the points whose places were given."""
     stop_reason: StopReason
-    warnings: list[str]
 
 
 PER_OBJECT = {"labels", "configuration", "point_stress", "order"}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from pfds.errors import InputError, listed, quoted
+from pfds.errors import refusal
 
 
 def find(wanted: Iterable[str | int], names: list[str], field: str) -> list[int]:
@@ -19,10 +19,13 @@ def find(wanted: Iterable[str | int], names: list[str], field: str) -> list[int]
             found.append(int(item) - 1)
         else:
             close = get_close_matches(item[:100], names[:2000], 1)
-            hint = (
-                f"Did you mean {quoted(close[0])}?" if close else f"There are {listed(names, 12)}."
+            raise refusal(
+                "no_such_column",
+                name=field,
+                wanted=[item],
+                close=close[0] if close else None,
+                names=None if close else names,
             )
-            raise InputError(f"{field} has {quoted(item)}, which is no column. {hint}")
     if len(set(found)) < len(found):
-        raise InputError(f"{field} names a column twice.")
+        raise refusal("invalid_value.column_twice", name=field)
     return found

@@ -3,14 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import squareform
 
-from pfds.errors import InputError, listed
+from pfds.errors import refusal
+from pfds.notices import remedies, warn
 from pfds.options import Layout
 from pfds.tables.sparse import Sparse
 from pfds.tables.table import Table
@@ -26,7 +27,6 @@ class Matrix:
     """A square, a condensed vector, or a row per object. NaN is missing."""
     labels: list[str] | None = None
     layout: Layout = Layout.SQUARE
-    warnings: list[str] = field(default_factory=list)
     default_index: bool = False
     """From a data frame numbered 0, 1, 2, ...: no names to show, but labels to match by."""
     columns: tuple[str, ...] = ()
@@ -109,15 +109,16 @@ def by_label(square: Floats, rows: list[str] | None, columns: list[str] | None) 
         return Matrix(square, rows)
     if set(rows) & set(columns):
         check_labels(columns)
-        raise InputError(
-            f"Rows and columns must name the same objects, but only rows have "
-            f"{listed(sorted(set(rows) - set(columns)))} and only columns have "
-            f"{listed(sorted(set(columns) - set(rows)))}."
+        raise refusal(
+            "labels_differ.axes",
+            rows=sorted(set(rows) - set(columns)),
+            columns=sorted(set(columns) - set(rows)),
         )
     if counts_up(rows):
         return Matrix(square, rows if re.fullmatch(r"[A-Z]?[01]", columns[0]) else columns)
-    warning = "The columns are not named like the rows; they were taken in the rows' order."
-    return Matrix(square, rows, warnings=[] if counts_up(columns) else [warning])
+    if not counts_up(columns):
+        warn("matched_by_position.columns")
+    return Matrix(square, rows)
 
 
 def counts_up(cells: Sequence[str]) -> bool:
@@ -128,32 +129,29 @@ def counts_up(cells: Sequence[str]) -> bool:
 
 def as_labels(value: Any) -> list[str]:
     if isinstance(value, str | bytes | dict | set) or not hasattr(value, "__iter__"):
-        raise InputError("Expected a list of texts.")
+        raise refusal("wrong_shape.labels")
     labels = list(value)
     for k, label in enumerate(labels):
         if isinstance(label, bool) or not isinstance(label, str | Integral):
-            raise InputError(f"Label {k + 1} is not text.", f"/{k}")
+            raise refusal("invalid_label.not_text", at=f"/{k}", place=k + 1)
     return [str(label) for label in labels]
 
 
 def check_labels(labels: list[str]) -> None:
     for k, label in enumerate(labels):
         if not label.strip():
-            raise InputError(f"Object {k + 1} has an empty label.")
+            raise refusal("invalid_label.empty", place=k + 1)
         if len(label) > LONGEST_LABEL:
-            raise InputError(f"Label {k + 1} is longer than {LONGEST_LABEL} characters.")
+            raise refusal("invalid_label.long", place=k + 1, most=LONGEST_LABEL)
         if re.search("[\ud800-\udfff]", label):
-            raise InputError(f"Label {k + 1} is not valid Unicode.")
+            raise refusal("invalid_label.not_unicode", place=k + 1)
     if repeated := [label for label, count in Counter(labels).items() if count > 1]:
-        raise InputError(f"Labels must be unique, but these are duplicates: {listed(repeated)}.")
+        raise refusal("duplicate_labels", labels=repeated)
 
 
 def check_renaming(own: list[str] | None, labels: list[str]) -> None:
     if own and own != labels and set(own) == set(labels):
-        raise InputError(
-            "These are the table's own labels in another order, so they would give each object "
-            "another's name. Leave them out, or reorder the table."
-        )
+        raise refusal("labels_reordered", remedies.without("labels"))
 
 
 def positions_in(table: Matrix, own: list[str] | None, given: list[str] | None) -> list[int] | None:
@@ -176,7 +174,4 @@ def positions_in(table: Matrix, own: list[str] | None, given: list[str] | None) 
         return None
     lacking = [label for label in known[0] if label not in position]
     extra = sorted(set(position) - set(known[0]))
-    raise InputError(
-        "The labels must be those of the objects, but "
-        + (f"{listed(lacking)} are absent." if lacking else f"{listed(extra)} are extra.")
-    )
+    raise refusal("labels_differ", lacking=lacking or None, extra=not lacking and extra)

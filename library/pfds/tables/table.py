@@ -1,5 +1,6 @@
 """Lists, arrays and data frames, reduced to the numbers and names that they hold."""
 
+import reprlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array, issparse
 
-from pfds.errors import InputError, quoted
+from pfds.errors import refusal
 from pfds.limits import MATRIX_OBJECTS, Limits
 from pfds_solver.arrays import Floats
 
@@ -35,7 +36,6 @@ class Table:
     """What the source calls its rows."""
     lines: list[int] | None = None
     """In a text file, the line of each row."""
-    warnings: Sequence[str] = ()
     size: int = 0
     """Of a sparse square, of whose entries `values` then has the row, column (from 1) and value."""
 
@@ -94,7 +94,7 @@ def _columns_of(records: list[Mapping[Any, Any]]) -> dict[Any, list[Any]]:
     """R's jsonlite writes a data frame as records, and leaves out the cells that are missing."""
     names = dict.fromkeys(name for record in records for name in record)
     if len(names) * len(records) > 10 * sum(map(len, records)):
-        raise InputError("The records must share their fields' names.")
+        raise refusal("wrong_shape.records")
     return {name: [record.get(name) for record in records] for name in names}
 
 
@@ -142,12 +142,12 @@ def _from_pandas(value: Any, pairs: bool) -> Table:
 def _from_columns(names: list[str] | None, columns: list[Any]) -> Table:
     """True and false count as 1 and 0 in a column that holds nothing else."""
     for k, column in enumerate(columns):
-        name = quoted(names[k] if names else k + 1)
+        name = str(names[k] if names else k + 1)
         if isinstance(column, str | bytes | Mapping) or not hasattr(column, "__len__"):
-            raise InputError(f"Expected a list of rows, or of columns; but {name} is not a list.")
+            raise refusal("wrong_shape.columns", name=name)
         if len(column) != len(columns[0]):
-            raise InputError(
-                f"Column {name} has {len(column)} values, but the first has {len(columns[0])}."
+            raise refusal(
+                "uneven_rows.column", name=name, found=len(column), expected=len(columns[0])
             )
     values, texts = np.empty((len(columns[0]), len(columns))), {}
     for k, column in enumerate(columns):
@@ -189,14 +189,10 @@ def as_array(value: Any) -> Floats:
     if np.ma.isMaskedArray(value):
         return np.where(np.ma.getmaskarray(value), np.nan, as_array(np.ma.getdata(value)))
     if issparse(value):
-        raise InputError(
-            "A sparse matrix does not say whether an absent entry is 0 or missing. Pass a dense "
-            "array, with NaN for missing pairs."
-        )
+        raise refusal("wrong_shape.sparse")
     array = np.asarray(value) if hasattr(value, "__array__") else np.array(0)
     if array.ndim not in (1, 2):
-        kind = f"an array of shape {array.shape}" if array.ndim else "a single value or an object"
-        raise InputError(f"Expected a list of rows or a list of numbers, but got {kind}.")
+        raise refusal("wrong_shape", shape=array.shape or None)
     if array.dtype.kind not in "fiub":
         return as_array(array.tolist())
     return as_floats(array)
@@ -212,13 +208,11 @@ def as_floats(array: np.ndarray) -> Floats:
 def _check_rows(rows: Sequence[Any]) -> None:
     for i, row in enumerate(rows):
         if not isinstance(row, list | tuple | np.ndarray) or getattr(row, "ndim", 1) != 1:
-            raise InputError(f"Row {i + 1} is not a list of numbers.", f"/{i}")
+            raise refusal("wrong_shape.row", at=f"/{i}", row=i + 1)
     usual = Counter(map(len, rows)).most_common(1)[0][0]
     for i, row in enumerate(rows):
         if len(row) != usual:
-            raise InputError(
-                f"Row {i + 1} has {len(row)} values, but other rows have {usual}.", f"/{i}"
-            )
+            raise refusal("uneven_rows.row", at=f"/{i}", row=i + 1, found=len(row), expected=usual)
 
 
 def _from_rows(rows: Sequence[Any]) -> Floats:
@@ -237,16 +231,15 @@ def as_row(row: Sequence[Any] | Floats, index: int | None, offset: int = 0) -> F
         row = [None if type(cell).__name__ == "NAType" else cell for cell in row]
         for j, cell in enumerate(row, offset):
             if cell is not None and (isinstance(cell, bool) or not isinstance(cell, Real)):
-                what = "a list" if isinstance(cell, list | tuple) else quoted(cell)
-                what = "an object" if isinstance(cell, dict) else what
-                where = f"Value {j + 1}" if index is None else f"Row {index + 1}, column {j + 1}"
-                pointer = f"/{j}" if index is None else f"/{index}/{j}"
-                advice = ' Write a missing value as null: in R, toJSON(..., na = "null").'
-                raise InputError(
-                    f"{where} is {what}, which is not a number.{advice * _is_r_number(cell)}",
-                    pointer,
+                raise refusal(
+                    "not_a_number.value" if index is None else "not_a_number.row",
+                    at=f"/{j}" if index is None else f"/{index}/{j}",
+                    row=(index or 0) + 1,
+                    column=j + 1,
+                    cell=reprlib.repr(cell) if isinstance(cell, list | tuple | dict) else str(cell),
+                    from_r=_is_r_number(cell),
                 )
     try:
         return np.array(row, np.float64)
     except OverflowError:
-        raise InputError("A value is too large for a double.") from None
+        raise refusal("out_of_range.double") from None

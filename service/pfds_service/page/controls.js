@@ -12,6 +12,12 @@ export const isFeatures = () => control("conversion").value === "features";
 
 export const mainField = () => (isFeatures() ? "features" : $("#kind").value);
 
+export function setMainField(field) {
+  control("conversion").value = field === "features" ? field : "";
+  $("#kind").value = field === "features" ? "dissimilarities" : field;
+  announce("conversion");
+}
+
 // As the field would be sent; "" for a choice left at its first.
 export function valueOf(name) {
   const field = control(name);
@@ -24,14 +30,14 @@ export const listOf = (name) => JSON.parse(valueOf(name) || "[]").map(String);
 export const setList = (name, items) => (control(name).value = items.length ? JSON.stringify(items) : "");
 
 // What the user sees of a field. A list is held in a hidden input, and edited through a group of controls.
-export function face(name, features = isFeatures()) {
+export function face(name) {
   const field = control(name);
   if (!field?.hidden) return field?.closest("label");
-  return $(name === "columns" && !features ? "#pair-columns" : `#${field.dataset.face}`);
+  return $(name === "columns" && !isFeatures() ? "#pair-columns" : `#${field.dataset.face}`);
 }
 
-export function labelOf(name, features) {
-  const part = face(name, features);
+export function labelOf(name) {
+  const part = face(name);
   const texts = [...(part.querySelector("summary, legend") ?? part).childNodes];
   return texts.find((node) => node.nodeType === Node.TEXT_NODE && node.data.trim()).data.trim();
 }

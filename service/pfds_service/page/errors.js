@@ -2,17 +2,16 @@
 
 import { control, face, form, reveal } from "./controls.js";
 import { $, element } from "./dom.js";
+import { faultsOf, shown } from "./notices.js";
 import { followRemedy } from "./preview.js";
-import { withRemedies } from "./remedies.js";
 
 export function showErrors(problem) {
   for (const old of form.querySelectorAll(".fields .error")) old.remove();
   for (const field of form.elements) field.removeAttribute("aria-invalid");
   $("#data-error").textContent = "";
   if (!problem) return;
-  const faults = problem.errors?.length ? problem.errors : [{ pointer: "", detail: problem.message }];
-  for (const { pointer, detail } of faults) {
-    const name = pointer.split("/")[1] ?? "";
+  for (const fault of faultsOf(problem)) {
+    const name = fault.field ?? "";
     let message = $("#data-error");
     if (control(name) && !face(name).closest("[hidden]")) {
       message = element("p", { class: "error", role: "alert" });
@@ -21,7 +20,7 @@ export function showErrors(problem) {
       control(name).setAttribute("aria-invalid", "true");
       control(name).focus();
     }
-    message.append(message.hasChildNodes() ? " " : "", ...withRemedies(detail, followRemedy));
+    message.append(message.hasChildNodes() ? " " : "", ...shown(fault, followRemedy));
     message.scrollIntoView({ block: "nearest" });
   }
 }

@@ -4,6 +4,7 @@ import { save } from "./api.js";
 import { $ } from "./dom.js";
 import { filterOf } from "./legend.js";
 import { zoomedRanges } from "./map.js";
+import { errorText } from "./notices.js";
 import { askedOf, chosenAxes } from "./tools.js";
 import { passed } from "./trajectory.js";
 
@@ -47,6 +48,6 @@ $("#figure").addEventListener("submit", async (event) => {
   if (figure.hasAttribute("aria-busy")) return;
   $("#figure-error").textContent = "";
   figure.setAttribute("aria-busy", "true");
-  await save(`${self}/plots/map.${form}?${query()}`, `map.${form}`).catch((error) => ($("#figure-error").textContent = error.message));
+  await save(`${self}/plots/map.${form}?${query()}`, `map.${form}`).catch((error) => ($("#figure-error").textContent = errorText(error)));
   figure.removeAttribute("aria-busy");
 });

@@ -9,9 +9,9 @@ import { remember } from "./curl.js";
 import { currentData, leaveExample, putData } from "./data.js";
 import { $ } from "./dom.js";
 import { showErrors } from "./errors.js";
+import { apply } from "./notices.js";
 import { givenOptions } from "./options.js";
 import { affectsReading, hidePreview, preview } from "./preview.js";
-import { apply } from "./remedies.js";
 
 const FEATURES_ONLY = ["metric", "transpose", "label_column", "exclude_columns", "missing", "standardize"];
 // The service does not give a job's data back, so those sent from this page are kept, by job.
@@ -85,7 +85,6 @@ function useAttributes(attributes) {
   reveal("attributes");
   clearOutdated("attributes");
   showChoices();
-  return true;
 }
 
 // The ways to run a finished job again: corrected by a remedy, or with attributes. None without its data.
@@ -96,7 +95,8 @@ export function rerunsOf(job, signal) {
     if (dataUnsent && !confirm("Put this job's data in place of those now in the form?")) return;
     dataUnsent = false;
     await showInForm(job, signal);
-    if (change(chosen)) form.requestSubmit();
+    change(chosen);
+    form.requestSubmit();
   };
   return { onRemedy: after(apply), onAttributes: after(useAttributes) };
 }

@@ -2,6 +2,7 @@
 
 import { ask, downloadLink } from "./api.js";
 import { $, element } from "./dom.js";
+import { errorText } from "./notices.js";
 
 const WHERE_PRESENT = {
   sources: "The sources' weights or fit",
@@ -35,7 +36,7 @@ export async function showPictures({ links, result }, query, viewing) {
       place.append(element("figure", {}, element("img", { src: URL.createObjectURL(picture), alt }), element("figcaption", {}, ...forms)));
     } catch (error) {
       if (signal.aborted) return;
-      place.append(element("p", { class: "error" }, `${alt}: ${error.message}`));
+      place.append(element("p", { class: "error" }, `${alt}: ${errorText(error)}`));
     }
   }
 }

@@ -2,11 +2,11 @@
 
 import { json } from "./api.js";
 import { learn } from "./choices.js";
-import { control, isFeatures, request } from "./controls.js";
+import { request } from "./controls.js";
 import { hasData } from "./data.js";
 import { $, element, short } from "./dom.js";
 import { inputFacts, inputSummary } from "./input.js";
-import { apply, withRemedies } from "./remedies.js";
+import { apply, faultsOf, shown } from "./notices.js";
 
 const PAUSE_MS = 300;
 const LARGE_BYTES = 8 * 2 ** 20;
@@ -30,7 +30,7 @@ export function hidePreview() {
 }
 
 export function followRemedy(remedy) {
-  if (!apply(remedy)) return;
+  apply(remedy);
   preview({ asked: true });
   $("#preview-title").focus();
 }
@@ -45,19 +45,12 @@ function showCorner({ rows, columns, values }) {
 function show(status, inspection, faults = []) {
   card.removeAttribute("aria-busy");
   $("#preview-status").textContent = status;
-  $("#refusal").replaceChildren(...faults.map((fault) => element("p", { class: "error" }, ...withRemedies(fault, followRemedy))));
+  $("#refusal").replaceChildren(...faults.map((fault) => element("p", { class: "error" }, ...shown(fault, followRemedy))));
   $("#preview-read").hidden = !inspection;
   if (!inspection) return;
   showCorner(inspection.preview);
   $("#preview .facts").replaceChildren(...inputFacts(inspection));
-  $("#preview .warnings").replaceChildren(...inspection.warnings.map((warning) => element("li", {}, ...withRemedies(warning, followRemedy))));
-}
-
-// A table of measurements that is read as a matrix can fail in ways that do not name this remedy.
-function withWayOut(faults, { errors }) {
-  const ofMatrix = !isFeatures() && !control("conversion").value && errors?.[0]?.pointer.startsWith("/dissimilarities");
-  if (!ofMatrix || /as features|set (negative|conversion|columns|paths|encoding|decimal)/i.test(faults[0])) return faults;
-  return [`${faults[0]} If it has a row of measurements for each object, send it as features.`, ...faults.slice(1)];
+  $("#preview .warnings").replaceChildren(...inspection.notices.map((notice) => element("li", {}, ...shown(notice, followRemedy))));
 }
 
 async function inspect(body) {
@@ -69,9 +62,8 @@ async function inspect(body) {
     show(inputSummary(inspection), inspection);
   } catch (problem) {
     if (signal.aborted) return;
-    const faults = problem.errors?.length ? problem.errors.map(({ detail }) => detail) : [problem.message];
     const refused = problem.status === 413 || problem.status === 422;
-    show(refused ? "This cannot be mapped as it stands." : "There is no preview.", null, withWayOut(faults, problem));
+    show(refused ? "This cannot be mapped as it stands." : "There is no preview.", null, faultsOf(problem));
     $("#preview-again").hidden = refused;
   }
 }

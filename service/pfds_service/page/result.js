@@ -6,8 +6,8 @@ import { $, counted, element, short } from "./dom.js";
 import { explore } from "./explore.js";
 import { showFindings } from "./findings.js";
 import { inputFacts, inputSummary } from "./input.js";
+import { shown } from "./notices.js";
 import { showPictures } from "./pictures.js";
-import { withRemedies } from "./remedies.js";
 import { chosenAxes } from "./tools.js";
 
 function verdict({ optimality, search }) {
@@ -51,12 +51,11 @@ export async function showResult(job, signal, { onRemedy, onAttributes }) {
   const size = `${counted(result.labels.length, "object")} in ${counted(job.options.dimensions, "dimension")}`;
   const estimate = result.stress_standard_error === null ? "" : ` ± ${short(result.stress_standard_error, 1)}, estimated`;
   const fit = `Stress-1 ${short(result.stress_1)} (normalized stress ${short(result.stress)}${estimate})`;
-  const features = result.layout === "features";
   const [headline, rest] = verdict(result);
   const kind = result.row_count ? "Unfolding of " : job.options.level === "ordinal" ? "NMDS of " : "";
   $("#status").textContent = `${kind}${size}, ${fit}`;
   $("#verdict").replaceChildren(element("strong", {}, headline), rest);
-  $("#warnings").replaceChildren(...result.warnings.map((warning) => element("li", {}, ...withRemedies(warning, onRemedy, features))));
+  $("#warnings").replaceChildren(...result.notices.map((notice) => element("li", {}, ...shown(notice, onRemedy))));
   $("#input").hidden = !result.input;
   if (result.input) {
     $("#input p").textContent = inputSummary(result);

@@ -8,8 +8,9 @@ import numpy as np
 from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
-from pfds.errors import InputError, MediaTypeError, quoted
+from pfds.errors import MediaTypeError, refusal
 from pfds.inputs import json_text
+from pfds.notices import notice
 from pfds.reporting.placing import placements
 from pfds.reporting.report import frames_of
 from pfds.results.csv_text import configuration_csv, table_csv
@@ -183,7 +184,7 @@ async def place_objects(request: Request, context: Shared, owner: Owner, job_id:
     Nothing is stored.
     """
     if is_form(request.headers.get("content-type", "")):
-        raise MediaTypeError("Send placements as JSON.")
+        raise MediaTypeError(notice("wrong_media_type.placements"))
     settings, packed = context.settings, declares_gzip(request.headers)
     # Generous for a number with its indentation, yet small enough to parse without stalling.
     most = min(settings.max_text_bytes, 64 * settings.max_placement_cells + 1000)
@@ -196,7 +197,7 @@ async def place_objects(request: Request, context: Shared, owner: Owner, job_id:
         text = whole(unpacked(io.BytesIO(body), packed, limits, "max_text_bytes"))
         fields = json_text.request(text, limits)
         for name in sorted(fields.keys() - PlacementRequest.model_fields.keys()):
-            raise InputError(f"{quoted(name)} is not a field; send dissimilarities or features.")
+            raise refusal("unknown_field.placement", name=name)
         return placements(outcome, limits, **fields)
 
     return json_response((await to_thread.run_sync(work, limiter=context.computing)).model_dump())

@@ -151,7 +151,7 @@ SQUARE = FRAMES["even"]
         ({"preferences": [[1, 2], [None, None], [2, 1]]}, "no value for 'row 2'"),
         ({"preferences": RANKINGS, "certify": True}, "proofs hold for one free map"),
         ({"dissimilarities": SQUARE, "fixed": {"Tea": [0, 0]}}, "No object is called 'Tea'"),
-        ({"dissimilarities": SQUARE, "fixed": {"tea": [0, 0, 0]}}, "Set dimensions to 3"),
+        ({"dissimilarities": SQUARE, "fixed": {"tea": [0, 0, 0]}}, "set dimensions to 3"),
         (
             {"dissimilarities": SQUARE, "fixed": {"tea": [0, None]}},
             "coordinate of 'tea' is missing",

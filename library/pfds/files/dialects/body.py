@@ -5,10 +5,11 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from pfds.errors import InputError, quoted
+from pfds.errors import refusal
 from pfds.files import numbers, stream
 from pfds.files.hints import Hints
 from pfds.files.sheet import Sheet
+from pfds.notices.text import quoted
 from pfds.options import Layout
 from pfds.tables.matrix import Matrix
 from pfds_solver.arrays import Floats
@@ -26,12 +27,12 @@ def values_of(cells: list[str], where: str, hints: Hints) -> Floats:
     try:
         return numbers.parse(cells, "," if hints.decimal == "comma" else ".")
     except numbers.BadCellError as bad:
-        raise InputError(f"{where} has {quoted(bad.cell)}, which is not a number.") from None
+        raise refusal("not_a_number.within", where=where, cell=bad.cell) from None
 
 
 def whole_number(text: str, what: str) -> int:
     if not re.fullmatch(r"[0-9]{1,15}", text):
-        raise InputError(f"{what} must be a whole number, but is {quoted(text)}.")
+        raise refusal("malformed_file.whole_number", what=what, text=text)
     return int(text)
 
 
@@ -58,7 +59,4 @@ def filled(
 
 def require_features(kind: str, hints: Hints) -> None:
     if not hints.features:
-        raise InputError(
-            f"The file is {kind}, with a row for each object and not a value for each pair. "
-            "Send it as features."
-        )
+        raise refusal("wrong_kind_of_data.features", kind=kind)

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.files.dialects.body import values_of
 from pfds.files.hints import Hints
 from pfds.tables.table import Table
@@ -24,16 +24,13 @@ def read(text: str, hints: Hints) -> Table:
     parts = re.split(r"(?m)^[ \t]*+([0-9]++):[ \t]", re.sub(r"(?m)^#.*", "", text))
     n = len(parts) // 2
     if not n:
-        raise InputError("The identity matrix has no rows.")
+        raise refusal("empty_file.rows", kind="identity matrix")
     hints.limits.check_objects(n)
     labels, rows = [], []
     for k, (number, row) in enumerate(zip(parts[1::2], parts[2::2], strict=True), 1):
         words = row.split()
         if number != str(k) or len(words) != n + 1:
-            raise InputError(
-                f"The identity matrix has {n:,} rows, but row {k} is not '{k}:', a name without "
-                f"spaces and {n:,} values."
-            )
+            raise refusal("malformed_file.clustal", count=n, row=k)
         labels.append(words[0])
         rows.append(values_of(words[1:], f"Row {k}", hints))
     return Table(np.stack(rows), labels, labels)

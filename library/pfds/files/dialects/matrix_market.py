@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from pfds.errors import InputError, quoted
+from pfds.errors import refusal
 from pfds.files import entries, stream
 from pfds.files.dialects.body import whole_number
 from pfds.files.hints import Hints
@@ -31,17 +31,14 @@ def read(text: str, hints: Hints) -> Matrix | Table:
     lines = text.split("\n")
     first = next(line for line in lines if line.strip()).strip()
     if not (banner := _BANNER.match(first.lower())):
-        raise InputError(
-            "Of Matrix Market files, only real, integer and pattern matrices are read, but this "
-            f"one begins {quoted(first)}."
-        )
+        raise refusal("unsupported_format.matrix_market", line=first)
     kept = [k for k, line in enumerate(lines, 1) if line.lstrip()[:1] not in ("", "%")]
     size = [whole_number(word, "The size") for k in kept[:1] for word in lines[k - 1].split()]
     if len(size) != (2 if banner[1] == "array" else 3):
-        raise InputError("The Matrix Market file does not give its size.")
+        raise refusal("malformed_file.matrix_market_size")
     shape, mirror = (size[0], size[1]), _MIRROR[banner[3]]
     if mirror and shape[0] != shape[1]:
-        raise InputError(f"The Matrix Market file is {banner[3]}, but not square.")
+        raise refusal("malformed_file.matrix_market_shape", symmetry=banner[3])
     body = Sheet([lines[k - 1] for k in kept[1:]], kept[1:], None)
     if banner[1] == "array":
         return _array(stream.numbers_from(body), shape, mirror, hints)
@@ -49,13 +46,15 @@ def read(text: str, hints: Hints) -> Matrix | Table:
     _check_count(len(body), size[2], "entries")
     for line, number in zip(body.lines, body.line_numbers, strict=True):
         if len(line.split()) != width:
-            raise InputError(f"Line {number} must have {width} numbers, as a {banner[2]} entry.")
+            raise refusal(
+                "malformed_file.matrix_market_line", line=number, count=width, kind=banner[2]
+            )
     rows = stream.numbers_from(body).reshape(-1, width)
     if width == 2:
         entries.require_lengths(hints)
     elif len(np.unique(rows[:, :2], axis=0)) < len(rows):
         # Some programs add them up, and others keep the last.
-        raise InputError("The Matrix Market file gives an entry twice.")
+        raise refusal("pair_repeated.matrix_market")
     places, values = rows[:, :2], rows[:, 2] if width == 3 else np.ones(len(rows))
     if mirror:
         places, values = np.vstack([places, places[:, ::-1]]), np.append(values, mirror * values)
@@ -76,6 +75,4 @@ def _array(values: Floats, shape: tuple[int, int], mirror: int, hints: Hints) ->
 
 def _check_count(found: int, stated: int, what: str) -> None:
     if found != stated:
-        raise InputError(
-            f"The Matrix Market file should have {stated:,} {what}, but has {found:,}."
-        )
+        raise refusal("malformed_file.matrix_market_count", stated=stated, what=what, found=found)

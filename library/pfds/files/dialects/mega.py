@@ -4,9 +4,10 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.files.dialects.body import streamed
 from pfds.files.hints import Hints
+from pfds.notices import remedies, warn
 from pfds.options import Layout
 from pfds.tables.matrix import Matrix
 
@@ -18,7 +19,7 @@ def fits(text: str, hints: Hints) -> bool:
 def read(text: str, hints: Hints) -> Matrix:
     text = _without_comments(text)
     if re.search(r"(?i)DataType\s*+=\s*+(?!dist)", text):
-        raise InputError("This MEGA file holds sequences, not distances.")
+        raise refusal("no_table.mega")
     stated = re.search(r"(?i)DataFormat\s*+=\s*+(upper|lower)", text)
     text = re.sub(r"![^;!]*+;|(?im:^title:?[ \t].*)", lambda match: _blank(match[0]), text)
     labels = re.findall(r"#(\S+)", re.sub(r"_?\{[^\s{}]*+\}", "", text))[1:]
@@ -28,13 +29,11 @@ def read(text: str, hints: Hints) -> Matrix:
     seen = Layout.LOWER if lengths == rising else Layout.UPPER if lengths == rising[::-1] else None
     layout = hints.layout or (Layout(stated[1].lower()) if stated else seen)
     if seen and layout is not seen and not hints.layout and len(labels) > 2:
-        raise InputError(
-            f"This MEGA file's DataFormat is {layout}, but its rows make the {seen} triangle. "
-            "Set layout to the true one."
-        )
+        raise refusal("malformed_file.mega", remedies.layout(seen), stated=layout, seen=seen)
     matrix = streamed(body, 1, layout or Layout.LOWER, len(labels), hints)
-    doubt = "The file has no DataFormat, and was read as a lower triangle. If not, set layout."
-    return replace(matrix, labels=labels, warnings=[] if layout else [doubt])
+    if not layout:
+        warn("layout_guessed.mega", remedies.layout(Layout.UPPER))
+    return replace(matrix, labels=labels)
 
 
 def _without_comments(text: str) -> str:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.files.choice import choose
 from pfds.files.dialects.body import require_features, values_of
 from pfds.files.hints import Hints
@@ -30,8 +30,8 @@ def read(text: str, hints: Hints) -> Table:
             levels.setdefault(level, []).append((number, line))
             headers.setdefault(level, header)
     if not levels:
-        raise InputError("The .shared file has no rows.")
-    chosen, warnings = choose(list(levels), hints, "level")
+        raise refusal("empty_file.rows", kind=".shared file")
+    chosen = choose(list(levels), hints, "level")
     level = list(levels)[chosen]
     hints.limits.check_objects(len(levels[level]))
     names, labels = _cells(headers[level])[3:], []
@@ -41,13 +41,10 @@ def read(text: str, hints: Hints) -> Table:
         count = len(cells) - 3
         # One header serves all levels, and a coarser one has fewer OTUs than it names.
         if cells[2:3] != [str(count)] or not 0 < count <= len(names):
-            raise InputError(
-                f"Line {number} has {max(count, 0):,} counts, which is not what its third cell "
-                "and the header say."
-            )
+            raise refusal("malformed_file.mothur_count", line=number, count=max(count, 0))
         if rows and count != len(rows[0]):
-            raise InputError(
-                f"Line {number} has {count:,} counts, but others have {len(rows[0]):,}."
+            raise refusal(
+                "malformed_file.mothur_line", line=number, count=count, usual=len(rows[0])
             )
         labels.append(cells[1])
         rows.append(values_of(cells[3:], f"Line {number}", hints))
@@ -57,7 +54,6 @@ def read(text: str, hints: Hints) -> Table:
         names[: len(rows[0])],
         corner="Group",
         lines=[number for number, _ in levels[level]],
-        warnings=tuple(warnings),
     )
 
 

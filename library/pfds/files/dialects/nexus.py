@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pfds.errors import InputError, quoted
+from pfds.errors import refusal
 from pfds.files import numbers
 from pfds.files.choice import choose
 from pfds.files.dialects.body import filled, whole_number, written
@@ -34,20 +34,17 @@ def fits(text: str, hints: Hints) -> bool:
 def read(text: str, hints: Hints) -> Matrix:
     found = _distances(text.lstrip()[len("#nexus") :])
     if not found:
-        raise InputError(
-            "This NEXUS file has no DISTANCES block with a MATRIX that ends in a semicolon. "
-            "Sequences and trees are not read; compute distances from them first."
-        )
+        raise refusal("no_table.nexus")
     if hints.features:
-        raise InputError("This NEXUS file holds distances. Send it as dissimilarities.")
+        raise refusal("wrong_kind_of_data.distances")
     titles = [" ".join(_words(b.get("title", ""))) or str(k) for k, (b, _) in enumerate(found, 1)]
-    chosen, warnings = choose(titles, hints, "matrix")
+    chosen = choose(titles, hints, "matrix")
     block, taxa = found[chosen]
     names = _words(block.get("taxlabels") or taxa.get("taxlabels", ""))
     stated = _settings(taxa.get("dimensions", "")) | _settings(block.get("dimensions", ""))
     n = whole_number(stated.get("ntax", str(len(names))), "NTAX")
     if n < 2:
-        raise InputError("This NEXUS file must give NTAX, of 2 or more.")
+        raise refusal("malformed_file.nexus_ntax")
     hints.limits.check_objects(n)
     form = _settings(block.get("format", ""))
     labelled = _is_on(form, "labels", True)
@@ -64,11 +61,11 @@ def read(text: str, hints: Hints) -> Matrix:
         ]
     values, labels = filled(words, cells, labelled, hints)
     if labels is None and names and len(names) != n:
-        raise InputError(f"NTAX is {n:,}, but there are {len(names):,} TAXLABELS.")
+        raise refusal("malformed_file.nexus_labels", stated=n, found=len(names))
     if labels and not set(labels) <= set(names) and set(labels) <= set(numbered(len(names), 1)):
         labels = [names[int(label) - 1] for label in labels]
     layout = "square" if triangle == "both" else triangle + "_diagonal" * diagonal
-    return Matrix(values, labels or names or None, Layout(layout), warnings)
+    return Matrix(values, labels or names or None, Layout(layout))
 
 
 def _commands(text: str) -> Iterator[str]:
@@ -85,7 +82,7 @@ def _commands(text: str) -> Iterator[str]:
             while depth:
                 if not (bracket := _BRACKET.search(text, at)):
                     line = text.count("\n", 0, sign.start()) + 1
-                    raise InputError(f"The comment that opens on line {line} is never closed.")
+                    raise refusal("malformed_file.nexus_comment", line=line)
                 depth, at = depth + (1 if bracket[0] == "[" else -1), bracket.end()
             parts.append(" ")
         else:
@@ -134,7 +131,7 @@ def _is_on(form: dict[str, str], key: str, default: bool) -> bool:
 def _joined(lines: list[list[str]], labelled: bool) -> list[list[str]]:
     """An interleaved matrix comes some columns at a time, each line under its label again."""
     if not labelled:
-        raise InputError("An interleaved NEXUS matrix is only read if its rows have labels.")
+        raise refusal("unsupported_format.nexus")
     rows: dict[str, list[str]] = {}
     for label, *values in lines:
         rows.setdefault(label, [label]).extend(values)
@@ -147,7 +144,7 @@ def _shape(
     """The triangle, and whether it has a diagonal. Named rows may show what FORMAT left unsaid."""
     triangle, diagonal = form.get("triangle", "lower"), _is_on(form, "diagonal", True)
     if triangle not in ("lower", "upper", "both"):
-        raise InputError(f"TRIANGLE must be LOWER, UPPER or BOTH, but is {quoted(triangle)}.")
+        raise refusal("malformed_file.nexus_triangle", text=triangle)
     lengths = [len(line) - labelled for line in lines]
     if labelled and len(lines) == n and not all(numbers.is_value(line[0]) for line in lines):
         for side in (triangle,) if "triangle" in form else ("lower", "upper", "both"):
@@ -157,14 +154,18 @@ def _shape(
     needed = _lengths(n, triangle, diagonal)
     count = sum(map(len, lines)) - n * labelled
     if count != sum(needed):
-        raise InputError(
-            f"The NEXUS matrix has {max(count, 0):,} values, but {n:,} taxa need {sum(needed):,} "
-            f"with TRIANGLE={triangle.upper()}, {'' if diagonal else 'NO'}DIAGONAL and "
-            f"{'' if labelled else 'NO'}LABELS. A name with spaces must be in quotes."
+        raise refusal(
+            "malformed_file.nexus_count",
+            found=max(count, 0),
+            taxa=n,
+            needed=sum(needed),
+            triangle=triangle.upper(),
+            diagonal="DIAGONAL" if diagonal else "NODIAGONAL",
+            labels="LABELS" if labelled else "NOLABELS",
         )
     seen, rows = [k for k in lengths if k], [k for k in needed if k]
     if len(seen) == len(rows) and seen != rows:
-        raise InputError(f"The rows of the NEXUS matrix do not fit TRIANGLE={triangle.upper()}.")
+        raise refusal("malformed_file.nexus_rows", triangle=triangle.upper())
     return triangle, diagonal
 
 

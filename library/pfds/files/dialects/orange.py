@@ -10,11 +10,13 @@ from itertools import dropwhile, islice
 
 import numpy as np
 
-from pfds.errors import InputError, listed, quoted
+from pfds.errors import InputError, refusal
 from pfds.files import numbers
 from pfds.files.dialects.body import require_features, values_of
 from pfds.files.hints import Hints
 from pfds.files.sheet import trimmed
+from pfds.notices import warn
+from pfds.notices.text import quoted
 from pfds.tables.table import Table
 
 _TYPES = {"c", "continuous", "numeric", "d", "discrete", "s", "string", "text", "t", "time"}
@@ -43,16 +45,16 @@ def read(text: str, hints: Hints) -> Table:
     require_features("an Orange table", hints)
     rows = list(_rows(text))
     if not (header := _header([cells for _, cells in rows[:4]], hints)):
-        raise InputError("The Orange table's header is damaged.")
+        raise refusal("malformed_file.orange_header")
     columns, height = header
     rows = [(number, cells) for number, cells in rows[height:] if any(cells)]
     if not rows:
-        raise InputError("The Orange table has no rows.")
+        raise refusal("empty_file.rows", kind="Orange table")
     hints.limits.check_objects(len(rows))
     hints.limits.check("max_text_bytes", len(rows) * len(columns), "cells")
     for number, cells in rows:
         if len(trimmed(cells)) > len(columns):
-            raise InputError(f"Line {number} has more cells than the header has names.")
+            raise refusal("malformed_file.orange_line", line=number)
         cells += [""] * (len(columns) - len(cells))
     body = [
         (column, ["" if cells[k] in ("?", "~") else cells[k] for _, cells in rows])
@@ -62,7 +64,7 @@ def read(text: str, hints: Hints) -> Table:
 
 
 def _table(body: list[tuple[_Column, list[str]]], lines: list[int], hints: Hints) -> Table:
-    labels, corner, warnings = None, "", []
+    labels, corner = None, ""
     if hints.label_column is None:
         for k, (column, cells) in enumerate(body):
             if column.kind == "s" and column.role != "i" and len(set(cells) - {""}) == len(cells):
@@ -71,7 +73,7 @@ def _table(body: list[tuple[_Column, list[str]]], lines: list[int], hints: Hints
     ignored = [column.name for column, _ in body if column.role == "i"]
     if ignored and hints.columns is None and hints.label_column is None:
         body = [(column, cells) for column, cells in body if column.role != "i"]
-        warnings.append(f"Left out, as the header says to ignore them: {listed(ignored)}.")
+        warn("columns_left_out.ignored", names=ignored)
     values, texts, categorical = np.full((len(lines), len(body)), np.nan), {}, []
     for k, (column, cells) in enumerate(body):
         if column.role or column.kind in ("d", "s"):
@@ -89,7 +91,6 @@ def _table(body: list[tuple[_Column, list[str]]], lines: list[int], hints: Hints
         categorical=tuple(categorical),
         corner=corner,
         lines=lines,
-        warnings=tuple(warnings),
     )
 
 
@@ -102,7 +103,7 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
         for cells in dropwhile(lambda row: not row, reader):
             yield reader.line_num, [cell.strip() for cell in cells]
     except csv.Error:
-        raise InputError(f"Line {reader.line_num} has a quote that is never closed.") from None
+        raise refusal("malformed_file.quote", line=reader.line_num) from None
 
 
 def _header(top: list[list[str]], hints: Hints) -> tuple[list[_Column], int] | None:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from pfds.errors import InputError, quoted
+from pfds.errors import refusal
 from pfds.files.dialects.body import streamed
 from pfds.files.hints import Hints
 from pfds.options import Layout
@@ -31,12 +31,9 @@ def read(text: str, hints: Hints) -> Matrix:
     head, section, body = text.partition("EDGE_WEIGHT_SECTION")
     keys = dict(re.findall(r"(?m)^[ \t]*+([A-Z_]++)[ \t]*+:[ \t]*+(\S+)", head))
     if not section or keys.get("EDGE_WEIGHT_FORMAT") not in _LAYOUTS:
-        raise InputError(
-            f"This TSPLIB file has edge weights of type {quoted(keys.get('EDGE_WEIGHT_TYPE'))}. "
-            "Only EXPLICIT ones, in a matrix format, are read; send coordinates as features."
-        )
+        raise refusal("unsupported_format.tsplib", kind=keys.get("EDGE_WEIGHT_TYPE", ""))
     if not re.fullmatch(r"[0-9]{1,9}", keys.get("DIMENSION", "")):
-        raise InputError("This TSPLIB file does not give its DIMENSION.")
+        raise refusal("malformed_file.tsplib")
     body = re.split(r"\b(?:EOF|[A-Z_]{1,30}_SECTION)\b", body.removeprefix(":"), maxsplit=1)[0]
     layout = _LAYOUTS[keys["EDGE_WEIGHT_FORMAT"]]
     matrix = streamed(body, head.count("\n") + 1, layout, int(keys["DIMENSION"]), hints)

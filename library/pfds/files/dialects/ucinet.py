@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pfds.errors import InputError, quoted
+from pfds.errors import refusal
 from pfds.files import entries
 from pfds.files.choice import choose
 from pfds.files.dialects.body import filled, require_features, values_of, whole_number, written
 from pfds.files.hints import Hints
+from pfds.notices import remedies, warn
 from pfds.options import Layout
 from pfds.tables.matrix import Matrix, by_label, numbered
 from pfds.tables.table import Table
@@ -66,27 +67,19 @@ def fits(text: str, hints: Hints) -> bool:
 
 def read(text: str, hints: Hints) -> Matrix | Table:
     if not (data := _DATA.search(text)):
-        raise InputError("This DL file has no DATA: line.")
+        raise refusal("malformed_file.dl_data")
     header = _header(text[: data.start()].lstrip()[2:])
     if header.shape[0] != header.shape[1] or header.format.endswith("2"):
         require_features("a two-mode DL matrix", hints)
     entries.check_shape(header.shape, hints)
     if not 0 < header.count <= min(len(text), MOST_MATRICES):
-        raise InputError(f"This DL file cannot hold NM={header.count} matrices.")
+        raise refusal("malformed_file.dl_matrices", count=header.count)
     for axis, size in zip(("row", "col", "mat"), (*header.shape, header.count), strict=True):
         if len(given := header.labels.get(axis, ())) not in (0, size):
-            raise InputError(
-                f"This DL file has {len(given):,} labels where it needs {size:,}. A label with "
-                "spaces must be in quotes."
-            )
-    chosen, warnings = choose(
-        header.labels.get("mat") or numbered(header.count, 1), hints, "matrix"
-    )
+            raise refusal("malformed_file.dl_labels", found=len(given), needed=size)
+    chosen = choose(header.labels.get("mat") or numbered(header.count, 1), hints, "matrix")
     reader = _matrix if header.format in _TRIANGLES else _ties
-    found = reader(text[data.end() :], header, chosen, hints)
-    if isinstance(found, Table):
-        return replace(found, warnings=(*warnings, *found.warnings))
-    return replace(found, warnings=[*warnings, *found.warnings])
+    return reader(text[data.end() :], header, chosen, hints)
 
 
 def _words(text: str) -> list[str]:
@@ -117,7 +110,7 @@ def _header(text: str) -> _Header:
     if "mat" in header.embedded:
         unknown.append("MATRIX LABELS EMBEDDED")
     if unknown:
-        raise InputError(f"This DL file's header has {quoted(unknown[0])}, which is not read.")
+        raise refusal("unsupported_format.dl", word=unknown[0])
     return header
 
 
@@ -125,15 +118,12 @@ def _matrix(text: str, header: _Header, chosen: int, hints: Hints) -> Matrix | T
     triangle, diagonal = _TRIANGLES[header.format], header.keys.get("diag") != "absent"
     (height, width), labelled = header.shape, "row" in header.embedded
     if height != width and (triangle != "both" or not diagonal):
-        raise InputError("This DL file is not square, so it must be a full matrix.")
+        raise refusal("malformed_file.dl_triangle")
     cells = written(header.shape, triangle, diagonal)
     top = width * ("col" in header.embedded)
     size, words = top + height * labelled + int(cells.sum()), _words(re.sub(r"(?m)^ *!", "", text))
     if len(words) != size * header.count:
-        raise InputError(
-            f"This DL file has {len(words):,} values and labels after DATA:, but its header calls "
-            f"for {size * header.count:,}."
-        )
+        raise refusal("malformed_file.dl_count", found=len(words), needed=size * header.count)
     words = words[chosen * size : (chosen + 1) * size]
     values, rows = filled(words[top:], cells, labelled, hints)
     values[values >= _MISSING_FROM] = np.nan
@@ -150,19 +140,15 @@ def _matrix(text: str, header: _Header, chosen: int, hints: Hints) -> Matrix | T
         columns = [spelled.get(label.upper(), label) for label in columns]
     if "n" not in header.keys and rows and columns and not set(rows) & set(columns):
         require_features("a two-mode DL matrix", hints)
-    warnings = []
     if hints.paths:
         # In DL a pair without a tie is 0.
         values[(values == 0) & ~np.eye(height, dtype=bool)] = np.nan
     elif not hints.weights and np.isin(values[cells], (0, 1)).all():
-        warnings.append(
-            "The matrix holds only 0 and 1, as a network's ties do, but was read as "
-            "dissimilarities. Set paths to true to map the network."
-        )
+        warn("looks_like_a_graph", remedies.AS_GRAPH)
     if triangle == "both":
-        return Table(values, rows, columns, warnings=tuple(warnings))
+        return Table(values, rows, columns)
     matrix, layout = by_label(values, rows or columns, None), triangle + "_diagonal" * diagonal
-    return replace(matrix, layout=Layout(layout), warnings=warnings)
+    return replace(matrix, layout=Layout(layout))
 
 
 class _Axis:
@@ -181,7 +167,7 @@ class _Axis:
         if known := self.numbers.get(word) or self.numbers.get(word.upper()):
             return known
         if len(self.labels) == self.size:
-            raise InputError(f"With {quoted(word)} the DL file has more than {self.size:,} nodes.")
+            raise refusal("malformed_file.dl_nodes", word=word, count=self.size)
         self.labels.append(word)
         self.numbers[word.upper()] = len(self.labels)
         return len(self.labels)
@@ -190,7 +176,7 @@ class _Axis:
 def _ties(text: str, header: _Header, chosen: int, hints: Hints) -> Matrix | Table:
     parts = re.split(r"(?m)^[ \t]*+[!|][ \t]*+$", text.rstrip().removesuffix("!"))
     if len(parts) != header.count:
-        raise InputError(f"This DL file has {len(parts):,} lists, but NM is {header.count:,}.")
+        raise refusal("malformed_file.dl_lists", found=len(parts), stated=header.count)
     rows = _Axis(header, "row")
     columns = _Axis(header, "col") if header.format.endswith("2") else rows
     lists = [_listed(part, header.format, rows, columns) for part in parts]
@@ -201,16 +187,13 @@ def _ties(text: str, header: _Header, chosen: int, hints: Hints) -> Matrix | Tab
     values = np.where(values >= _MISSING_FROM, np.nan, values)
     shape = (len(rows.labels) or rows.size, len(columns.labels) or columns.size)
     found = entries.spread(shape, places, values, hints)
-    warnings = []
     if shape[0] < rows.size:
-        warnings.append(f"The header counts {rows.size:,} nodes, but the ties name {shape[0]:,}.")
+        warn("fewer_nodes", stated=rows.size, found=shape[0])
     if isinstance(found, Table):
-        return Table(
-            found.values, rows.labels or None, columns.labels or None, warnings=(*warnings,)
-        )
+        return Table(found.values, rows.labels or None, columns.labels or None)
     # Without a list of labels, embedded ones come in the order in which they first appear.
     layout = Layout.PAIRS if rows.labels and "row" not in header.labels else Layout.SQUARE
-    return replace(found, labels=rows.labels or None, layout=layout, warnings=warnings)
+    return replace(found, labels=rows.labels or None, layout=layout)
 
 
 def _listed(text: str, form: str, rows: _Axis, columns: _Axis) -> list[tuple[int, int, str | None]]:
@@ -219,7 +202,7 @@ def _listed(text: str, form: str, rows: _Axis, columns: _Axis) -> list[tuple[int
         # In nodelist1b a line is a row, and begins with the number of its ties.
         row = k if form == "nodelist1b" else rows.number(first)
         if (form == "nodelist1b" and first != str(len(rest))) or (form[0] == "e" and rest[2:]):
-            raise InputError(f"The line {quoted(' '.join([first, *rest]))} does not fit {form}.")
+            raise refusal("malformed_file.dl_line", text=" ".join([first, *rest]), form=form)
         if form.startswith("node"):
             ties += [(row, columns.number(word), None) for word in rest]
         elif rest:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.files.dialects.body import require_features, values_of
 from pfds.files.hints import Hints
 from pfds.files.numbers import is_number
@@ -34,13 +34,13 @@ def read(text: str, hints: Hints) -> Table:
     lines = [(k, line) for k, line in enumerate(text.split("\n"), 1) if line.strip(" \t")]
     count, width = map(int, lines.pop(0)[1].split())
     if count != len(lines):
-        raise InputError(f"The first line promises {count:,} words, but there are {len(lines):,}.")
+        raise refusal("malformed_file.word2vec_count", stated=count, found=len(lines))
     hints.limits.check_objects(count)
     labels, rows = [], []
     for number, line in lines:
         cells = _cells(line)
         if len(cells) <= width or any(map(is_number, cells[1:-width][-1:])):
-            raise InputError(f"Line {number} is not a word and {width:,} numbers.")
+            raise refusal("malformed_file.word2vec_line", line=number, count=width)
         labels.append(" ".join(cells[:-width]))
         rows.append(values_of(cells[-width:], f"Line {number}", hints))
     return Table(np.stack(rows), labels, lines=[number for number, _ in lines])

@@ -4,42 +4,42 @@ import csv
 import io
 from contextlib import suppress
 
-from pfds.errors import InputError, listed, quoted
+from pfds.errors import InputError, refusal
 from pfds.files import choice
 from pfds.files.archive import damage_refused
 from pfds.files.hints import Hints
 from pfds.files.numbers import is_number
 from pfds.files.workbook.cells import Book, Cells
+from pfds.notices import warn
 
 MOST_SEARCHED = 20
 """How many sheets are opened in search of a table, and again in search of a second."""
 
 
-def sheet_text(book: Book, hints: Hints, warnings: list[str]) -> str:
+def sheet_text(book: Book, hints: Hints) -> str:
     if (asked := choice.asked_for(book.names, hints, "sheet")) is not None:
         cells = book.cells(asked)
         if not cells.rows and not cells.faults:
-            raise InputError(f"The sheet {quoted(book.names[asked])} is empty.")
+            raise refusal("empty_file.sheet", name=book.names[asked])
     else:
         chosen, cells = _first_table(book, hints)
         if len(book.names) > 1:
-            warnings.append(_notice(book, chosen, hints))
+            _warn_of_others(book, chosen, hints)
     if cells.faults:
-        raise InputError(cells.faults[0])
+        key, cell = cells.faults[0]
+        raise refusal(key, cell=cell)
     text = io.StringIO()
     text.write("sep=\t\n" + "\n" * cells.top)
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(cells.rows)
     return text.getvalue()
 
 
-def tables_in(book: Book, hints: Hints, warnings: list[str]) -> list[str]:
+def tables_in(book: Book, hints: Hints) -> list[str]:
     """The names of the visible sheets that hold a table."""
     each = enumerate(book.visible)
     tables = [book.names[k] for k, visible in each if visible and _is_table(book.cells(k), hints)]
     if others := [name for name in book.names if name not in tables]:
-        warnings.append(
-            f"These sheets are hidden or hold no table, and were left out: {listed(others)}."
-        )
+        warn("other_sheets.left_out", names=others)
     return tables
 
 
@@ -53,7 +53,7 @@ def _first_table(book: Book, hints: Hints) -> tuple[int, Cells]:
         if first is None and (cells.rows or cells.faults):
             first = k, cells
     if first is None:
-        raise InputError("The workbook's visible sheets are empty.")
+        raise refusal("empty_file.workbook")
     return first
 
 
@@ -74,12 +74,12 @@ def _is_table(cells: Cells, hints: Hints) -> bool:
     return wordy and len(wide) > 2 and 5 * len(set(words)) <= 4 * len(words)
 
 
-def _notice(book: Book, chosen: int, hints: Hints) -> str:
+def _warn_of_others(book: Book, chosen: int, hints: Hints) -> None:
     for k in [k for k, visible in enumerate(book.visible) if visible and k > chosen][
         :MOST_SEARCHED
     ]:
         # Only the sheet that is read can refuse the file.
         with suppress(InputError), damage_refused("a workbook"):
             if _is_table(book.cells(k), hints):
-                return choice.notice(book.names, chosen, k, "sheet")
-    return f"Of the workbook's sheets, only {quoted(book.names[chosen])} was read."
+                return choice.warn_of_others(book.names, chosen, k, "sheet")
+    return warn("other_sheets.no_tables", name=book.names[chosen])

@@ -6,13 +6,11 @@ from typing import Any
 
 from pfds.errors import LimitError
 from pfds.files.hints import Hints
+from pfds.notices import notice
 
-ERROR = "Cell {} holds an error."
-UNSAVED = (
-    "Cell {} holds a formula whose value was not saved. Open the workbook in a spreadsheet "
-    "program, and save it again."
-)
-PROTECTED = "The file is a password-protected workbook. Save it without a password, or as CSV."
+ERROR, UNSAVED = "bad_cell.error", "bad_cell.unsaved"
+Faults = list[tuple[str, str]]
+"""For each cell that looks empty but is no missing value: `ERROR` or `UNSAVED`, and its address."""
 MOST_FAULTS = 40_000
 """As many cells as are looked at to tell a table from prose."""
 
@@ -22,8 +20,7 @@ class Cells:
     rows: list[list[str]]
     top: int
     """How many empty rows there are above."""
-    faults: list[str]
-    """A sentence for each cell that looks empty in `rows`, but is no missing value."""
+    faults: Faults
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,7 @@ class Book:
 
 def check_extent(height: int, width: int, hints: Hints) -> None:
     if height * width > hints.limits.max_text_bytes // 4:
-        raise LimitError(f"A sheet reaches to row {height:,} and is too large to read.")
+        raise LimitError(notice("too_large.sheet", row=height))
 
 
 def address(row: int, column: int) -> str:
@@ -46,7 +43,7 @@ def address(row: int, column: int) -> str:
     return f"{letters}{row + 1}"
 
 
-def from_calamine(sheet: Any, faults: list[str]) -> Cells:
+def from_calamine(sheet: Any, faults: Faults) -> Cells:
     if sheet.start is None:
         return Cells([], 0, faults)
     rows = [[as_text(cell) for cell in row] for row in sheet.to_python()]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.files.archive import member
 from pfds.files.hints import Hints
 from pfds.files.workbook import cells as common
@@ -27,14 +27,14 @@ _MANIFEST = "META-INF/manifest.xml"
 
 def book(archive: zipfile.ZipFile, hints: Hints) -> Book:
     if _MANIFEST in archive.namelist() and b"encryption-data" in member(archive, _MANIFEST, hints):
-        raise InputError(common.PROTECTED)
+        raise refusal("protected_file.workbook")
     xml = member(archive, "content.xml", hints).decode()
     if "<!ENTITY" in xml:
         raise ValueError
     root = ElementTree.fromstring(xml)
     tables = root.findall(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_TABLE}table")
     if not tables:
-        raise InputError("The file is an OpenDocument file, but no spreadsheet. Save it as CSV.")
+        raise refusal("unsupported_format.opendocument")
     hidden = {
         style.get(f"{_STYLE}name")
         for style in root.iter(f"{_STYLE}style")
@@ -49,7 +49,7 @@ def book(archive: zipfile.ZipFile, hints: Hints) -> Book:
 
 def _cells(table: Element, hints: Hints) -> Cells:
     rows: list[list[str]] = []
-    faults: list[str] = []
+    faults: common.Faults = []
     merged, top, width, size = [], 0, 0, 0
     for element in _rows(table):
         row: list[str] = []
@@ -58,7 +58,7 @@ def _cells(table: Element, hints: Hints) -> Cells:
             text, fault = _content(cell)
             times = _count(cell, "columns-repeated")
             if fault and len(faults) < common.MOST_FAULTS:
-                faults += [fault.format(common.address(top, left))] * min(times * height, 9)
+                faults += [(fault, common.address(top, left))] * min(times * height, 9)
             # Empty cells are repeated to the edge of the sheet, and cost nothing.
             if text:
                 width, size = max(width, left + times), size + len(text) * times * height

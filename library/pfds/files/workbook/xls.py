@@ -8,7 +8,7 @@ import io
 import struct
 from collections.abc import Iterator
 
-from pfds.errors import InputError
+from pfds.errors import refusal
 from pfds.files.hints import Hints
 from pfds.files.workbook import cells as common
 from pfds.files.workbook import compound
@@ -28,13 +28,13 @@ Record = tuple[int, bytes]
 def book(data: bytes | bytearray, hints: Hints) -> Book:
     found = compound.streams(bytes(data), ("workbook", "book", "encryptedpackage"))
     if "encryptedpackage" in found:
-        raise InputError(common.PROTECTED)
+        raise refusal("protected_file.workbook")
     if not (stream := found.get("workbook") or found.get("book")):
-        raise InputError("The file is an Office document, but no workbook. Save it as CSV.")
+        raise refusal("unsupported_format.office")
     settings, sheets, last = [], [], 0
     for kind, body in _records(stream, 0):
         if kind == _PASSWORD:
-            raise InputError(common.PROTECTED)
+            raise refusal("protected_file.workbook")
         if kind == _STRINGS and struct.unpack_from("<I", body, 4)[0] > len(stream) // 3:
             raise ValueError
         last = last if kind == _CONTINUE else kind
@@ -83,10 +83,10 @@ def _packed(records: list[Record]) -> bytes:
     return b"".join(struct.pack("<HH", kind, len(body)) + body for kind, body in records)
 
 
-def _checked(records: Iterator[Record], hints: Hints) -> tuple[list[Record], list[str]]:
+def _checked(records: Iterator[Record], hints: Hints) -> tuple[list[Record], common.Faults]:
     """A sheet's cells and merged ranges, and its faults."""
     kept, height, width = [], 0, 0
-    faults: list[str] = []
+    faults: common.Faults = []
     for kind, body in records:
         if kind in (_FORMULA_TEXT, _MERGED):
             kept.append((kind, body))
@@ -98,7 +98,7 @@ def _checked(records: Iterator[Record], hints: Hints) -> tuple[list[Record], lis
             raise ValueError
         height, width = max(height, row + 1), max(width, last + 1)
         if _error(kind, body) not in (None, _NOT_AVAILABLE) and len(faults) < common.MOST_FAULTS:
-            faults.append(common.ERROR.format(common.address(row, column)))
+            faults.append((common.ERROR, common.address(row, column)))
         # Of a formula only the saved value is kept, and its expression is the number 0.
         kept.append((kind, body[:20] + b"\3\0\x1e\0\0" if kind == _FORMULA else body))
     common.check_extent(height, width, hints)

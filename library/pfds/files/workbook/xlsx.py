@@ -15,6 +15,7 @@ from pfds.files.workbook.cells import (
     UNSAVED,
     Book,
     Cells,
+    Faults,
     check_extent,
     from_calamine,
 )
@@ -64,10 +65,10 @@ def _extent(xml: bytes) -> tuple[int, int]:
     return height, width
 
 
-def _faults(xml: bytes) -> list[str]:
+def _faults(xml: bytes) -> Faults:
     """The first few cells that calamine would return as empty, though they are not."""
     faults = [
-        ERROR.format(_address(xml[error.start() : error.end() + 80]))
+        (ERROR, _address(xml[error.start() : error.end() + 80]))
         for error in islice(_ERROR.finditer(xml), MOST_FAULTS)
     ]
     for empty in _UNSAVED.finditer(xml):
@@ -77,7 +78,7 @@ def _faults(xml: bytes) -> list[str]:
         tag = xml[start : xml.find(b">", start)]
         # A formula that gives "" is saved as text without a value.
         if not re.search(rb"""\bt=["']str["']""", tag):
-            faults.append(UNSAVED.format(_address(tag)))
+            faults.append((UNSAVED, _address(tag)))
     return faults
 
 

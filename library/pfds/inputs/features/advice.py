@@ -5,9 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pfds.errors import InputError, listed, quoted, remedy
+from pfds.errors import InputError, refusal
 from pfds.inputs.features.choosing import Features
 from pfds.inputs.features.wild import wild_cells, wild_columns
+from pfds.notices import Notice, notice, remedies
+from pfds.notices.sentences import Offer
 from pfds.options import Options
 from pfds.tables.table import Table
 from pfds_solver.arrays import Floats, Integers
@@ -29,17 +31,14 @@ _NEED_VALUES = ("braycurtis", "dice", "sokalsneath", "cosine", "jensenshannon")
 
 def about_the_table(
     table: Table, features: Features, labels: list[str], options: Options
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """Before any cell is changed or refused."""
     x = features.values
     square = x.shape[0] == x.shape[1] > 2 and not options.columns
     if square and (
         set(labels) == set(features.names) != {*map(str, range(1, len(x) + 1))} or _is_a_matrix(x)
     ):
-        yield (
-            "This table has a row and a column for each object, like a matrix of dissimilarities, "
-            "so the map would be of distances between its rows. Send it as dissimilarities."
-        )
+        yield notice("looks_like_a_matrix", remedies.AS_MATRIX)
     corner = table.corner or (table.columns or [""])[0]
     by_corner = _VARIABLES.fullmatch(corner) or (
         corner.lower() == "species" and options.metric in _SHARES and labels[0] != "1"
@@ -47,10 +46,7 @@ def about_the_table(
     by_names = _mostly(_VARIABLE, labels) or _mostly(_SAMPLE, features.names)
     by_taxonomy = any(name.lower() in ("taxonomy", "consensuslineage") for name in features.aside)
     if (by_corner or by_names or by_taxonomy) and not options.transpose and not square:
-        yield (
-            f"The samples seem to be in the columns ({listed(features.names, 2)}), but the map is "
-            f"of the rows ({listed(labels, 2)}). {remedy('transpose', True)} to map the columns."
-        )
+        yield notice("looks_transposed", remedies.TRANSPOSE, columns=features.names, rows=labels)
 
 
 def _mostly(pattern: re.Pattern[str], names: list[str]) -> bool:
@@ -70,31 +66,27 @@ def _is_a_matrix(x: Floats) -> bool:
 
 def about_the_values(
     features: Features, raw: Features, labels: list[str], options: Options
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """Once `raw` is standardized. Raises where the metric would be undefined."""
     x, metric = features.values, options.metric
     x = np.nan_to_num(x) if np.isnan(x).any() else x
     if metric in _SHARES and (x < 0).any():
         i, j = np.argwhere(x < 0)[0]
-        fault = (
-            f"The {metric} metric is for amounts, and means nothing with negative values such as "
-            f"{x[i, j]:g} ({quoted(features.names[j])} of {quoted(labels[i])}). "
-            f"{remedy('metric', 'euclidean')}."
-        )
+        cell = {"value": x[i, j], "name": features.names[j], "label": labels[i]}
+        doubt = notice("negative_amounts.metric", remedies.EUCLIDEAN, metric=metric, **cell)
         if metric == "jensenshannon":
-            raise InputError(fault)
-        yield fault
+            raise InputError(doubt)
+        yield doubt
         return
     by_rows = {"relative", "hellinger", "wisconsin"}.intersection(options.standardize or ())
     if (metric in (*_NEED_VALUES, "jaccard") or by_rows) and len(
         empty := np.flatnonzero(~x.any(axis=1))
     ):
         names = [labels[k] for k in empty]
-        way = remedy("exclude_objects", [*(options.exclude_objects or ()), *names])
-        fault = f"{listed(names)} {'has' if len(names) == 1 else 'have'} nothing but zeros"
+        way = without_objects(names, len(labels), options)
         if metric in _NEED_VALUES and (len(names) > 1 or metric in ("cosine", "jensenshannon")):
-            raise InputError(f"{fault}, for which the {metric} metric is undefined. {way}.")
-        yield f"{fault}, which says nothing of its place and distorts the map. {way}."
+            raise refusal("empty_rows.undefined", way, labels=names, metric=metric)
+        yield notice("empty_rows", way, labels=names)
     scaled = {"zscore", "range"}.intersection((options.standardize or ())[-1:])
     if scaled or metric in _SCALING:
         yield from _flattened(features, raw, labels, options)
@@ -103,46 +95,39 @@ def about_the_values(
 
 def _flattened(
     features: Features, raw: Features, labels: list[str], options: Options
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     wild = wild_columns(features.values)
     # Among many columns, one that is lost does not matter.
     if wild and 50 * len(wild) >= features.values.shape[1]:
-        yield _about_wild(
-            wild,
-            raw,
-            labels,
-            options,
-            "so once it is scaled it hardly tells the other objects apart",
-        )
+        yield _about_wild("wild_cells.scaled", wild, raw, labels, options)
 
 
 def _about_wild(
-    wild: dict[int, Integers], raw: Features, labels: list[str], options: Options, harm: str
-) -> str:
-    def cells(k: int) -> str:
-        values, objects = raw.values[wild[k], k], listed(labels[i] for i in wild[k])
-        value = f"{values[0]:g}" if (values == values[0]).all() else f"values like {values[0]:g}"
-        return f"{quoted(raw.names[k])} has {value} for object{'s' * (len(values) > 1)} {objects}"
-
+    key: str, wild: dict[int, Integers], raw: Features, labels: list[str], options: Options
+) -> Notice:
+    """The first column is described and the others named. The remedy is for all."""
     first, *others = wild
-    more = "".join(f" Likewise, {cells(k)}." for k in others[:2])
-    more += f" So it is with {listed(raw.names[k] for k in others[2:])}." * (len(others) > 2)
+    values = raw.values[wild[first], first]
     objects = dict.fromkeys(labels[i] for rows in wild.values() for i in rows)
-    advice = against_wild([*objects], options)
-    return f"Column {cells(first)}, far from its usual values, {harm}.{more} {advice}"
+    return notice(
+        key,
+        without_objects([*objects], len(labels), options),
+        name=raw.names[first],
+        value=f"{values[0]:g}" if (values == values[0]).all() else f"values like {values[0]:g}",
+        labels=[labels[i] for i in wild[first]],
+        others=[raw.names[k] for k in others] or None,
+    )
 
 
-def against_wild(objects: list[str], options: Options) -> str:
-    advice = "Look for a wrong value, or a code such as 9999."
-    if len(objects) > 20:
-        return advice
-    excluded = [*(options.exclude_objects or ()), *objects]
-    return f"{advice} {remedy('exclude_objects', excluded)} for a map of the rest."
+def without_objects(names: list[str], count: int, options: Options) -> Offer:
+    """The remedy of leaving some of `count` objects out, if enough remain to be mapped."""
+    enough = count - len(names) > options.dimensions
+    return enough and remedies.without_objects(names, options.exclude_objects)
 
 
 def _swamping(
     features: Features, raw: Features, labels: list[str], options: Options
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     x, metric = features.values[:: max(1, len(features.values) // 1000)], options.metric
     if x.shape[1] < 2 or len(x) < 4:
         return
@@ -162,12 +147,15 @@ def _swamping(
         name = features.names[k]
         # Scaling would only hide such cells.
         if step != "wisconsin" and len(rows := wild_cells(features.values[:, k])):
-            yield _about_wild({k: rows}, raw, labels, options, "which swamps the rest")
+            yield _about_wild("wild_cells.swamping", {k: rows}, raw, labels, options)
             return
         what = "amounts" if metric in (*_SHARES, "cosine") else "differences"
-        without = remedy("exclude_columns", [*(options.exclude_columns or ()), name])
-        scaled = remedy("standardize", [*(options.standardize or ()), step], False)
-        yield (
-            f"Column {quoted(name)} swamps the rest: it makes {np.floor(1000 * share) / 10:g} % of "
-            f"the {what}. {without} if it is no feature, or {scaled} to give each a like say."
+        yield notice(
+            "column_swamps",
+            remedies.without_columns([name], options.exclude_columns),
+            step not in (options.standardize or ())
+            and remedies.standardize(step, options.standardize),
+            name=name,
+            percent=np.floor(1000 * share) / 10,
+            what=what,
         )

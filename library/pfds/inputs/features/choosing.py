@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pfds.errors import InputError, listed, quoted, remedy
+from pfds.errors import refusal
 from pfds.files import numbers
 from pfds.files.cells import check_numbers, holds_text, unread
 from pfds.inputs.features import guesses
 from pfds.inputs.features.labelling import MEASUREMENT, is_distinct, known, label_column, labels_in
 from pfds.inputs.notes import Notes
+from pfds.notices import remedies, warn
+from pfds.notices.text import listed, quoted
 from pfds.options import Options
 from pfds.tables.columns import find
 from pfds.tables.matrix import Matrix, from_array, numbered
@@ -43,12 +45,11 @@ class Features:
 class Chooser:
     options: Options
     notes: Notes
-    warnings: list[str]
 
     def features(self, table: Table) -> tuple[Features, Matrix]:
         """The features, and a matrix of them that carries the objects' labels."""
         if table.values.ndim != 2 or not table.values.size:
-            raise InputError("Expected a row of numbers for each of at least two objects.")
+            raise refusal("too_few_objects.rows")
         options = self.options
         if options.transpose:
             table, excluded = self._transposed(table)
@@ -100,7 +101,9 @@ class Chooser:
         else:
             used = [] if options.transpose else find(options.columns or (), names, "columns")
             if (
-                guess := label_column(table, {*used, *excluded}, self.warnings, not table.rows)
+                guess := label_column(
+                    table, {*used, *excluded}, not table.rows, warn_of_repeats=True
+                )
             ) is None:
                 return table, None
             column = guess
@@ -120,16 +123,12 @@ class Chooser:
             and kept
             and guesses.is_id(table.columns[kept[0]], table.values, kept[0], True)
         ):
-            self.warnings.append(
-                f"{quoted(names[kept.pop(0)])} numbers the rows, and was left out."
-            )
+            warn("columns_left_out.row_numbers", name=names[kept.pop(0)])
         if about_rows := [k for k in guesses.bookkeeping(names, True) if k in kept]:
-            self.warnings.append(
-                f"Left out, as no samples: {listed(names[k] for k in about_rows)}."
-            )
+            warn("columns_left_out", what="no samples", names=[names[k] for k in about_rows])
         empty = [k for k in kept if np.isnan(table.values[:, k]).all() and not unread(table, k)]
         if not (kept := [k for k in kept if k not in about_rows and k not in empty]):
-            raise InputError("No column holds numbers.")
+            raise refusal("no_numeric_column")
         self.notes.columns_left_out += [names[k] for k in sorted(set(rest) - set(kept))]
         self.notes.steps.append("Took the columns as the objects.")
         wordy = {row for k in kept for row in unread(table, k)}
@@ -155,25 +154,33 @@ class Chooser:
         if empty := [k for k in numeric if not filled[k] and not unread(table, k)]:
             self.notes.steps.append(f"Left out, as empty: {listed(names[k] for k in empty)}.")
             numeric = sorted(set(numeric) - set(empty))
+        guessed: dict[str, list[int]] = {}
         if extra := [k for k in guesses.bookkeeping(names, False) if k in numeric]:
-            self._leave_out([names[k] for k in extra], "another tool's bookkeeping")
+            guessed["another tool's bookkeeping"] = extra
             numeric = [k for k in numeric if k not in extra]
-        ids = [] if self.options.transpose else self._ids(table, numeric)
-        numeric = [k for k in numeric if k not in ids]
+        if ids := [] if self.options.transpose else self._ids(table, numeric):
+            guessed["a number that names or counts the objects"] = ids
+            numeric = [k for k in numeric if k not in ids]
         own = [names[k] for k in numeric] if table.columns else None
         block = values if len(numeric) == len(names) else values[:, numeric]
         totals = [numeric[k] for k in guesses.totals(block, own)]
         if totals and table.columns and len(totals) < len(numeric):
-            self._leave_out([names[k] for k in totals], "a total of other columns")
+            guessed["a total of other columns"] = totals
             numeric = [k for k in numeric if k not in totals]
         elif totals:
-            self._doubt(names[totals[0]], "looks like a total of other columns")
+            self._doubt("looks_like_a_total", names[totals[0]])
         for k in [k for k in numeric if guesses.names_a_total(names[k])][:1]:
-            self._doubt(names[k], "is called a total")
+            self._doubt("looks_like_a_total.name", names[k])
         for k in sorted(words.intersection(columns)):
             self._check_is_meant_as_text(table, k)
         groups = [k for k in columns if k in words and not is_distinct(table.cells(k))]
-        return sorted(numeric + groups) if self.options.metric == "gower" else numeric
+        used = sorted(numeric + groups) if self.options.metric == "gower" else numeric
+        for what, gone in guessed.items():
+            left_out = [names[k] for k in gone]
+            way = remedies.with_columns([names[k] for k in sorted(used + gone)], left_out)
+            warn("columns_left_out", way, what=what, names=left_out)
+            self.notes.steps.append(f"Left out, as {what}: {listed(left_out)}.")
+        return used
 
     def _ids(self, table: Table, numeric: list[int]) -> list[int]:
         names, given = table.names, table.columns
@@ -185,25 +192,17 @@ class Chooser:
         ]
         if len(ids) == len(numeric):
             return []
-        if ids:
-            self._leave_out([names[k] for k in ids], "a number that names or counts the objects")
-        elif numeric[:1] == [0] and table.rows is None and guesses.may_be_id(table.values):
-            self.warnings.append(
-                "The first column looks like row numbers or ids, but was read as values. "
-                f"{remedy('label_column', names[0])} if it names the objects."
-            )
+        if (
+            not ids
+            and numeric[:1] == [0]
+            and table.rows is None
+            and guesses.may_be_id(table.values)
+        ):
+            warn("first_column_guessed.ids", remedies.as_labels(names[0]))
         return ids
 
-    def _leave_out(self, names: list[str], what: str) -> None:
-        self.warnings.append(
-            f"Left out, as {what}: {listed(names)}. To use it anyway, set columns to the features "
-            "that you want."
-        )
-        self.notes.steps.append(f"Left out, as {what}: {listed(names)}.")
-
-    def _doubt(self, name: str, what: str) -> None:
-        way = remedy("exclude_columns", [*(self.options.exclude_columns or ()), name])
-        self.warnings.append(f"Column {quoted(name)} {what}, but was used. {way} to leave it out.")
+    def _doubt(self, key: str, name: str) -> None:
+        warn(key, remedies.without_columns([name], self.options.exclude_columns), name=name)
 
     def _check_is_meant_as_text(self, table: Table, column: int) -> None:
         """Measurements with a unit, a sign or too many gaps would otherwise be lost unnoticed."""
@@ -212,31 +211,29 @@ class Chooser:
         named = column in table.categorical and all(map(numbers.is_number, cells))
         if not named and 4 * len(measured) > len(cells):
             odd = next((cell for cell in cells if not numbers.is_number(cell)), cells[0])
-            self.warnings.append(
-                f"Column {quoted(table.names[column])} was taken for text, as it has cells like "
-                f"{quoted(odd)}. If it is a measurement, make it plain numbers."
-            )
+            warn("column_taken_for_text", name=table.names[column], cell=odd)
 
     def _check(self, table: Table, numeric: list[int], compared: list[int]) -> None:
         names, options = table.names, self.options
-        for k in table.texts.keys() & numeric:
-            way = remedy("exclude_columns", [*(options.exclude_columns or ()), names[k]], False)
-            groups = remedy("categorical", [*(options.categorical or ()), names[k]], False)
-            also = f", or {groups} if it names groups" if table.columns else ""
-            check_numbers(table, k, f" Correct it, or {way}{also}.")
-        if compared and options.metric != "gower":
-            raise InputError(
-                f"Column {quoted(names[compared[0]])} holds text, which only Gower's coefficient "
-                f"can compare. {remedy('metric', 'gower')}, or leave the column out."
+        # A remedy is for all such columns at once, and only if others remain.
+        stray = [names[k] for k in numeric if unread(table, k)]
+        others = len(numeric) > len(stray)
+        for k in sorted(table.texts.keys() & numeric):
+            drop = others and remedies.without_columns(stray, options.exclude_columns)
+            groups = others and stray == [names[k]] and table.columns is not None
+            groups = groups and not is_distinct(table.cells(k))
+            check_numbers(
+                table, k, drop, groups and remedies.as_groups(names[k], options.categorical)
             )
+        if compared and options.metric != "gower":
+            words = [names[k] for k in compared]
+            drop = bool(numeric) and remedies.without_columns(words, options.exclude_columns)
+            raise refusal("text_column", remedies.GOWER, drop, name=words[0])
         if not numeric and not compared:
             texts = any(
                 holds_text(table, k) and not is_distinct(table.cells(k)) for k in table.texts
             )
-            way = f" {remedy('metric', 'gower')} to compare text." * (
-                texts and options.metric != "gower"
-            )
-            raise InputError(f"No column is left that holds numbers.{way}")
+            raise refusal("no_numeric_column", texts and remedies.GOWER)
 
     def _without_total_rows(self, features: Features, table: Table) -> tuple[Features, Matrix]:
         labels, n = table.rows, len(features.values)
@@ -246,10 +243,10 @@ class Chooser:
         found = guesses.total_rows(features.values, labels, guess) if features.names else []
         if rows := [k for k in found if (labels or numbered(n, 1))[k] not in unwanted]:
             gone = [labels[k] if labels else str(k + 1) for k in rows]
-            self.warnings.append(
+            warn("rows_left_out", labels=gone)
+            self.notes.steps.append(
                 f"Left out, as a total or mean of the other objects: {listed(gone)}."
             )
-            self.notes.steps.append(self.warnings[-1])
             self.notes.objects_left_out += gone
             features = features.of_objects(kept := [k for k in range(n) if k not in rows])
             labels = labels and [labels[k] for k in kept]

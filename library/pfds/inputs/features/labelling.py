@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pfds.files.cells import check_numbers, holds_text
 from pfds.inputs.features import guesses
+from pfds.notices import warn
 from pfds.tables.matrix import Matrix, from_array
 from pfds.tables.table import Table
 
@@ -24,7 +25,7 @@ def is_distinct(cells: list[str]) -> bool:
 
 
 def label_column(
-    table: Table, taken: set[int], warnings: list[str], by_content: bool
+    table: Table, taken: set[int], by_content: bool, warn_of_repeats: bool = False
 ) -> int | None:
     """The last distinct one of the text columns on the left; else an id; else any distinct text."""
     width, given = table.values.shape[1], table.columns
@@ -52,8 +53,9 @@ def label_column(
         if is_distinct(table.cells(k)):
             return k
     # A first column of groups is no fault, but one of nearly distinct names probably is.
-    if 0 in named or (0 in leading and 4 * len(set(table.cells(0))) > 3 * len(table.values)):
-        warnings.append("The labels in the file repeat, so the objects are numbered instead.")
+    nearly = 0 in leading and 4 * len(set(table.cells(0))) > 3 * len(table.values)
+    if warn_of_repeats and (0 in named or nearly):
+        warn("labels_repeat")
     return None
 
 
@@ -65,7 +67,7 @@ def labels_in(table: Table, column: int) -> list[str]:
 def coordinates(table: Table) -> Matrix:
     """A start: every column of numbers is an axis."""
     if table.values.ndim == 2 and table.values.size:
-        column = None if table.rows else label_column(table, set(), [], by_content=False)
+        column = None if table.rows else label_column(table, set(), by_content=False)
         axes = [k for k in range(table.values.shape[1]) if k != column and not holds_text(table, k)]
         for k in axes:
             check_numbers(table, k)

@@ -6,54 +6,50 @@ Gower (1971), "A general coefficient of similarity and some of its properties".
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from pfds.errors import InputError, LimitError, quoted, remedy
+from pfds.errors import LimitError, refusal
 from pfds.inputs.features import pairwise
+from pfds.inputs.features.advice import without_objects
 from pfds.inputs.features.choosing import Features
 from pfds.inputs.features.standardizing import by_range
-from pfds.inputs.pairs import Names
+from pfds.notices import notice, remedies, warn
+from pfds.options import Options
 from pfds_solver import policy
 from pfds_solver.arrays import Floats
+from pfds_solver.pairs.condensed import pairs_at
 from pfds_solver.pairs.features import PRESENCE, Metric
 
 MOST_FEATURE_WORK = 5 * 10**10
 
 
-def dissimilarities(
-    features: Features, labels: list[str], metric: str, warnings: list[str]
-) -> Floats:
+def dissimilarities(features: Features, labels: list[str], options: Options) -> Floats:
     """NaN for a pair that shares no feature."""
+    metric = options.metric
     x, gaps = features.values, bool(np.isnan(features.values).any())
     n, columns = len(x), len(features.names) + len(features.categories)
     slowness = 10 if gaps else 0.03 if Metric(metric).is_product else 1
     if n * n // 2 * columns * slowness > MOST_FEATURE_WORK:
-        raise LimitError(
-            f"{n:,} objects with {columns:,} features are too many to compare here. Compute the "
-            "dissimilarities first, and send those."
-        )
-    check(x, labels, metric, warnings)
+        raise LimitError(notice("too_large.features", objects=n, columns=columns))
+    check(x, labels, options)
     delta = computed(features, metric)
     if not gaps and metric != "gower" and (undefined := np.isnan(delta)).any():
-        message = (
-            f"The {metric} metric is undefined for {{pair}}; look for a row or column that is "
-            "all zero or constant."
-        )
-        raise InputError(str(Names(labels, square=False).fault(int(undefined.argmax()), message)))
+        i, j = pairs_at(n, np.array(undefined.argmax()))
+        raise refusal("metric_undefined", metric=metric, first=labels[i], second=labels[j])
     return delta
 
 
-def check(x: Floats, labels: list[str], metric: str, warnings: list[str]) -> None:
+def check(x: Floats, labels: list[str], options: Options) -> None:
     """Refuse what the metric is undefined for, where that shows before any pair is compared."""
+    metric = options.metric
     if metric == "correlation" and len(
         flat := np.flatnonzero(np.fmax.reduce(x, axis=1) == np.fmin.reduce(x, axis=1))
     ):
-        raise InputError(
-            f"The correlation metric is undefined for {quoted(labels[flat[0]])}, whose values "
-            "are all the same."
-        )
+        names = [labels[k] for k in flat]
+        way = without_objects(names, len(labels), options)
+        raise refusal("metric_undefined.correlation", way, labels=names)
     if metric == "mahalanobis" and np.isnan(x).any():
-        raise InputError(f"The mahalanobis metric needs every cell. {remedy('missing', 'drop')}.")
+        raise refusal("empty_cells.mahalanobis", remedies.DROP_INCOMPLETE)
     if metric == "mahalanobis":
-        _check_covariance(x, warnings)
+        _check_covariance(x)
 
 
 def computed(features: Features, metric: str) -> Floats:
@@ -95,7 +91,7 @@ def _gower(features: Features) -> Floats:
     return mean
 
 
-def _check_covariance(features: Floats, warnings: list[str]) -> None:
+def _check_covariance(features: Floats) -> None:
     """scipy inverts a singular covariance whenever rounding lets it, and then measures noise."""
     features = features[:: len(features) // 50_000 + 1].astype(np.float64)
     deviations = features - features.mean(axis=0)
@@ -103,13 +99,6 @@ def _check_covariance(features: Floats, warnings: list[str]) -> None:
     scaled = deviations / np.abs(deviations).max(axis=0) if usable else np.zeros((1, 1))
     largest, *_, smallest = np.linalg.svd(scaled, compute_uv=False).repeat(2)
     if smallest <= 1e-6 * largest:
-        raise InputError(
-            "The mahalanobis metric is undefined, because the features' covariance is singular: "
-            "a column is constant or follows from the others (as when rows sum to 1), or there "
-            "are no more objects than columns. Name such a column in exclude_columns."
-        )
+        raise refusal("metric_undefined.mahalanobis", remedies.EUCLIDEAN)
     if smallest < 2e-3 * largest:
-        warnings.append(
-            "One feature nearly follows from the others (as when rounded shares sum to 1), and "
-            "the mahalanobis metric magnifies what is left of it. Leave that column out."
-        )
+        warn("nearly_collinear")

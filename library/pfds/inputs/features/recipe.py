@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pfds.errors import InputError, listed, quoted
+from pfds.errors import refusal
 from pfds.files.cells import check_numbers
 from pfds.inputs.features import pairwise
 from pfds.inputs.features.choosing import Features
@@ -75,12 +75,9 @@ class Recipe:
         elif unnamed and width == len(wanted) and not self.group_names:
             places = {name: k for k, name in enumerate(wanted)}
         else:
-            absent = listed(name for name in wanted if name not in names)
-            raise InputError(
-                f"The map was made from {len(wanted)} columns, but these rows have {width}."
-                if table.columns is None
-                else f"The map was made from columns that these rows lack: {absent}."
-            )
+            if table.columns is None:
+                raise refusal("cannot_place.width", needed=len(wanted), count=width)
+            raise refusal("cannot_place.columns", names=[n for n in wanted if n not in names])
         for name in self.names:
             check_numbers(table, places[name])
         x: Floats = table.values[:, [places[name] for name in self.names]].astype(np.float64)
@@ -91,8 +88,8 @@ class Recipe:
         bad = np.isinf(x) if options.missing is Missing.PAIRWISE else ~np.isfinite(x)
         if bad.any():
             i, j = np.argwhere(bad)[0]
-            what = "infinite" if np.isinf(x[i, j]) else "missing"
-            raise InputError(f"{quoted(self.names[j])} of new object {i + 1} is {what}.", f"/{i}")
+            key = "infinite_value.new" if np.isinf(x[i, j]) else "empty_cells.new"
+            raise refusal(key, at=f"/{i}", name=self.names[j], place=i + 1)
         for step in self.steps:
             x = step.apply(x)
         return Features(x, self.names, texts)
@@ -102,7 +99,7 @@ class Recipe:
             return Table(table.values[None], columns=table.rows, indexed=table.indexed)
         if options.transpose:
             if table.texts:
-                raise InputError("With transpose, give the features' names as the table's index.")
+                raise refusal("cannot_place.transposed")
             return replace(table, values=table.values.T, rows=table.columns, columns=table.rows)
         return table
 

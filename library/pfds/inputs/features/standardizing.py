@@ -6,11 +6,13 @@ data"; Aitchison (1986) for clr. Empty cells stay empty, and what would be 0 / 0
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from pfds.errors import InputError, quoted, remedy
+from pfds.errors import refusal
 from pfds.inputs.features.choosing import Features
+from pfds.notices import remedies
 from pfds.options import Options
 from pfds_solver.arrays import Floats
 
@@ -92,9 +94,7 @@ class FittedStep:
             self.then == "clr" and (x == 0).any()
         ):
             i = np.argwhere(x <= 0 if self.then == "clr" else x < 0)[0, 0]
-            raise InputError(
-                f"New object {i + 1} has a value too low for the {self.then} step.", f"/{i}"
-            )
+            raise refusal("negative_amounts.new", at=f"/{i}", place=i + 1, step=self.then)
         return _STEPS[self.then][0](x)
 
 
@@ -108,20 +108,21 @@ def standardized(
     """`steps` gains a sentence for each step, and `fitted` what repeats it on other rows."""
     x = features.values
 
-    def cell(flags: np.ndarray) -> str:
+    def cell(flags: np.ndarray) -> dict[str, Any]:
         i, j = np.argwhere(flags)[0]
-        return f"{quoted(features.names[j])} of {quoted(labels[i])} is {x[i, j]:g}"
+        return {"name": features.names[j], "label": labels[i], "value": x[i, j]}
 
     for asked in options.standardize or ():
         if asked not in _ANY_SIGN and (x < 0).any():
-            raise InputError(f"The {asked} step takes no negative values, but {cell(x < 0)}.")
+            raise refusal(
+                "negative_amounts.step", remedies.without("standardize"), step=asked, **cell(x < 0)
+            )
         if asked == "clr" and options.pseudocount:
             x = x + options.pseudocount
             steps.append(f"Added {options.pseudocount:g} to every value.")
         if asked == "clr" and (x == 0).any():
             small = 1 if x[x > 0].min(initial=1) >= 1 else float(f"{x[x > 0].min() / 2:.1g}")
-            way = remedy("pseudocount", small)
-            raise InputError(f"The clr step takes logarithms, but {cell(x == 0)}. {way}.")
+            raise refusal("logarithm_of_zero", remedies.pseudocount(small), **cell(x == 0))
         if asked == "community" and not _community(x):
             steps.append("The community rule changed nothing, as no value is above 9.")
         for name in _community(x) if asked == "community" else [asked]:

@@ -34,7 +34,7 @@ def test_a_matlab_variable_is_chosen_by_its_shape_or_by_sheet(compressed):
     variables = {"note": "text", "n": 4, "X": rows, "D": SQUARE, "s": {"twice": 2 * SQUARE}}
     data = mat(variables, do_compression=compressed)
     assert (pairs(data), table(data).values.tolist()) == (DELTA, rows.tolist())
-    assert pairs(data, sheet=suggested(matrix(data).warnings)) == [2 * d for d in DELTA]
+    assert pairs(data, sheet=suggested(matrix, data)) == [2 * d for d in DELTA]
     assert "no matrix of real numbers" in refusal(data, sheet="note")
 
 
@@ -43,7 +43,7 @@ def test_matlabs_vectors_and_sparse_matrices_are_read():
     graph = sparse.csc_array([[0, 2.0, 0], [0, 0, 5], [0, 0, 0]])
     np.testing.assert_equal(pairs(mat({"A": graph})), [2, np.nan, 5])
     assert table(mat({"A": graph})).values.tolist() == graph.toarray().tolist()
-    assert "Set paths to true" in refusal(mat({"A": graph.astype(bool)}))
+    assert "set paths to true" in refusal(mat({"A": graph.astype(bool)}))
     assert "no matrix of real numbers" in refusal(mat({"Z": SQUARE * 1j}))
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import pfds
 from tests.support.formats import (
     DELTA,
     EDGES,
@@ -11,9 +12,11 @@ from tests.support.formats import (
     LOWER,
     MATRICES,
     SHARED,
+    encoded,
     market,
     matrix,
     nexus,
+    notices,
     pairs,
     refusal,
     suggested,
@@ -30,7 +33,7 @@ def test_each_format_gives_the_same_pairs(text, labels):
 def test_each_format_gives_the_same_features_and_no_pairs(text):
     found = table(text)
     assert (found.values.tolist(), found.rows) == ([[1, 2, 3], [4, 5, 6]], ["A", "B"])
-    assert "Send it as features" in refusal(text)
+    assert "send it as features" in refusal(encoded(text), pfds.inspect)
 
 
 @pytest.mark.parametrize(
@@ -87,26 +90,26 @@ def test_matrix_market_arrays_run_down_the_columns():
     ],
 )
 def test_edges_without_lengths_need_paths(text):
-    assert "Set paths to true" in refusal(text)
+    assert "set paths to true" in refusal(text)
     np.testing.assert_equal(pairs(text, paths=True), [1, 1, np.nan])
 
 
 def test_a_zero_in_a_networks_matrix_is_no_edge():
     text = "dl n=3 data:\n0 1 1\n1 0 0\n1 0 0\n"
-    assert "Set paths to true" in matrix(text).warnings[0]
+    assert notices(matrix, text)[0].remedies[0].set == {"paths": True}
     np.testing.assert_equal(pairs(text, paths=True), [1, 1, np.nan])
 
 
 def test_one_of_several_matrices_is_chosen():
     text = "dl n=2 nm=2\nlevel labels:\nfar near\ndata:\n0 9 9 0\n0 2 2 0\n"
     assert (pairs(text), pairs(text, sheet=2)) == ([9], [2])
-    assert pairs(text, sheet=suggested(matrix(text).warnings)) == [2]
+    assert pairs(text, sheet=suggested(matrix, text)) == [2]
     assert "'far', 'near'" in refusal(text, sheet="middle")
-    assert "no sheets" in refusal(FULL, sheet=1)
+    assert "this has none" in refusal(FULL, sheet=1)
 
 
 def test_a_coarser_level_of_a_shared_file_has_fewer_columns():
-    found = table(SHARED, sheet=suggested(table(SHARED).warnings))
+    found = table(SHARED, sheet=suggested(table, SHARED))
     assert (found.values.tolist(), found.columns) == ([[3, 3], [9, 6]], ["O1", "O2"])
 
 

@@ -46,7 +46,7 @@ def test_labels_survive_the_encoding(encoding, labels):
 def test_an_encoding_can_be_named_and_a_guess_is_admitted():
     data = square(["Ω", "b", "c", "d"], ",").encode("cp1253")
     assert read(data, encoding="cp1253").labels[0] == "Ω"
-    assert "set encoding" in read(data).warnings[0]
+    assert "give its encoding" in read(data).warnings[0]
 
 
 @pytest.mark.parametrize("cell", ["", "NA", "nan", "#N/A", "null", "?"])
@@ -99,9 +99,9 @@ def test_thousands_separators_are_read_or_asked_about():
         950,
         1430,
     ]
-    assert "see decimal" in read("1.200;2.050;1.730").warnings[0]
+    assert "set decimal to comma" in read("1.200;2.050;1.730").warnings[0]
     unsure = "a\tb\t1,234\na\tc\t850\nb\tc\t2,000"
-    assert "Set decimal" in refusal(unsure)
+    assert "set decimal" in refusal(unsure)
     assert read(unsure, decimal="point").problem.delta.tolist() == [1234, 850, 2000]
 
 

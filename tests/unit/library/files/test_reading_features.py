@@ -43,9 +43,9 @@ def test_features_are_read_with_or_without_labels(text, labels):
         ("1990,1995,2000,2010,2020", 3, "taken for a header"),
         ("400.5,401,401.5,402,402.5", 3, "taken for a header"),
         ("4000,3998,3996,3994,3992", 3, "taken for a header"),
-        ("2,4,8,16,24", 4, "Set header"),
-        ("0.5,1,1.5,2,2.5", 4, "Set header"),
-        ("17000.5,2000.1,900,330.2,120", 4, "Set header"),
+        ("2,4,8,16,24", 4, "set header"),
+        ("0.5,1,1.5,2,2.5", 4, "set header"),
+        ("17000.5,2000.1,900,330.2,120", 4, "set header"),
         ("3,9,2,7,5", 4, None),
     ],
 )

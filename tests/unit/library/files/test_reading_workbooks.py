@@ -60,7 +60,7 @@ def test_the_first_visible_table_is_read_unless_sheet_says_otherwise(book):
     data = book(cover, other, SHEET, other, hidden=[1])
     found = formats.matrix(data)
     assert (formats.pairs(data), found.labels) == (DELTA, ["434", "b, c", "01", "NA"])
-    assert formats.suggested(found.warnings) == "sheet 4"
+    assert formats.suggested(formats.matrix, data) == "sheet 4"
     assert formats.pairs(data, sheet="sheet 4")[0] == formats.pairs(data, sheet=2)[0] == 9
     assert "'sheet 1', 'sheet 2'" in formats.refusal(data, sheet=5)
 

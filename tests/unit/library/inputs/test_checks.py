@@ -180,7 +180,7 @@ def test_data_frames_are_matched_by_label():
     assert np.array_equal(found.problem.weights, weights)
     assert np.array_equal(found.problem.initial, start)
     renamed = weighing.rename({"fox": "gnu"}).rename(columns={"fox": "gnu"})
-    assert "'fox' are absent" in str(refusal(frame, weights=renamed))
+    assert "'fox' is absent" in str(refusal(frame, weights=renamed))
 
 
 def test_the_callers_arrays_are_left_as_they_were():
@@ -303,7 +303,7 @@ def test_wild_cells_of_several_columns_are_excluded_together_and_a_heavy_tail_is
     x[:, 2] = np.random.default_rng(0).permutation(1 / np.arange(1, 401)) ** 1.4
     x[56, 0] = x[98, 1] = -9999
     (warning,) = pfds.inspect(features=x, standardize="zscore").warnings
-    assert "'2' has -9999 for object '99'" in warning and 'to ["57", "99"] for' in warning
+    assert "So it is with '2'" in warning and 'to ["57", "99"].' in warning
 
 
 def test_the_advice_against_a_wild_cell_is_given_once():

@@ -37,7 +37,7 @@ def test_one_pair_list_gives_both_the_dissimilarities_and_the_weights():
     found = read(text, weights=text)
     assert (found.problem.delta.tolist(), found.warnings) == ([3, 4, 5], [])
     assert found.problem.weights.tolist() == [1, 2, 7]
-    assert "Call it weight" in read(text, weights=text.replace(b"weight", b"x")).warnings[0]
+    assert "call it weight" in read(text, weights=text.replace(b"weight", b"x")).warnings[0]
 
 
 @pytest.mark.parametrize("labels", [["180", "32", "783", "3"], [f"10317.00{k}0" for k in "4132"]])
@@ -75,7 +75,7 @@ def test_a_triangles_first_column_is_ids_where_it_cannot_be_distances():
 def test_ids_beside_features_are_labels_or_pointed_out(name):
     found = read(f"{name}\ts\tt\n44799\t0\t3\n1452\t5\t0\n813\t1\t1\n2921\t4\t4", "features")
     if name == "X":
-        assert 'Set label_column to "X"' in found.warnings[0]
+        assert 'set label_column to "X"' in found.warnings[0]
     else:
         assert (found.labels, found.problem.delta[0]) == (["44799", "1452", "813", "2921"], 34**0.5)
 

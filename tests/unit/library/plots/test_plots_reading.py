@@ -107,7 +107,7 @@ def test_distant_or_absent_rivals_are_explained(result, deep):
     )
     assert "no doubt" in words(distant.plot(kind="rivals"))
     assert "Settled" in words(result.plot(kind="rivals"))
-    assert "Set search_rounds to" in words(deep.plot(kind="rivals"))
+    assert "Solve again with search rounds" in words(deep.plot(kind="rivals"))
 
 
 def test_stability_is_an_ellipse_for_each_object_or_a_null_distribution(result):
@@ -208,11 +208,11 @@ def test_a_pdf_embeds_its_fonts_and_has_no_date(result, tmp_path, title, font):
 @pytest.mark.parametrize(
     ("asked", "message"),
     [
-        ({"kind": "scree"}, "Set scree to 4"),
-        ({"kind": "stability"}, "Set stability to jackknife"),
+        ({"kind": "scree"}, "with scree set to a number"),
+        ({"kind": "stability"}, "with stability set to jackknife"),
         ({"color": "USE"}, "Did you mean 'use'?"),
         ({"colour": "use"}, "Did you mean 'color'?"),
-        ({"ellipses": "sd"}, "Set color to forty"),
+        ({"ellipses": "sd"}, "set color to forty"),
         ({"color": "use", "groups": "hay"}, "Did you mean '_hay'?"),
         ({"vectors": True}, "needs a numeric attribute"),
         ({"features": "nothing"}, "is not a feature"),
@@ -225,7 +225,7 @@ def test_a_pdf_embeds_its_fonts_and_has_no_date(result, tmp_path, title, font):
         ({"view": "0,91"}, "-90 to 90"),
         ({"view": "0,0", "axes": (1, 2)}, "not both"),
         ({"width": 600}, "equal to 20"),
-        ({"width": 20, "dpi": 1200}, "Set dpi to"),
+        ({"width": 20, "dpi": 1200}, "set dpi to"),
     ],
 )
 def test_a_mistake_is_refused_with_what_to_do(deep, tmp_path, asked, message):

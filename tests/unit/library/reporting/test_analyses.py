@@ -96,7 +96,7 @@ def test_an_object_that_fits_on_either_side_is_the_one_that_moves():
 @pytest.mark.parametrize(
     ("fields", "words"),
     [
-        ({"stability": "bootstrap"}, "Set stability to jackknife"),
+        ({"stability": "bootstrap"}, "set stability to jackknife"),
         ({"stability": "permutation", "replicates": 10**6}, "PFDS_MAX_REPLICATES"),
         ({"scree": 9}, "at most 8"),
         ({"stability": "jackknife", "dimensions": 7}, "needs 10 objects"),

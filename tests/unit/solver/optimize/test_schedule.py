@@ -51,7 +51,7 @@ def test_a_schedule_that_ends_early_still_gives_a_stationary_map_and_warns():
     assert [row["lambda"] for row in result.trajectory] == [0, 0.01, 0.02]
     assert (result.stop_reason, result.lambda_plus) == ("schedule_ended", None)
     assert result.stationarity < 1e-8
-    assert "Extend lambdas" in result.warnings[0]
+    assert result.notices[0].code == "schedule_too_short"
 
 
 def test_running_into_max_iterations_is_reported():
