@@ -18,7 +18,7 @@ from pfds.inputs.objects import Objects
 from pfds.limits import Limits
 from pfds.notices import Notice, note, remedies
 from pfds.notices.sentences import Offer
-from pfds.notices.text import counted
+from pfds.notices.text import counted, quoted
 from pfds.options import Missing, Options
 from pfds.tables.matrix import Matrix, check_labels
 from pfds_solver import policy
@@ -144,7 +144,7 @@ def _without_gaps(
 
     def refuse(flags: np.ndarray, key: str, *offers: Offer, **values: Any) -> InputError:
         i, j = np.argwhere(flags)[0]
-        name = int(names[j]) if names[j] == str(j + 1) else names[j]
+        name = names[j] if names[j].isdigit() else quoted(names[j])
         return refusal(key, *offers, at=f"/{i}/{j}", name=name, label=objects.labels[i], **values)
 
     if np.isinf(x).any():

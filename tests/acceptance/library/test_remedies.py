@@ -3,7 +3,7 @@
 import pytest
 
 from pfds.limits import Limits
-from tests.support.data import SHARED, require
+from tests.support.data import shared
 from tests.support.remedies import answer, dead_ends
 
 WAYS = [
@@ -17,8 +17,7 @@ WAYS = [
 
 @pytest.mark.parametrize(("field", "options"), WAYS, ids=str)
 def test_no_remedy_for_a_public_file_is_a_dead_end(field, options):
-    require(SHARED.is_dir(), "the reference data are absent")
-    folders = [SHARED / "files", SHARED / "files/tables", SHARED / "files/remedies"]
+    folders = map(shared, ["files", "files/tables", "files/remedies"])
     paths = [path for folder in folders for path in sorted(folder.iterdir()) if path.is_file()]
     found, offered = [], 0
     for path in (path for path in paths if path.name not in ("README.md", "expected.tsv")):

@@ -215,9 +215,9 @@ class Chooser:
 
     def _check(self, table: Table, numeric: list[int], compared: list[int]) -> None:
         names, options = table.names, self.options
-        # A remedy is for all such columns at once, and only if others remain.
+        # A remedy is for all such columns at once, and only if a table remains.
         stray = [names[k] for k in numeric if unread(table, k)]
-        others = len(numeric) > len(stray)
+        others = len(numeric) - len(stray) > 1
         for k in sorted(table.texts.keys() & numeric):
             drop = others and remedies.without_columns(stray, options.exclude_columns)
             groups = others and stray == [names[k]] and table.columns is not None

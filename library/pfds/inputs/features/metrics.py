@@ -33,7 +33,9 @@ def dissimilarities(features: Features, labels: list[str], options: Options) -> 
     delta = computed(features, metric)
     if not gaps and metric != "gower" and (undefined := np.isnan(delta)).any():
         i, j = pairs_at(n, np.array(undefined.argmax()))
-        raise refusal("metric_undefined", metric=metric, first=labels[i], second=labels[j])
+        raise refusal(
+            "metric_undefined", remedies.EUCLIDEAN, metric=metric, first=labels[i], second=labels[j]
+        )
     return delta
 
 
