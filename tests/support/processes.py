@@ -55,6 +55,12 @@ def signal_all(processes, number):
             process.send_signal(number)
 
 
+def _tracks_resources(process):
+    with suppress(psutil.Error):
+        return "resource_tracker import main" in " ".join(process.cmdline())
+    return False
+
+
 class Process:
     def __init__(self, command, log, cwd=None, env=None, **settings):
         self.command, self.log, self.cwd = [str(part) for part in command], Path(log), cwd
@@ -87,12 +93,16 @@ class Process:
         self.popen.wait()
 
     def stop(self):
-        signal_all(self.family(), signal.SIGCONT)
-        self.popen.terminate()
-        with suppress(subprocess.TimeoutExpired):
-            self.popen.wait(20)
-        self.kill()
-        signal_all(self.seen, signal.SIGKILL)
+        """At once, since a worker takes two seconds to end in order. The tests of that ending send
+        the signal themselves. A resource tracker is left to remove its semaphores and exit."""
+        family = [*self.family(), *self.seen]
+        signal_all(family, signal.SIGCONT)
+        signal_all([p for p in family if not _tracks_resources(p)], signal.SIGKILL)
+        self.popen.wait()
+        try:
+            until(lambda: not any(map(alive, family)), 20, f"{self.command} ends")
+        finally:
+            signal_all(family, signal.SIGKILL)
 
     def text(self):
         return self.log.read_text(errors="replace")

@@ -77,6 +77,7 @@ def test_a_worker_cut_off_mid_job_changes_nothing_and_rejoins(tmp_path):
         assert said(kept, "job succeeded", job_id) == 1
 
         ip(f"-n {hub} link set link0 up")
-        kept.stop()
+        kept.popen.terminate()
+        kept.popen.wait(20)
         api.solve({"dissimilarities": [3, 4, 5]})
         assert_as_undisturbed(api, job_id, "SEARCH")
