@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import httpx
@@ -44,6 +45,21 @@ def install(home, *words, cwd=None):
         *words,
         cwd=cwd or home,
     )
+    lend_bytecode(home / ".venv")
+
+
+def lend_bytecode(venv):
+    """Compiling the dependencies is most of a first start. Python uses our bytecode only where the
+    source has the same size and date, as it has when uv links both from its cache."""
+    ours = Path(sysconfig.get_path("purelib"))
+    theirs = venv / ours.relative_to(sys.prefix)
+    # No process imports plotly's many modules.
+    for folder in {
+        p.parent for p in theirs.rglob("*.py") if not p.is_relative_to(theirs / "plotly")
+    }:
+        compiled = ours / folder.relative_to(theirs) / "__pycache__"
+        if compiled.is_dir() and not (folder / "__pycache__").exists():
+            shutil.copytree(compiled, folder / "__pycache__", copy_function=shutil.copyfile)
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

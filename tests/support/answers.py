@@ -1,4 +1,4 @@
-"""Reading a service's answers."""
+"""Asking a service, and reading its answers."""
 
 from tests.support.processes import until
 
@@ -28,3 +28,8 @@ def events(service, job_id, **headers):
 
 def searching(service, job_id):
     return until(lambda: (now := service.job(job_id)["progress"])["phase"] == "search" and now)
+
+
+def form(*parts):
+    head = '--x\r\nContent-Disposition: form-data; name="{}"; filename="{}"\r\n\r\n{}\r\n'
+    return ("".join(head.format(*part) for part in parts) + "--x--\r\n").encode()

@@ -10,6 +10,8 @@ from playwright.sync_api import expect
 from tests.support.data import noise
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+# Fewer processes to start, and no emulated GPU, which the page does not use.
+FLAGS += ["--in-process-gpu", "--disable-software-rasterizer"]
 
 
 def chromium_path():

@@ -1,3 +1,5 @@
+"""`pfds.MDS`. Each test imports scikit-learn itself, so that only the process that runs it waits."""
+
 import subprocess
 import sys
 
@@ -5,13 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist, pdist
-from sklearn.datasets import load_wine
-from sklearn.manifold import MDS as Theirs
-from sklearn.model_selection import cross_val_score
-from sklearn.neighbors import KNeighborsClassifier
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
-from sklearn.utils.estimator_checks import check_estimator
 
 import pfds
 
@@ -23,10 +18,18 @@ X = np.random.default_rng(0).standard_normal((30, 4))
     "given", [{"search_rounds": 2}, {"metric": "precomputed", "search_rounds": 0}]
 )
 def test_it_passes_scikit_learns_checks(given):
+    from sklearn.utils.estimator_checks import check_estimator
+
     assert len(check_estimator(pfds.MDS(**given))) > 35
 
 
 def test_in_a_pipeline_it_keeps_the_index_and_places_held_out_rows():
+    from sklearn.datasets import load_wine
+    from sklearn.model_selection import cross_val_score
+    from sklearn.neighbors import KNeighborsClassifier
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import StandardScaler
+
     x, y = load_wine(return_X_y=True, as_frame=True)
     pipeline = make_pipeline(StandardScaler(), pfds.MDS(search_rounds=0)).set_output(
         transform="pandas"
@@ -37,6 +40,8 @@ def test_in_a_pipeline_it_keeps_the_index_and_places_held_out_rows():
 
 
 def test_it_takes_scikit_learns_arguments_and_reports_its_stress():
+    from sklearn.manifold import MDS as Theirs
+
     given = Theirs(init="classical_mds", n_init=1, n_jobs=1, random_state=1)
     theirs = given.fit(X)
     ours = pfds.MDS(**given.get_params()).fit(X)

@@ -9,7 +9,7 @@ from tests.support.data import require
 expect.set_options(timeout=60_000)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     path = chromium_path()
     require(path, "Chromium is not installed")

@@ -34,7 +34,7 @@ def test_a_file_becomes_a_map_that_can_be_played_and_downloaded(service, page, t
     assert not [url for url in page.asked if "/lib/" in url]
     page.set_input_files("#file", tmp_path / "it's mine.csv")
     page.get_by_text("More options").click()
-    page.get_by_label("Search rounds").fill("1200")
+    page.get_by_label("Search rounds").fill("2400")
     # A phase can pass between two of Playwright's looks.
     phases = page.locator("#phase").evaluate_handle(
         """phase => {
@@ -47,7 +47,7 @@ def test_a_file_becomes_a_map_that_can_be_played_and_downloaded(service, page, t
     page.get_by_role("button", name="Make the map").click()
     expect(page.locator(OBJECTS)).to_have_count(18)
     assert any(phase.startswith("Searching") for phase in phases.json_value())
-    expect(page.locator("#verdict")).to_contain_text("1,200 search rounds")
+    expect(page.locator("#verdict")).to_contain_text("2,400 search rounds")
     assert set(LABELS[:4]) <= set(page.locator("#map text").all_text_contents())
 
     point = page.locator(OBJECTS).first

@@ -1,5 +1,6 @@
 import gzip
 import io
+import json
 import shutil
 import socket
 import sys
@@ -10,20 +11,26 @@ import numpy as np
 import pytest
 
 import pfds
-from tests.support.answers import assert_problem, events
+from tests.support.answers import WAIT, assert_problem, events, form
 from tests.support.data import QUICK, noise
 from tests.support.processes import Redis, Service, Worker, until
 
 JSON = {"Content-Type": "application/json"}
+FORM = {"Content-Type": "multipart/form-data; boundary=x"}
 MIB = 1 << 20
 
 
 @pytest.fixture(scope="module")
 def guarded(tmp_path_factory):
-    """Keys and a short queue; no workers, so jobs stay queued."""
+    """Keys, small bodies and a short queue; no workers, so jobs stay queued."""
     folder, settings = (
         tmp_path_factory.mktemp("guarded"),
-        {"api_keys": "alpha, beta", "max_queued_jobs": 3},
+        {
+            "api_keys": "alpha, beta",
+            "max_queued_jobs": 3,
+            "max_text_bytes": 2000,
+            "max_binary_bytes": 3000,
+        },
     )
     with Service(folder, workers=0, key="alpha", **settings) as running:
         yield running
@@ -162,6 +169,12 @@ def npy_header(shape):
     return file.getvalue()
 
 
+def in_pieces(body):
+    """The same bytes under the same headers. Given one piece, httpx copies its rest at each send."""
+    pieces = (body[start : start + MIB // 4] for start in range(0, len(body), MIB // 4))
+    return {"content": pieces, "headers": JSON | {"Content-Length": str(len(body))}}
+
+
 OVERSIZED = {
     "condensed": (lambda: b'{"dissimilarities":[' + b"1," * 51_000_000 + b"1]}", 422, "MAX_OBJECTS"),
     "rows": (lambda: b'{"features":[' + b"[1]," * 20_000_000 + b"[1]]}", 422, "MAX_FEATURE_OBJECTS"),
@@ -183,7 +196,10 @@ OVERSIZED = {
 @pytest.mark.parametrize(("make", "status", "words"), OVERSIZED.values(), ids=OVERSIZED)
 def test_input_past_a_limit_is_refused_before_it_is_allocated(capped, make, status, words):
     body = make()
-    sent = {"files": body} if isinstance(body, dict) else {"content": body, "headers": JSON}
+    if isinstance(body, dict):
+        sent = {"files": body}
+    else:
+        sent = in_pieces(body) if isinstance(body, bytes) else {"content": body, "headers": JSON}
     assert words in assert_problem(capped.http.post("/v1/jobs", **sent), status)["detail"]
     assert sum(event["message"] == "started api" for event in capped.events()) == 1
 
@@ -217,3 +233,15 @@ def test_other_requests_are_served_while_a_large_body_is_parsed(capped):
             for helper in helpers:
                 helper.resume()
         assert large.result().status_code == 202
+
+
+def test_limits_hold_for_the_unpacked_body_and_a_key_is_asked_for_first(guarded):
+    def post(body, headers):
+        return guarded.http.post("/v1/jobs", content=gzip.compress(body), headers=headers | WAIT)
+
+    assert post(b"{}".ljust(2000), JSON).status_code == 422
+    text, parts = json.dumps(QUICK).encode(), form(*((name, "f", "1" * 1500) for name in "abc"))
+    for body, kind, limit in ((text.ljust(2001), JSON, "TEXT"), (parts, FORM, "BINARY")):
+        refused = assert_problem(post(body, kind | {"Content-Encoding": "gzip"}), 413)
+        assert f"PFDS_MAX_{limit}_BYTES" in refused["detail"]
+    assert_problem(guarded.http.get("/v1/jobs?limt=1", headers={"Authorization": ""}), 401)

@@ -6,9 +6,9 @@ import json
 import httpx
 import pytest
 
-from tests.support.answers import WAIT, assert_problem
+from tests.support.answers import WAIT, assert_problem, form
 from tests.support.data import ENDLESS, QUICK
-from tests.support.processes import PLAIN_HTTP, Service
+from tests.support.processes import PLAIN_HTTP
 
 JSON = {"Content-Type": "application/json"}
 FORM = {"Content-Type": "multipart/form-data; boundary=x"}
@@ -19,11 +19,6 @@ BODY = json.dumps(QUICK).encode()
 @pytest.fixture(scope="module")
 def job(service):
     return service.solve(QUICK)
-
-
-def form(*parts):
-    head = '--x\r\nContent-Disposition: form-data; name="{}"; filename="{}"\r\n\r\n{}\r\n'
-    return ("".join(head.format(*part) for part in parts) + "--x--\r\n").encode()
 
 
 def post(service, body, headers, path="/v1/jobs"):
@@ -87,17 +82,6 @@ def test_placements_take_gzip_within_their_limit(service, job):
     plain = post(service, body, JSON, path).raise_for_status()
     assert post(service, gzip.compress(body), JSON | GZIP, path).json() == plain.json()
     assert_problem(post(service, gzip.compress(b" " * 10**6) * 20, JSON | GZIP, path), 413)
-
-
-def test_limits_hold_for_the_unpacked_body_and_a_key_is_asked_for_first(tmp_path):
-    settings = {"max_text_bytes": 2000, "max_binary_bytes": 3000, "api_keys": "k"}
-    with Service(tmp_path, workers=0, key="k", **settings) as small:
-        assert post(small, gzip.compress(b"{}".ljust(2000)), JSON).status_code == 422
-        parts = form(*((name, "f", "1" * 1500) for name in "abc"))
-        for body, kind, limit in ((BODY.ljust(2001), JSON, "TEXT"), (parts, FORM, "BINARY")):
-            refused = assert_problem(post(small, gzip.compress(body), kind | GZIP), 413)
-            assert f"PFDS_MAX_{limit}_BYTES" in refused["detail"]
-        assert_problem(small.http.get("/v1/jobs?limt=1", headers={"Authorization": ""}), 401)
 
 
 @pytest.mark.parametrize("codings", [["br"], ["deflate"], ["gzip, zstd"], ["gzip", "gzip"]])

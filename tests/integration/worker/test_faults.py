@@ -129,7 +129,7 @@ def test_a_lost_message_is_sent_again_and_sigterm_to_the_whole_group_checkpoints
 
 
 SABOTEUR = """
-import os, re, signal
+import ctypes, os, signal
 from pfds_cli import main
 from pfds_solver.starts.classical import ClassicalStart
 
@@ -139,7 +139,8 @@ def step(stage, model, found):
     if model.options.seed == 1:
         os.kill(os.getpid(), signal.SIGKILL)
     if model.options.seed == 2:
-        re.fullmatch("(a+)+b", "a" * 64)  # holds the interpreter's lock for ever
+        while True:
+            ctypes.PyDLL(None).sleep(3600)  # holds the interpreter's lock all the while
     if model.options.seed == 3:
         signal.pause()
     if model.options.seed == 4:
