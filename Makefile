@@ -38,11 +38,13 @@ lint: .venv/lint.done .venv/test.done node_modules/.package-lock.json
 benchmark: .venv/bench.done .venv/test.done
 	$(BIN)/python -m benchmarks $(ARGS)
 
-# What follows from the options and the routes: the arguments for editors, and the OpenAPI document.
+# What follows from the options and the routes: the arguments for editors, the OpenAPI document
+# and the docs' tables.
 generated: openapi .venv/lint.done
 	$(BIN)/python -c 'from pfds.options.signatures import source; \
 		open("library/pfds/options/arguments.py", "w", encoding="utf-8").write(source())'
 	$(BIN)/ruff format --quiet library/pfds/options/arguments.py
+	$(BIN)/python docs/generate.py
 
 openapi: .venv/run.done
 	$(BIN)/python -m pfds_service.openapi > openapi/openapi.json

@@ -1,8 +1,5 @@
 """Default options on large problems in two dimensions, against the peers."""
 
-import os
-import subprocess
-import sys
 from functools import partial
 
 import numpy as np
@@ -12,35 +9,24 @@ from sklearn.datasets import load_digits
 import pfds
 from benchmarks import peers
 from benchmarks.measuring import (
-    RELEASE,
     header,
     in_turns,
     mixture,
-    released,
     row,
     stress_at_best_scale,
     timed,
 )
 
 
-def _each_seed() -> np.ndarray:
-    """Rows of stress and seconds."""
-    delta = pdist(load_digits().data)
-    runs = [timed(pfds.solve, delta, seed=seed) for seed in range(10)]
-    return np.array([(result.stress, seconds) for result, seconds in runs])
-
-
 def _seeds() -> None:
     """The seed decides whether the starts agree, and so how long the search is."""
     header("Digits, ten seeds", "Stress: least, median, most", "Seconds", "scikit-learn")
-    with released() as path:
-        settings = os.environ | {"PYTHONPATH": path}
-        printed = subprocess.check_output([sys.executable, "-m", __name__], env=settings)
-    peer = timed(peers.scikit_learn, pdist(load_digits().data))[1]
-    for name, runs in (("pfds", _each_seed()), (RELEASE, np.loadtxt(printed.splitlines()))):
-        stress, seconds = np.quantile(runs, [0, 0.5, 1], axis=0).T
-        cells = [f"{v:.6f}" for v in stress], [f"{t:.1f}" for t in seconds]
-        row(name, *map(", ".join, cells), f"{peer / seconds[1]:.1f} × the median")
+    delta = pdist(load_digits().data)
+    runs = [timed(pfds.solve, delta, seed=seed) for seed in range(10)]
+    peer = timed(peers.scikit_learn, delta)[1]
+    stress, seconds = np.quantile([(r.stress, t) for r, t in runs], [0, 0.5, 1], axis=0).T
+    cells = [f"{v:.6f}" for v in stress], [f"{t:.1f}" for t in seconds]
+    row("pfds", *map(", ".join, cells), f"{peer / seconds[1]:.1f} × the median")
 
 
 def main() -> None:
@@ -76,7 +62,3 @@ def _against_peers() -> None:
         }
         own = f"{result.stress:.6f} in {ours:.2f} s"
         row(name, len(points), own, cells.get("scikit-learn", "no weights"), cells["s_gd2"])
-
-
-if __name__ == "__main__":
-    np.savetxt(sys.stdout, _each_seed())

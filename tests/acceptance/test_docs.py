@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import pfds
+from docs import generate
 from pfds.inputs.submission import prepare
 from pfds.limits import Limits
 from pfds.options import Options
@@ -71,6 +72,17 @@ def test_the_sample_error_is_the_real_one(service):
     request = {"dissimilarities": [[0, 1, 2], [1, 0, -3], [2, -3, 0]], "labels": ["a", "b", "c"]}
     (sample,) = blocks("docs/api.md", "json")
     assert service.http.post("/v1/jobs", json=request).json() == json.loads(sample)
+
+
+def test_the_sample_notice_is_the_real_one():
+    table = b",a,b,c\nOTU_1,1,2,3\nOTU_2,2,1,5\nOTU_3,4,4,1\nOTU_4,3,0,2"
+    (sample,) = blocks("docs/notices.md", "json")
+    assert pfds.inspect(features=table).model_dump()["notices"] == [json.loads(sample)]
+
+
+@pytest.mark.parametrize("page", generate.PAGES, ids=lambda page: page.name)
+def test_the_generated_tables_are_up_to_date(page):
+    assert generate.filled(text_of(page)) == text_of(page), "make generated"
 
 
 def test_every_option_result_field_and_setting_is_documented():

@@ -74,7 +74,12 @@ def test_installed_elsewhere_pfds_serve_solves_a_job(home, tmp_path, source):
     install(home, "--constraint", ROOT / "requirements/run.txt", package)
     with Service(tmp_path, "--demo", command=[home / ".venv/bin/pfds"]) as installed:
         until(lambda: "The page:" in installed.text())
-        assert "iterations" in installed.text()
+        until(lambda: "a table of your own" in installed.text())
+        greeting = installed.text()
+        assert (
+            greeting.startswith(f"pfds is serving at {installed.url}") and "iterations" in greeting
+        )
+        assert not any(words in greeting for words in ('{"time"', "root", "chance"))
         job = installed.solve(QUICK)
         assert job["result"]["optimality"]["proven"]
         for path in (job["links"]["map"], "/", "/page/main.js", "/docs"):

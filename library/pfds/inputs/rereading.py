@@ -75,7 +75,7 @@ class Rereading:
         guesses = [g for g in guesses if all(g.set != known.set for known in cause.remedies)]
         shapes = [remedies.AS_PAIRS, remedies.AS_GRAPH] * (cause.code == "not_square")
         if self.request.field != "dissimilarities":
-            shapes = [remedies.AS_MATRIX]
+            shapes = [remedies.AS_MATRIX] * (remedies.AS_MATRIX not in cause.remedies)
         # Much can be forced into one of those shapes, so it must fit as it stands.
         return self._that_work(guesses, MOST_STEPS) + self._that_work(shapes, 1)
 

@@ -21,7 +21,7 @@ from pfds.inputs.notes import Notes
 from pfds.inputs.objects import Objects
 from pfds.inputs.weights import weights_for
 from pfds.limits import Limits
-from pfds.notices import Notice, warn
+from pfds.notices import Notice, remedies, warn
 from pfds.notices.record import Part
 from pfds.notices.text import quoted
 from pfds.notices.wording import worded
@@ -45,7 +45,7 @@ def named(given: Any) -> dict[str, Any]:
     if hasattr(given, "iloc") or getattr(given, "ndim", 2) < 2 or not hasattr(given, "__len__"):
         raise refusal("wrong_shape.sources")
     if _is_one_square(given):
-        raise refusal("wrong_kind_of_data.one_matrix")
+        raise refusal("wrong_kind_of_data.one_matrix", remedies.AS_MATRIX)
     paths = [PurePath(item).name if isinstance(item, str | PurePath) else "" for item in given]
     return dict(zip(names_of_files(paths), given, strict=True))
 

@@ -26,8 +26,9 @@ class Strict(BaseModel):
     def _plain(cls, value: Any, info: Any) -> Any:
         if isinstance(value, np.ndarray | np.generic):
             value = value.tolist()
-        wanted = str(cls.model_fields[info.field_name].annotation)
-        if isinstance(value, bool) and "bool" not in wanted:
+        # Inside a validator that wraps this one, pydantic 2.12 does not name the field.
+        field = cls.model_fields.get(info.field_name)
+        if isinstance(value, bool) and not (field and "bool" in str(field.annotation)):
             raise ValueError("it cannot be true or false")
         return value
 

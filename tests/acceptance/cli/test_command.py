@@ -47,7 +47,7 @@ def test_a_batch_goes_on_past_a_bad_file_and_writes_an_output_for_each_good_one(
     outputs = ["-o", "{name}.json", "-o", "map.csv", "--table", "t.csv", "--plot", "stress=s.png"]
     done = command("solve", "bad.csv", CITIES, "small.txt", "--json", *outputs, cwd=tmp_path)
     assert done.returncode == 2
-    assert "bad.csv: dissimilarities: The value for '1' and '3' is -2" in done.stderr
+    assert "bad.csv: The value for '1' and '3' is -2" in done.stderr
     assert [json.loads(line)["file"] for line in done.stdout.splitlines()] == [
         str(CITIES),
         "small.txt",

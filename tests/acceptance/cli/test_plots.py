@@ -59,7 +59,7 @@ def test_the_query_the_command_and_python_give_the_same_figure(service, tmp_path
     assert (
         "'color'" in assert_problem(service.http.get(f"{plots}/map.pdf?colour=pH"), 422)["detail"]
     )
-    assert "Set scree" in assert_problem(service.http.get(f"{plots}/scree.svg"), 422)["detail"]
+    assert "with scree set" in assert_problem(service.http.get(f"{plots}/scree.svg"), 422)["detail"]
 
 
 def test_the_command_checks_a_plots_flags_before_it_reads_anything(tmp_path):

@@ -63,7 +63,9 @@ def test_no_column_is_guessed_away():
     table = pd.DataFrame(
         {"id": np.arange(1, 31), "a": X[:, 0], "b": X[:, 1], "total": X[:, :2].sum(axis=1)}
     )
-    assert np.array_equal(pfds.MDS().fit_transform(table), pfds.solve(pdist(table)).configuration)
+    with pytest.warns(pfds.PfdsWarning, match="'id' swamps"):
+        x = pfds.MDS().fit_transform(table)
+    assert np.array_equal(x, pfds.solve(pdist(table)).configuration)
 
 
 def test_scikit_learn_stays_optional():

@@ -72,7 +72,7 @@ def figure(page, form):
 def test_an_ecologist_goes_from_two_files_to_the_figure_for_the_paper(service, page):
     page.goto(service.url)
     page.set_input_files("#file", EXAMPLES / "meadows.csv")
-    page.get_by_role("button", name="set “The numbers are” to “Measurements").click()
+    page.get_by_role("button", name="Map its rows as measurements").click()
     page.get_by_label("Metric").select_option(label="Bray–Curtis")
     page.get_by_role("combobox", name="Trust").select_option(label="Only their order (NMDS)")
     page.get_by_text("Groups and variables", exact=True).click()

@@ -70,7 +70,7 @@ def test_samples_are_one_key_from_their_refusal_on_a_phone(service, page):
     page.set_viewport_size({"width": 360, "height": 700})
     page.set_input_files("#file", MEADOWS)
     expect(page.locator("#job-form #refusal")).to_contain_text("must be square")
-    remedy(page, "set “The numbers are” to “Measurements").press("Enter")
+    remedy(page, "Map its rows as measurements").press("Enter")
     shows(page, "30 objects and 16 columns")
     expect(page.locator("#preview-title")).to_be_focused()
     first = MEADOWS.read_text().splitlines()[1].split(",")[:7]
@@ -90,8 +90,8 @@ def test_samples_are_one_key_from_their_refusal_on_a_phone(service, page):
 
 def test_remedies_add_up_and_the_job_can_be_reopened_and_repeated(service, page, choose):
     file = choose(SITES, features=True)
-    remedy(page, "Set “Empty cells” to “Count as zero”").click()
-    remedy(page, "Untick “year” under “Columns to use”").click()
+    remedy(page, "Count empty cells as 0").click()
+    remedy(page, "Do without column 'year'").click()
     shows(page, "4 objects and 3 columns")
     page.get_by_label("Label column").fill("site")
     job = submitted(page, service)
@@ -126,7 +126,7 @@ def test_a_finished_jobs_remedy_runs_it_again_with_its_own_options(service, page
     page.get_by_label("Metric").select_option("braycurtis")
     assert len(submitted(page, service)["result"]["labels"]) == 6
     page.get_by_label("Metric").select_option("cosine")
-    button = remedy(page, "Tick “Objects are in the columns”", "#warnings")
+    button = remedy(page, "Map the columns", "#warnings")
     assert_solves(submitted(page, service, button), file, metric="braycurtis", transpose=True)
     expect(page.locator("#plot .traceobjects .point")).to_have_count(4)
 
@@ -139,7 +139,7 @@ def test_a_pair_list_is_corrected_and_loses_the_options_of_measurements(service,
     shows(page, "a list of pairs")
     page.get_by_text("How the table is read").click()
     page.get_by_label("Their value").fill("length")
-    remedy(page, "set “Negative values” to “Raise all").click()
+    remedy(page, "Raise all until the least is 0").click()
     page.get_by_label("These are a graph's edges").check()
     options = {"columns": ["from", "to", "length"], "negative": "shift", "paths": True}
     assert_solves(submitted(page, service), file, **options)
@@ -150,7 +150,7 @@ def test_a_pair_list_is_corrected_and_loses_the_options_of_measurements(service,
 
 def test_similarities_get_a_ceiling_only_while_they_are_subtracted(service, page, choose):
     file = choose(",a,b,c\na,1,.8,.3\nb,.8,1,.5\nc,.3,.5,1\n")
-    remedy(page, "Similarities: subtract").click()
+    remedy(page, "Take larger values as more alike").click()
     page.get_by_role("textbox", name="Subtract from").fill("2")
     expect(page.locator("#corner tbody tr:first-child td")).to_have_text(["0", "1.2", "1.7"])
     page.get_by_label("The numbers are").select_option("correlation")
@@ -197,7 +197,7 @@ def test_a_users_text_is_neither_markup_nor_a_remedy(page, choose, name):
     expect(warning).to_contain_text(f"Column {name!r} swamps")
     expect(warning.get_by_role("button")).to_have_count(2)
     expect(page.locator("#corner thead th").first).to_have_text(name)
-    remedy(page, f"Untick “{name}”").click()
+    remedy(page, f"Do without column {name!r}").click()
     shows(page, "2 columns")
 
 

@@ -38,7 +38,7 @@ def test_data_frames_are_matched_by_label_even_with_the_default_index(solve, lab
 
 def test_labels_that_cannot_be_matched_are_refused(solve):
     delta, weights = frames(list("abcde"))
-    with pytest.raises(pfds.InputError, match="'a' are absent"):
+    with pytest.raises(pfds.InputError, match="'a' is absent"):
         solve(delta, weights=weights).place(delta.rename(columns={"a": "A"}))
     with pytest.raises(pfds.InputError, match="own labels in another order"):
         solve(delta, labels=list("bacde"))

@@ -128,7 +128,10 @@ def test_every_prefer_line_counts_and_the_first_wait_decides(service):
         ("/v1/jobs/{id}/configuration?form=csv", "Did you mean 'format'?"),
         ("/v1/jobs/{id}/trajectory?x", "takes 'after', 'format'"),
         ("/v1/jobs/{id}/plots/map.svg?AXIS=1,2", "Did you mean 'axes'?"),
-        ("/v1/jobs/{id}/events?a%0Ab=1", "'a\\nb' is not a query parameter. This route takes none"),
+        (
+            "/v1/jobs/{id}/events?a%0Ab=1",
+            "'a\\nb' is not a query parameter. This route takes nothing",
+        ),
     ],
 )
 def test_a_query_parameter_that_would_be_ignored_is_refused(service, job, path, words):
