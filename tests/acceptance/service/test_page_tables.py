@@ -103,7 +103,7 @@ def test_remedies_add_up_and_the_job_can_be_reopened_and_repeated(service, page,
     expect(page.get_by_label("Empty cells")).to_have_value("zero")
     expect(page.get_by_label("Label column")).to_have_value("site")
     expect(page.locator("#columns label:has(:checked)")).to_have_text(["a", "b", "c"])
-    expect(page.locator("#warnings")).to_contain_text("set “Columns to use” to the features")
+    expect(page.locator("#warnings")).to_contain_text("Use 'Total' anyway: see “Columns to use”")
     expect(page.locator("#warnings button")).to_have_count(0)
     require(shutil.which("curl"), "curl is not installed")
     command = page.locator("#curl").text_content()
