@@ -17,6 +17,7 @@ from pfds.inputs import forms, json_text
 from pfds.inputs.paths import read_file
 from pfds.limits import Limits
 from pfds.options import LISTS, MATRICES, Envelope, Options
+from pfds_cli.wording import FlagWording
 
 Files = Annotated[
     list[Path],
@@ -132,20 +133,23 @@ def main_field(files: list[Path], **flags: bool) -> tuple[str, list[Path]]:
     return (chosen or ["dissimilarities"])[0], files[: 1 if flags["sources"] else None]
 
 
-def file_fields(file: Path, field: str, files: list[Path], limits: Limits) -> dict[str, Any]:
+def job_fields(
+    file: Path, field: str, files: list[Path], flags: dict[str, Any], limits: Limits
+) -> tuple[dict[str, Any], FlagWording]:
+    """Those of the file and the flags, and the words for notices on them."""
     if field == "sources" and len(files) > 1:
-        return {field: files}
+        return {field: files} | flags, FlagWording(flags)
     data = sys.stdin.buffer.read() if str(file) == "-" else read_file(file, limits)
     # Past any byte-order mark, so that a request in UTF-16 is told what is wrong with it.
     is_object = data[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
     if not is_object or not re.search(
         rb'"(dissimilarities|features|sources|preferences)"|\0', data
     ):
-        return forms.fields_of({field: data}, limits)
+        return forms.fields_of({field: data}, limits) | flags, FlagWording(flags)
     fields = json_text.request(data, limits)
     # To Python's `solve` a text is a path, but a request file may not name other files.
     for name in MATRICES:
         if isinstance(fields.get(name), str):
             with about(name):
                 raise refusal("wrong_shape", shape=None)
-    return fields
+    return fields | flags, FlagWording(flags, set(fields))

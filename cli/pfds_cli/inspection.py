@@ -28,11 +28,12 @@ from pfds_cli.fields import (
     Url,
     Weights,
     common_fields,
-    file_fields,
+    job_fields,
     main_field,
     with_job_options,
 )
 from pfds_cli.printing import what_was_read
+from pfds_cli.wording import FLAGS, FlagWording
 
 
 @with_job_options
@@ -66,24 +67,29 @@ def inspect(
     with ExitStack() as stack:
         client = url and stack.enter_context(Client(url, api_key, retry_seconds=15))
         for file in jobs:
+            words = FLAGS
             try:
-                fields = file_fields(file, field, files, limits) | common
+                fields, words = job_fields(file, field, files, common, limits)
                 found = (
                     client.inspect(**fields)
                     if client
                     else inspected(with_files_read(fields, limits), limits)
                 )
             except PfdsError as error:
-                worst = max(worst, refused(file, error, as_json))
+                worst = max(worst, refused(file if jobs == files else None, error, words, as_json))
                 continue
             if as_json:
                 sys.stdout.buffer.write(found.model_dump_json().encode() + b"\n")
             else:
-                print(*[f"== {plain(str(file))}"][: len(jobs) - 1], *_described(found), sep="\n")
+                print(
+                    *[f"== {plain(str(file))}"][: len(jobs) - 1],
+                    *_described(found, words),
+                    sep="\n",
+                )
     raise typer.Exit(worst)
 
 
-def _described(found: Inspection) -> Iterator[str]:
+def _described(found: Inspection, words: FlagWording) -> Iterator[str]:
     preview = found.preview
     rows: list[Sequence[float | str | None]] = [preview.columns, *preview.values]
     for label, cells in zip(["", *preview.rows], rows, strict=True):
@@ -93,4 +99,4 @@ def _described(found: Inspection) -> Iterator[str]:
     yield f"\n{count} (read as {found.layout}): {listed(found.labels)}"
     if found.input.columns:
         yield f"Columns: {listed(found.input.columns, 12)}"
-    yield from what_was_read(found.input, found.notices)
+    yield from what_was_read(found.input, found.notices, words)

@@ -12,13 +12,13 @@ from pfds.reporting.interpretation import stated
 from pfds.results import Result
 from pfds.schema.inspection import Input
 from pfds_cli.analyses import analyses
-from pfds_cli.wording import FLAGS
+from pfds_cli.wording import FLAGS, FlagWording
 
 MOST_ROWS = 24
 MOST_POINTS = 40
 
 
-def summary(result: Result) -> str:
+def summary(result: Result, words: FlagWording) -> str:
     n, p = result.configuration.shape
     lines = [*table(result), ""]
     if n <= MOST_POINTS:
@@ -31,7 +31,7 @@ def summary(result: Result) -> str:
         _verdict(result),
         *filter(None, [result.interpretation]),
         *map(plain, analyses(result)),
-        *what_was_read(result.input, result.notices),
+        *what_was_read(result.input, result.notices, words),
     ]
     return "\n".join(lines)
 
@@ -42,9 +42,9 @@ def fit(result: Result) -> str:
     return f"{stated(result, 6)} (normalized stress {stress})"
 
 
-def what_was_read(read: Input | None, notices: list[Notice]) -> Iterator[str]:
+def what_was_read(read: Input | None, notices: list[Notice], words: FlagWording) -> Iterator[str]:
     yield from map(plain, read.steps if read else ())
-    yield from (f"Warning: {plain(FLAGS.say(notice))}" for notice in notices)
+    yield from (f"Warning: {plain(words.say(notice))}" for notice in notices)
 
 
 def table(result: Result) -> Iterator[str]:
@@ -82,10 +82,14 @@ def _verdict(result: Result) -> str:
     return f"Not proven best; reached {times} in {search.rounds:,} search rounds."
 
 
-def print_result(result: Result, file: Path | None, as_json: bool) -> None:
+def print_result(
+    result: Result, file: Path | None, as_json: bool, words: FlagWording = FLAGS
+) -> None:
     if as_json:
         named = {"file": plain(str(file).encode(errors="replace").decode())} if file else {}
         sys.stdout.buffer.write(orjson.dumps(named | result.model_dump(mode="json")) + b"\n")
     else:
-        print(f"== {plain(str(file))}\n{summary(result)}\n" if file else summary(result))
+        print(
+            f"== {plain(str(file))}\n{summary(result, words)}\n" if file else summary(result, words)
+        )
     sys.stdout.flush()

@@ -27,13 +27,14 @@ from pfds_cli.fields import (
     Url,
     Weights,
     common_fields,
-    file_fields,
+    job_fields,
     main_field,
     with_job_options,
 )
 from pfds_cli.outputs import Output, Outputs, Plot, TableFile
 from pfds_cli.plot_flags import taken_from, with_plot_flags
 from pfds_cli.printing import print_result
+from pfds_cli.wording import FLAGS
 
 
 @with_plot_flags
@@ -85,8 +86,9 @@ def solve(
     with ExitStack() as stack:
         client = url and stack.enter_context(Client(url, api_key, retry_seconds=15))
         for file in jobs:
+            words = FLAGS
             try:
-                fields = file_fields(file, field, files, limits) | common
+                fields, words = job_fields(file, field, files, common, limits)
                 if client and detach:
                     job = client.submit(**fields)
                     print(job.model_dump_json() if as_json else job.id, flush=True)
@@ -97,10 +99,10 @@ def solve(
                         if client
                         else local.solve_fields(fields, show)
                     )
-                print_result(result, file if len(jobs) > 1 else None, as_json)
+                print_result(result, file if len(jobs) > 1 else None, as_json, words)
                 outputs.write(file, result)
             except PfdsError as error:
-                worst = max(worst, refused(file, error, as_json))
+                worst = max(worst, refused(file if jobs == files else None, error, words, as_json))
             except KeyboardInterrupt:
                 complain("Interrupted; the job was cancelled.")
                 raise typer.Exit(130) from None

@@ -1,23 +1,35 @@
 """Notices in the command's words, in which a field is a flag."""
 
+import dataclasses
 import json
 import re
 import shlex
+from collections.abc import Container, Mapping
 from typing import Any
 
 from pfds.errors import PfdsError
-from pfds.notices.wording import Wording
-
-_FILES = ("dissimilarities", "features", "sources", "preferences")
+from pfds.notices.wording import MAIN_FIELDS, Wording
 
 
+@dataclasses.dataclass(frozen=True)
 class FlagWording(Wording):
+    flags: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    """The fields that were given as flags."""
+    request: Container[str] = ()
+    """Those that came in a file with a JSON request."""
+
+    def given(self, name: str) -> str:
+        if name in self.request and name not in self.flags:
+            return f'"{name}" in the file'
+        is_off = str(self.flags.get(name)).lower() == "false"
+        return self.field(f"no_{name}" if is_off else name)
+
     def field(self, name: str) -> str:
         return "the file" if name == "dissimilarities" else f"--{name.replace('_', '-')}"
 
     def heading(self, name: str) -> str:
         """The main file is named before the message."""
-        return "" if name in _FILES else super().heading(name)
+        return "" if name in MAIN_FIELDS else super().heading(name)
 
     def setting(self, name: str, value: Any) -> str:
         flag = self.field(name)
@@ -34,6 +46,8 @@ class FlagWording(Wording):
         return f"pass {self.field(name)} with the list that --json gives"
 
     def sending(self, old: str | None, new: str) -> str:
+        if sent := [name for name in MAIN_FIELDS if name in self.request]:
+            return f'rename "{sent[0]}" to "{new}" in the file'
         return f"leave out --{old}" if new == "dissimilarities" else f"pass --{new}"
 
     def of_error(self, error: PfdsError) -> str:

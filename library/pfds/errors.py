@@ -8,7 +8,7 @@ from pfds.notices import Notice, collecting, note, notice
 from pfds.notices.record import Part, uncoded
 from pfds.notices.sentences import Offer
 from pfds.notices.text import counted, listed, plain, quoted  # noqa: F401  (their released path)
-from pfds.notices.wording import worded
+from pfds.notices.wording import MAIN_FIELDS, worded
 
 Fault = dict[str, Any]
 """A notice as an entry of `errors`: with a JSON `pointer`, and its message as `detail`."""
@@ -153,9 +153,6 @@ def amended(
         note(*map(warnings or change, found))
 
 
-_MAIN = ("dissimilarities", "features", "sources", "preferences")
-
-
 def about(field: str) -> AbstractContextManager[None]:
     """Attribute the notices given inside the block to a field.
 
@@ -168,6 +165,6 @@ def about(field: str) -> AbstractContextManager[None]:
     def warning(cause: Notice) -> Notice:
         if cause.field is not None:
             return cause
-        return cause.model_copy(update={"field": field}) if field in _MAIN else headed(cause)
+        return cause.model_copy(update={"field": field}) if field in MAIN_FIELDS else headed(cause)
 
     return amended(headed, warning, lambda pointer: f"/{field}{pointer}")

@@ -16,7 +16,7 @@ from sklearn.utils.validation import check_is_fitted, check_non_negative, valida
 from pfds.errors import PfdsWarning, amended, refusal
 from pfds.local import solve
 from pfds.notices import Notice, remedies
-from pfds.notices.wording import Wording
+from pfds.notices.wording import MAIN_FIELDS, Wording
 from pfds.options import Metric, usual_spelling
 from pfds.results import Result
 from pfds.tables.table import Table
@@ -27,7 +27,7 @@ _NOT_OPTIONS = {
     "dimensions": "n_components",
     "metric": "metric",
     "progress": "verbose",
-    **dict.fromkeys(("dissimilarities", "features", "sources", "preferences"), "X"),
+    **dict.fromkeys(MAIN_FIELDS, "X"),
 }
 _OF_FEATURES = ("standardize", "columns", "exclude_columns", "missing")
 

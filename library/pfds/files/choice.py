@@ -14,7 +14,9 @@ def asked_for(names: Sequence[str], hints: Hints, noun: str) -> int | None:
         return None
     wanted = str(hints.sheet)
     named = [k for k, name in enumerate(names) if name == wanted]
-    named += [k for k, name in enumerate(names) if name.casefold() == wanted.casefold()]
+    named += [
+        k for k, name in enumerate(names) if name.strip().casefold() == wanted.strip().casefold()
+    ]
     numbered = [k for k in range(len(names)) if str(k + 1) == wanted]
     if found := (named + numbered if isinstance(hints.sheet, str) else numbered + named):
         return found[0]

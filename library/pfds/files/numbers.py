@@ -62,14 +62,24 @@ def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str:
     doubted = unsure.get(",") or (unsure.get(".") if delimiter == ";" and plain else None)
     if doubted is None:
         if delimiter == ";" and unsure:
-            warn("decimal_mark_guessed", remedies.DECIMAL_COMMA, mark="point", cell=unsure["."])
+            warn(
+                "decimal_mark_guessed",
+                remedies.decimal(unsure["."], True),
+                mark="point",
+                cell=unsure["."],
+            )
         return "."
     if len(unsure) == 1 and doubted[-4] == "," and (delimiter == ";" or not plain):
         if delimiter != ";":
-            warn("decimal_mark_guessed", remedies.DECIMAL_POINT, mark="comma", cell=doubted)
+            warn(
+                "decimal_mark_guessed", remedies.decimal(doubted, True), mark="comma", cell=doubted
+            )
         return ","
     raise refusal(
-        "ambiguous_decimal_mark", remedies.DECIMAL_POINT, remedies.DECIMAL_COMMA, cell=doubted
+        "ambiguous_decimal_mark",
+        remedies.decimal(doubted, True),
+        remedies.decimal(doubted, False),
+        cell=doubted,
     )
 
 
@@ -77,7 +87,15 @@ def unreadable(cell: str, line: int, column: int, label: str | None, *offers: Of
     """The refusal of a file's cell that should be a number. `label` is that of its row."""
     if is_number(cell):
         return refusal("mixed_decimal_marks", line=line, label=label, column=column, cell=cell)
-    return refusal("not_a_number.line", *offers, line=line, label=label, column=column, cell=cell)
+    return refusal(
+        "not_a_number.line",
+        *offers,
+        offered=any(offers),
+        line=line,
+        label=label,
+        column=column,
+        cell=cell,
+    )
 
 
 class BadCellError(Exception):

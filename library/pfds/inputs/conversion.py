@@ -11,6 +11,8 @@ from pfds.notices.sentences import Offer
 from pfds.options import Conversion, Negative, Options
 from pfds_solver.arrays import Flags, Floats
 
+_OTHERWISE = remedies.AS_DISSIMILARITIES, remedies.AS_SIMILARITIES
+
 
 class Refuse(Protocol):
     def __call__(
@@ -37,12 +39,10 @@ def convert(s: Floats, options: Options, refuse: Refuse) -> None:
                 np.minimum(s, options.ceiling, out=s)
             np.subtract(options.ceiling, s, out=s)
         case Conversion.NEGATIVE_LOG:
-            refuse(
-                s, (s <= 0) | (s > one), "outside_conversion.negative_log", remedies.AS_SIMILARITIES
-            )
+            refuse(s, (s <= 0) | (s > one), "outside_conversion.negative_log", *_OTHERWISE)
             np.abs(np.log(np.minimum(s, 1)), out=s)
         case Conversion.CORRELATION:
-            refuse(s, np.abs(s) > one, "outside_conversion.correlation", remedies.AS_SIMILARITIES)
+            refuse(s, np.abs(s) > one, "outside_conversion.correlation", *_OTHERWISE)
             np.sqrt(1 - np.minimum(s, 1), out=s)
         case Conversion.PROBIT:
             refuse(s, (s <= 0) | (s >= 1), "outside_conversion.probit")

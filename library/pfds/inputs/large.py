@@ -41,16 +41,18 @@ def check_options(
     asked += ["lambdas"] * (options.lambdas != "auto") + ["dimensions"] * (
         options.dimensions > MOST_DIMENSIONS
     )
-    size = {"most": most_in_a_matrix(options, limits), "count": n}
-    # One remedy answers them all, so that no second refusal follows the first.
-    way = remedies.without(*asked) if asked else None
-    for name in asked[:1]:
-        key = (
+    if asked:
+        raise refusal(
             "too_many_for_option.dimensions"
-            if name == "dimensions"
-            else "too_many_for_option.matrix"
+            if asked == ["dimensions"]
+            else "too_many_for_option.matrix",
+            remedies.without(*asked),
+            at=f"/{asked[0]}",
+            name=asked[0],
+            dimensions=MOST_DIMENSIONS,
+            most=most_in_a_matrix(options, limits),
+            count=n,
         )
-        raise refusal(key, way, at=f"/{name}", name=name, dimensions=MOST_DIMENSIONS, **size)
 
 
 def check_graph_options(n: int, given: Container[str], options: Options, limits: Limits) -> None:

@@ -180,4 +180,6 @@ def check_connected(known: Flags, names: Names) -> None:
             return
     groups = [np.flatnonzero(group_of == k) for k in range(min(count, 4))]
     shown = "; ".join(listed((labels[k] for k in group), 3) for group in groups)
-    raise refusal("disconnected", count=count, groups=shown + "; …" * (count > len(groups)))
+    strays = [labels[k] for k in np.flatnonzero(group_of != np.bincount(group_of).argmax())]
+    way = 4 * len(strays) <= len(labels) and remedies.without_objects(strays)
+    raise refusal("disconnected", way, count=count, groups=shown + "; …" * (count > len(groups)))

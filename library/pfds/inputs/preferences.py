@@ -40,7 +40,7 @@ def read(given: Mapping[str, Any], options: Options, limits: Limits, notes: Note
         if empty := [objects.labels[k] for k in np.setdiff1d(np.arange(len(objects.kept)), known)]:
             raise refusal(
                 "disconnected.preferences",
-                remedies.without_objects(empty, options.exclude_objects),
+                remedies.without_objects(empty),
                 labels=empty,
             )
         _warn_of_doubts(kept.sparse, rows, objects.labels, options)
@@ -56,12 +56,12 @@ def _warn_of_doubts(cells: Sparse, rows: int, labels: list[str], options: Option
     flat = np.flatnonzero(low[:rows] == high[:rows])
     if options.conditionality is Conditionality.ROW and len(flat):
         judges = [labels[k] for k in flat]
-        way = rows - len(judges) > 1 and remedies.without_objects(judges, options.exclude_objects)
+        way = rows - len(judges) > 1 and remedies.without_objects(judges)
         warn("indifferent_judges", way, labels=judges)
     usual = np.median(high[rows:])
     if len(odd := np.flatnonzero((high[rows:] > 3 * usual) & (low[rows:] > usual))) and usual > 0:
         names = [labels[rows + k] for k in odd]
-        warn("odd_items", remedies.without_objects(names, options.exclude_objects), names=names)
+        warn("odd_items", remedies.without_objects(names), names=names)
 
 
 def rectangle(given: Any, options: Options, hints: Hints, notes: Notes) -> tuple[Matrix, int]:

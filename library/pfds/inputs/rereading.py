@@ -1,22 +1,25 @@
-"""Other ways to read a main table that was refused. Each is offered only once it has been tried."""
+"""Other ways to read the main table. Each is offered only once it has been tried."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pfds.errors import InputError, fault
 from pfds.files import read_rows
+from pfds.files.cells import holds_text
 from pfds.inputs.applicability import MAIN
-from pfds.inputs.features.choosing import Chooser
+from pfds.inputs.features.labelling import label_column
 from pfds.inputs.main_table import hints_for
-from pfds.inputs.notes import Notes
 from pfds.inputs.suiting import Request
 from pfds.limits import Limits
 from pfds.notices import Notice, Remedy, collecting, remedies
 from pfds.notices.wording import worded
-from pfds.options import Options
+from pfds.options import DATA, LISTS, Options
+from pfds.tables.table import Table
+from pfds_solver.arrays import Floats
 
 MOST_STEPS = 3
 """The remedies that a user may have to apply, one after another, to reach a map."""
@@ -30,7 +33,17 @@ _NO_TABLE = {
 """The refusals that say that no table of the right shape was found."""
 _OF_PAIRS = {"ambiguous_value_column", "disconnected", "pair_repeated"}
 """Those that measurements get when their first two columns make them look like a list of pairs."""
-_OF_MEASUREMENTS = {*_NO_TABLE, *_OF_PAIRS, "duplicate_labels", "not_a_number"}
+_OF_MEASUREMENTS = {
+    *_NO_TABLE,
+    *_OF_PAIRS,
+    "duplicate_labels",
+    "not_a_number",
+    "option_does_not_apply",
+}
+_REARRANGING = {*_OVERRIDES, "transpose", "label_column"}
+"""Options that can change what the objects and the columns are."""
+_NAMING = {*DATA, *LISTS} - {*MAIN, "standardize"}
+"""Fields that name the objects or the columns."""
 Fields = Mapping[str, Any]
 
 
@@ -55,57 +68,92 @@ class Rereading:
 
     def widened(self, error: InputError, doubts: list[Notice]) -> InputError:
         """The refusal with the remedies that were found. `doubts` are the warnings before it."""
-        cause = error.notices[0]
-        of_the_table = cause.field == self.request.field
-        readings = self._readings(cause, doubts) if of_the_table and cause.code in _NO_TABLE else []
-        misread = of_the_table and cause.code in _OF_MEASUREMENTS
+        cause, found = error.notices[0], list[Remedy]()
+        # A fault in the weights, say, has no bearing on what the main table is.
+        main = {k: v for k, v in self.fields.items() if k in MAIN or k not in DATA}
+        of_the_table = cause.field == self.request.field and not error.met_limit
+        if of_the_table:
+            found += self._that_work(self._readings(cause, doubts), MOST_STEPS, main)
+            # Much can be forced into one of those shapes, so it must fit as it stands.
+            found += self._that_work(self._shapes(cause), 1, main)
         # If another sheet is the table, then this one was never meant, as whatever kind.
-        other_sheet = any("sheet" in way.set for way in readings)
-        if (misread or cause.code == "option_does_not_apply") and not other_sheet:
-            readings = self._that_work(self._kinds(cause), MOST_STEPS) + readings
-        entry = fault(worded(cause, remedies=readings + cause.remedies), error.errors[0]["pointer"])
+        other_sheet = any("sheet" in way.set for way in found)
+        if (of_the_table or cause.code == "option_does_not_apply") and not other_sheet:
+            kinds = self._that_work(self._kinds(cause, doubts), MOST_STEPS, main)
+            # For an option that does not apply, a kind is a remedy only if it keeps that option.
+            found = [way for way in kinds if cause.field not in way.set] + found
+        entry = fault(worded(cause, remedies=found + cause.remedies), error.errors[0]["pointer"])
         wider = type(error).of([entry, *error.errors[1:]])
         wider.met_limit |= self.met_limit
         return wider
 
+    def narrowed(self, warning: Notice) -> Notice:
+        """The warning without the readings under which the request's other fields name nothing."""
+        if not any(self.fields.get(name) is not None for name in _NAMING):
+            return warning
+        ways = [
+            way
+            for way in warning.remedies
+            if not (way.send_as or way.set.keys() & _REARRANGING)
+            or self._that_work([way], MOST_STEPS, self.fields)
+            or self.met_limit
+        ]
+        return worded(warning, remedies=ways)
+
     def _readings(self, cause: Notice, doubts: list[Notice]) -> list[Remedy]:
-        """Without an option that overrules the content, by a doubt's remedy, or as other shapes."""
+        """Without an option that overrules the content, or by the remedy of an earlier doubt."""
         given = [name for name in _OVERRIDES if getattr(self.request.options, name) is not None]
         guesses = [*map(remedies.detected, given), *(w for doubt in doubts for w in doubt.remedies)]
-        guesses = [g for g in guesses if all(g.set != known.set for known in cause.remedies)]
-        shapes = [remedies.AS_PAIRS, remedies.AS_GRAPH] * (cause.code == "not_square")
-        if self.request.field != "dissimilarities":
-            shapes = [remedies.AS_MATRIX] * (remedies.AS_MATRIX not in cause.remedies)
-        # Much can be forced into one of those shapes, so it must fit as it stands.
-        return self._that_work(guesses, MOST_STEPS) + self._that_work(shapes, 1)
+        if cause.code == "not_a_number":
+            # It may be a slip, which no other sheet corrects.
+            guesses = [guess for guess in guesses if "sheet" not in guess.set]
+        elif cause.code not in _NO_TABLE:
+            return []
+        return [g for g in guesses if all(g.set != known.set for known in cause.remedies)]
 
-    def _kinds(self, cause: Notice) -> list[Remedy]:
-        """Measurements and preferences, if the data read as those and are unlike a matrix."""
+    def _shapes(self, cause: Notice) -> list[Remedy]:
+        """One matrix for data sent as something else; for a matrix, a graph or a list of pairs."""
+        if cause.code not in _NO_TABLE or remedies.AS_MATRIX in cause.remedies:
+            return []
+        if self.request.field == "sources" and cause.code != "source_count":
+            return []
+        if self.request.field != "dissimilarities":
+            return [remedies.AS_MATRIX]
+        if self._table is not None and self._table.values.shape[1] == 2:
+            return [remedies.AS_GRAPH]
+        return [remedies.AS_PAIRS] if cause.code == "not_square" else []
+
+    def _kinds(self, cause: Notice, doubts: list[Notice]) -> list[Remedy]:
+        """Measurements and preferences, for data that were sent as a matrix and are unlike one."""
         if self.request.field != "dissimilarities":
             return []
         if cause.code == "wrong_kind_of_data":
             return [remedies.AS_FEATURES]
+        axes_differ = any(doubt.code == "matched_by_position" for doubt in doubts)
+        is_cause = cause.code in _OF_MEASUREMENTS or (cause.code == "not_symmetric" and axes_differ)
+        if not is_cause or self._table is None:
+            return []
+        if (x := _measurements(self._table, cause)) is None:
+            return []
+        if x.shape[1] > 2 and (np.sort(x) == np.arange(1, x.shape[1] + 1)).all():
+            return [remedies.AS_FEATURES, remedies.AS_PREFERENCES]
+        return [remedies.AS_FEATURES]
+
+    @cached_property
+    def _table(self) -> Table | None:
+        """The dissimilarities read as rows of cells, if they can be."""
         options = Options(**{name: getattr(self.request.options, name) for name in _OVERRIDES})
         try:
             with collecting():
                 table = read_rows(self.fields["dissimilarities"], hints_for(options, self.limits))
-                chosen, rows = Chooser(options, Notes()).features(table)
         except InputError as error:
             self.met_limit |= error.met_limit
-            return []
-        (n, width), labels = chosen.values.shape, set(rows.labels or ())
-        named_alike = 2 * len(labels & set(table.columns or ())) > min(n, width)
-        like_pairs = cause.code in _OF_PAIRS and not labels
-        if min(n, width) < 2 or n == width or named_alike or like_pairs:
-            return []
-        ranks = width > 2 and (np.sort(chosen.values) == np.arange(1, width + 1)).all()
-        return [remedies.AS_FEATURES, remedies.AS_PREFERENCES][: 1 + ranks]
+            return None
+        return table if table.values.ndim == 2 and table.values.size else None
 
-    def _that_work(self, guesses: list[Remedy], steps: int) -> list[Remedy]:
+    def _that_work(self, guesses: list[Remedy], steps: int, fields: Fields) -> list[Remedy]:
         suited = (self.request.suited_remedy(guess, self.request.field) for guess in guesses)
-        return [
-            way for way in suited if way and self._is_accepted(applied(self.fields, way), steps)
-        ]
+        return [way for way in suited if way and self._is_accepted(applied(fields, way), steps)]
 
     def _is_accepted(self, fields: Fields, steps: int) -> bool:
         """Whether these fields are, or are once the first remedy of each refusal is applied."""
@@ -114,6 +162,23 @@ class Rereading:
                 self.check(fields)
         except InputError as error:
             self.met_limit |= error.met_limit
-            ways = error.notices[0].remedies[: steps > 1]
-            return any(self._is_accepted(applied(fields, way), steps - 1) for way in ways)
+            if steps == 1 or not (ways := error.notices[0].remedies):
+                return False
+            return self._is_accepted(applied(fields, ways[0]), steps - 1)
         return True
+
+
+def _measurements(table: Table, cause: Notice) -> Floats | None:
+    """The table's columns of numbers; None if it is more like a faulty matrix or list of pairs."""
+    column = label_column(table, set(), by_content=True)
+    labels = table.rows or (None if column is None else table.cells(column))
+    numeric = [k for k in range(len(table.names)) if k != column and not holds_text(table, k)]
+    x, size = table.values[:, numeric], min(len(table.values), len(numeric))
+    if size < 2 or (cause.code in _OF_PAIRS and not labels):
+        return None
+    columns_name_the_rows = 2 * len({*(labels or table.cells(0))} & {*(table.columns or ())}) > size
+    corner = x[: min(size, 20), : min(size, 20)]
+    mirrored = size > 2 and np.mean(corner == corner.T) > 0.8 and not corner.diagonal().any()
+    # A slip in a square may hide that its first column is numbered labels.
+    square_with_slip = cause.code == "not_a_number" and abs(len(x) - len(numeric)) <= 1
+    return None if columns_name_the_rows or mirrored or square_with_slip else x

@@ -23,7 +23,7 @@ from pfds.inputs.problems import Made, from_pairs
 from pfds.inputs.rereading import Rereading
 from pfds.inputs.suiting import Request
 from pfds.limits import Limits
-from pfds.notices import Notice, collecting, note, remedies
+from pfds.notices import Notice, collecting, remedies
 from pfds.notices.collector import abridged
 from pfds.options import DATA, Envelope, Layout, Options, options_in
 from pfds_solver import policy
@@ -114,22 +114,17 @@ def prepare_with_table(fields: Mapping[str, Any], limits: Limits) -> tuple[Submi
         with amended(request.suited):
             _read(request, given, envelope, limits)
 
-    with collecting() as found, amended(request.suited):
+    rereading = Rereading(fields, request, limits, check)
+    with amended(request.suited), collecting() as doubts:
         try:
-            with collecting() as doubts:
-                submission, main = _read(request, given, envelope, limits)
+            submission, main = _read(request, given, envelope, limits)
         except InputError as error:
-            raise Rereading(fields, request, limits, check).widened(error, doubts) from None
-        note(
-            *doubts,
-            *idle(
-                request.field,
-                "weights" in given,
-                submission.attributes is not None,
-                request.options,
-            ),
-        )
-    return replace(submission, notices=abridged(found)), main
+            raise rereading.widened(error, [*doubts]) from None
+    doubts += idle(
+        request.field, "weights" in given, submission.attributes is not None, request.options
+    )
+    notices = [rereading.narrowed(request.suited(doubt)) for doubt in abridged(doubts)]
+    return replace(submission, notices=notices), main
 
 
 def _checked(fields: Mapping[str, Any], limits: Limits) -> tuple[Request, dict[str, Any], Envelope]:
@@ -139,6 +134,8 @@ def _checked(fields: Mapping[str, Any], limits: Limits) -> tuple[Request, dict[s
     if envelope.webhook is not None:
         with about("webhook"):
             limits.check_webhook(envelope.webhook)
+    if options.conditionality is Conditionality.ROW and "level" not in options.model_fields_set:
+        options = options.filled(level=Level.ORDINAL)
     given = {name: fields[name] for name in DATA if fields.get(name) is not None}
     return Request(main_field(given), "fixed" in given, options), given, envelope
 
@@ -148,8 +145,6 @@ def _read(
 ) -> tuple[Submission, MainTable]:
     field, options, notes = request.field, request.options, Notes()
     refuse_conflicts(field, request.fixed, options)
-    if options.conditionality is Conditionality.ROW and "level" not in options.model_fields_set:
-        options = options.filled(level=Level.ORDINAL)
     if field == "sources":
         main, options = sources.read(given, options, limits, notes)
     else:
@@ -214,9 +209,10 @@ def _attributes(
         with about("attributes"):
             sent = attributes.columns_of(given, main.objects, options, hints, [*texts])
     elif unknown := [name for name in options.categorical or () if str(name) not in texts]:
-        raise refusal(
-            "no_such_attribute", remedies.without("categorical"), at="/categorical", names=unknown
+        way = remedies.keeping(
+            "categorical", [c for c in options.categorical or () if c not in unknown]
         )
+        raise refusal("no_such_attribute", way, at="/categorical", names=unknown)
     joined = sent | {name: cells for name, cells in texts.items() if name not in sent}
     with about("attributes"):
         return attributes.coded(joined, {*sent, *map(str, options.categorical or ())})

@@ -1,6 +1,7 @@
 """Remedies suited to the request: the code that offers one need not know the other options."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from pfds.errors import InputError
 from pfds.inputs.applicability import MAIN, conflicts
@@ -28,39 +29,38 @@ class Request:
         found = [remedy for remedy in offers if remedy is not None]
         return notice if found == notice.remedies else worded(notice, remedies=found)
 
-    def suited_remedy(self, remedy: Remedy, table: str | None) -> Remedy | None:
-        """The remedy for a notice on the field `table`; None if it does not fit."""
+    def suited_remedy(self, remedy: Remedy, about: str | None) -> Remedy | None:
+        """The remedy for a notice `about` a field; None if it does not fit."""
+        changes = dict(remedy.set)
+        if about == "weights" and "layout" in changes:
+            changes["weights_layout"] = changes.pop("layout")
+        of_a_side_table = about in DATA and about not in MAIN
+        if of_a_side_table and (remedy.send_as or changes.keys() & _OF_THE_MAIN_TABLE):
+            return None
+        for name in ("exclude_objects", "exclude_columns"):
+            if changes.get(name):
+                changes[name] = [
+                    *dict.fromkeys([*(getattr(self.options, name) or ()), *changes[name]])
+                ]
         try:
-            return self._completed(remedy, table)
+            changes_nothing = self._after(changes) == self._after({}) and not changes.keys() & DATA
         except InputError:
             return None  # a column may have a name that no option can hold
-
-    def _completed(self, remedy: Remedy, table: str | None) -> Remedy | None:
-        """It also removes each option that it would bring into conflict."""
-        changes, field = dict(remedy.set), remedy.send_as or self.field
-        if table == "weights" and "layout" in changes:
-            changes["weights_layout"] = changes.pop("layout")
-        if (
-            table in DATA
-            and table not in MAIN
-            and (remedy.send_as or _OF_THE_MAIN_TABLE & {*changes})
-        ):
+        if changes_nothing and not remedy.send_as:
             return None
-        if (
-            field == self.field
-            and not {*changes} & {*DATA}
-            and self._after(changes) == self._after({})
-        ):
-            return None
-        while clash := next(
-            conflicts(field, self.fixed and "fixed" not in changes, self._after(changes)), None
-        ):
-            if clash.field is None or clash.field in changes:
-                return None
-            changes[clash.field] = None
-        return remedy.model_copy(update={"set": changes})
+        return self._without_conflicts(remedy, changes)
 
-    def _after(self, changes: dict[str, object]) -> Options:
+    def _without_conflicts(self, remedy: Remedy, changes: dict[str, Any]) -> Remedy | None:
+        """With each option removed that would be refused; None if that is one that it sets."""
+        field, fixed = remedy.send_as or self.field, self.fixed and "fixed" not in changes
+        clash = next(conflicts(field, fixed, self._after(changes)), None)
+        if clash is None:
+            return remedy.model_copy(update={"set": changes})
+        if clash.field is None or clash.field in changes:
+            return None
+        return self._without_conflicts(remedy, changes | {clash.field: None})
+
+    def _after(self, changes: dict[str, Any]) -> Options:
         own = {name: value for name, value in changes.items() if name not in DATA}
         parsed = validated(Options, own)
         return self.options.filled(**{name: getattr(parsed, name) for name in own})

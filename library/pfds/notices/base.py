@@ -6,7 +6,20 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 
-class Record(BaseModel):
+class Lasting(BaseModel):
+    """A model whose pickles from earlier releases get the defaults of the fields that they lack."""
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        fields = type(self).model_fields
+        defaults = {
+            name: field.get_default(call_default_factory=True)
+            for name, field in fields.items()
+            if not field.is_required()
+        }
+        super().__setstate__(state | {"__dict__": defaults | state["__dict__"]})
+
+
+class Record(Lasting):
     """Frozen, and readable both as `record.name` and, like its JSON, as `record["name"]`."""
 
     model_config = ConfigDict(

@@ -6,7 +6,7 @@ from typing import Any
 from pfds.notices.record import Remedy
 from pfds.notices.text import counted, listed, quoted
 
-MOST_NAMES = 1000
+MOST_NAMES = 10_000
 """A remedy that would list more is not offered."""
 Names = Iterable[str | int] | None
 
@@ -36,8 +36,14 @@ AS_DISSIMILARITIES = _set("Take the values as they are", conversion=None)
 
 HEADER = _set("Read the first line as names", header=True)
 NO_HEADER = _set("Read the first line as data", header=False)
-DECIMAL_POINT = _set("Take the point as the decimal mark", decimal="point")
-DECIMAL_COMMA = _set("Take the comma as the decimal mark", decimal="comma")
+
+
+def decimal(cell: str, as_thousands: bool) -> Remedy:
+    """A reading of a cell such as 1,234 or 1.234."""
+    mark = "point" if ("," in cell) == as_thousands else "comma"
+    return _set(
+        f"Take the mark as separating {'thousands' if as_thousands else 'decimals'}", decimal=mark
+    )
 
 
 def detected(field: str) -> Remedy:
@@ -90,14 +96,14 @@ def standardize(step: str, old: Names) -> Remedy | None:
 # Columns and objects
 
 
-def without_objects(labels: Sequence[str], old: Names) -> Remedy | None:
-    which = listed(labels) if len(labels) < 3 else counted(len(labels), "object")
-    return _adding(f"Map the rest without {which}", "exclude_objects", old, labels)
+def without_objects(labels: Sequence[str]) -> Remedy | None:
+    which = listed(labels) if len(labels) < 3 else f"these {len(labels):,} objects"
+    return _adding(f"Do without {which}", "exclude_objects", None, labels)
 
 
-def without_columns(names: Sequence[str], old: Names) -> Remedy | None:
+def without_columns(names: Sequence[str]) -> Remedy | None:
     which = f"column {quoted(names[0])}" if len(names) == 1 else counted(len(names), "column")
-    return _adding(f"Do without {which}", "exclude_columns", old, names)
+    return _adding(f"Do without {which}", "exclude_columns", None, names)
 
 
 def with_columns(columns: Sequence[str], regained: Sequence[str]) -> Remedy | None:
@@ -117,7 +123,7 @@ def as_labels(name: str) -> Remedy:
 # The model and the search
 
 RATIO = _set("Fit the values themselves", level="ratio")
-INTERVAL = _set("Fit their differences", level="interval")
+INTERVAL = _set("Fit the values up to a scale and a shift", level="interval")
 ORDINAL = _set("Fit only the order", level="ordinal")
 SPLINE = _set("Fit a smooth curve", level="spline")
 BY_ROW = _set("Compare values only within a row", conditionality="row")
@@ -125,7 +131,7 @@ AUTOMATIC = _set("Let pfds choose the schedule", lambdas=None)
 ONE_ROUND = _set("Search on from this map", search_rounds=1)
 NO_TIME_LIMIT = _set("Let it finish", time_limit=None)
 NORMALIZE = _set("Scale the table", normalize=None)
-JACKKNIFE = _set("Refit without each object", stability="jackknife")
+JACKKNIFE = _set("Use a jackknife", stability="jackknife")
 FEW_PERMUTATIONS = _set("Have p-values", permutations=99)
 
 
@@ -133,8 +139,12 @@ def without(*fields: str) -> Remedy:
     return _set(f"Do without {'it' if len(fields) == 1 else 'them'}", **dict.fromkeys(fields))
 
 
+def keeping(field: str, names: Sequence[str | int]) -> Remedy:
+    return _set("Do without them", **{field: list(names) or None})
+
+
 def at_most(field: str, most: int) -> Remedy:
-    return _set("Have as many as possible", **{field: most})
+    return _set("Take the most that is possible", **{field: most})
 
 
 def dimensions(count: int) -> Remedy:

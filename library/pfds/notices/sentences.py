@@ -3,13 +3,13 @@
 A table has what the code `means`, and its sentences by name. `notice("damaged_file.gzip")` takes
 the sentence `gzip` of the code `damaged_file`, and a code alone takes the sentence `says`.
 
-A sentence is a text or a list of texts, of which one is left out if a value in it is None or false.
+A sentence is a text or a list of texts, of which one is left out if a value in it is None or False.
 
     `time_limit`   the name of a field, which each door puts in its own words
     {x}            a number; a user's text, in quotes; a few items of a list; or another notice
     {x:s}          words of our own, as they are      {x:field}    the name of a field
     {x:3}          at most 3 items of a list          {x:#row}     "1 row" or "2 rows"
-    {x:is|are}     by whether x is, or has, one       {x:if}       nothing, but x must be true
+    {x:is|are}     by whether x is, or has, one       {x:if}       nothing, but x must be truthy
 
 Any other format is Python's.
 """

@@ -7,6 +7,8 @@ from typing import Any
 
 from pfds.notices.record import Notice, Part, Remedy
 
+MAIN_FIELDS = ("dissimilarities", "features", "sources", "preferences")
+"""Those of which one holds a job's data. A door that shows the data need not name it."""
 LONGEST_VALUE = 200
 """A list that takes more characters than this is counted, and not spelled out."""
 
@@ -16,6 +18,10 @@ class Wording:
 
     def field(self, name: str) -> str:
         return name
+
+    def given(self, name: str) -> str:
+        """The field as the user gave it, for taking it out again."""
+        return self.field(name)
 
     def heading(self, name: str) -> str:
         return f"{self.field(name)}: "
@@ -47,7 +53,7 @@ class Wording:
                 steps.append(self.long_setting(name))
             elif value is not None:
                 steps.append(self.setting(name, value))
-        if gone := [self.field(name) for name, value in remedy.set.items() if value is None]:
+        if gone := [self.given(name) for name, value in remedy.set.items() if value is None]:
             steps.append(f"leave out {_joined(gone)}")
         return f"To {remedy.label[0].lower()}{remedy.label[1:]}, {_joined(steps)}."
 

@@ -14,9 +14,10 @@ from pydantic import (
 
 from pfds.errors import Fault, InputError, fault
 from pfds.notices import notice
+from pfds.notices.base import Lasting
 
 
-class Strict(BaseModel):
+class Strict(Lasting):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
@@ -59,6 +60,7 @@ def _fault(names: list[str], found: Mapping[str, Any]) -> Fault:
         close = get_close_matches(path[0], names, 1) if len(path) == 1 else []
         return fault(notice("unknown_field", name=".".join(path), close=close or None), pointer)
     reason = found["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    reason = reason.partition(", unable to parse")[0]
     if path[-1:] == ["[key]"]:
         return fault(notice("invalid_value.key", name=path[0], reason=reason), f"/{path[0]}")
     name, *within = path or ["The request"]

@@ -18,7 +18,8 @@ def find(wanted: Iterable[str | int], names: list[str], field: str) -> list[int]
         elif item.isascii() and item.isdigit() and len(item) < 10 and 0 < int(item) <= len(names):
             found.append(int(item) - 1)
         else:
-            close = get_close_matches(item[:100], names[:2000], 1)
+            folded = {name.casefold(): name for name in names[:2000]}
+            close = [folded[name] for name in get_close_matches(item[:100].casefold(), folded, 1)]
             raise refusal(
                 "no_such_column",
                 name=field,

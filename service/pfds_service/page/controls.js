@@ -13,7 +13,7 @@ export const isFeatures = () => control("conversion").value === "features";
 export const mainField = () => (isFeatures() ? "features" : $("#kind").value);
 
 export function setMainField(field) {
-  control("conversion").value = field === "features" ? field : "";
+  if (field === "features" || isFeatures()) control("conversion").value = field === "features" ? field : "";
   $("#kind").value = field === "features" ? "dissimilarities" : field;
   announce("conversion");
 }

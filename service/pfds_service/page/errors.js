@@ -5,6 +5,11 @@ import { $, element } from "./dom.js";
 import { faultsOf, shown } from "./notices.js";
 import { followRemedy } from "./preview.js";
 
+function onRemedy(remedy) {
+  showErrors(null);
+  followRemedy(remedy);
+}
+
 export function showErrors(problem) {
   for (const old of form.querySelectorAll(".fields .error")) old.remove();
   for (const field of form.elements) field.removeAttribute("aria-invalid");
@@ -20,7 +25,7 @@ export function showErrors(problem) {
       control(name).setAttribute("aria-invalid", "true");
       control(name).focus();
     }
-    message.append(message.hasChildNodes() ? " " : "", ...shown(fault, followRemedy));
+    message.append(message.hasChildNodes() ? " " : "", ...shown(fault, onRemedy));
     message.scrollIntoView({ block: "nearest" });
   }
 }

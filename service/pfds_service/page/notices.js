@@ -1,11 +1,11 @@
 // Notices in the page's words: a field is its control's label, and a remedy is a button.
 
-import { announce, control, form, labelOf, setControl, setMainField } from "./controls.js";
+import { announce, control, form, isFeatures, labelOf, setControl, setMainField } from "./controls.js";
 import { element } from "./dom.js";
 
 const MAIN = { dissimilarities: "a matrix", features: "measurements", sources: "several sources", preferences: "preferences" };
 // Those that have no label in the form.
-const NAMES = { groups: "The choice of groups in the legend", width: "“Width (inches)”", title: "“Title”", initial: "a start" };
+const NAMES = { groups: "The choice of ticked groups in the legend", width: "“Width (inches)”", title: "“Title”", initial: "a start" };
 
 const named = (field) => MAIN[field] ?? NAMES[field] ?? `“${control(field) ? labelOf(field) : field.replaceAll("_", " ")}”`;
 
@@ -42,7 +42,7 @@ export function apply({ set, send_as: field }) {
   for (const [name, value] of Object.entries(set)) {
     for (const box of form.querySelectorAll("#others input")) if (box.name === name) box.checked = false;
     // The control of conversion also says that the data are measurements.
-    if (!control(name) || (name === "conversion" && field)) continue;
+    if (!control(name) || (name === "conversion" && isFeatures())) continue;
     setControl(name, asText(value));
     announce(name);
   }

@@ -201,6 +201,28 @@ def test_a_users_text_is_neither_markup_nor_a_remedy(page, choose, name):
     shows(page, "2 columns")
 
 
+def test_sending_the_data_as_another_kind_keeps_their_conversion(service, page, choose):
+    choose("a,b,9\na,c,2\nb,c,3\na,d,4\nb,d,5\nc,d,8")
+    page.get_by_label("The numbers are").select_option("subtract")
+    page.get_by_text("More options").click()
+    page.get_by_label("The table is").last.select_option("sources")
+    remedy(page, "Map it as one matrix").click()
+    shows(page, "4 objects")
+    assert submitted(page, service)["given_options"] == {"conversion": "subtract"}
+
+
+def test_a_refused_job_names_controls_and_its_remedy_clears_the_refusal(service, page, choose):
+    choose("3 4 5 5 4 3")
+    page.get_by_text("Check the map").click()
+    page.get_by_label("Scree plot, from 1 up to").fill("30")
+    page.get_by_role("button", name="Make the map").click()
+    refusal = page.locator("#job-form .fields .error")
+    expect(refusal).to_contain_text("“Scree plot, from 1 up to” is 30")
+    refusal.get_by_role("button").click()
+    expect(refusal).to_have_count(0)
+    assert submitted(page, service)["given_options"] == {"scree": 3}
+
+
 def test_a_slow_answer_is_given_up_for_a_newer_question(page, choose):
     page.route("**/v1/inspections", lambda route: None, times=1)
     with page.expect_request("**/v1/inspections") as slow:

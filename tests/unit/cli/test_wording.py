@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import pfds
 from pfds.options import Options
 from pfds_cli import app
-from tests.support.bad_inputs import CASES, COUNTS
+from tests.support.bad_inputs import CASES, COUNTS, SQUARE
 
 FIELDS = re.compile(rf"\b({'|'.join(name for name in Options.model_fields if '_' in name)})\b")
 
@@ -62,6 +62,18 @@ def test_a_remedy_works_as_the_command_words_it(code, text, options, tmp_path):
             assert first["code"] != code and first["remedies"], (advice, after.output)
         else:
             assert notice not in json.loads(after.stdout)["notices"], advice
+
+
+def test_what_a_request_file_holds_is_to_be_changed_there(tmp_path):
+    request = {"dissimilarities": COUNTS.values.tolist(), "conversion": "subtract"}
+    (path := tmp_path / "request.json").write_text(json.dumps(request))
+    advice = 'rename "dissimilarities" to "features" in the file and leave out "conversion" in'
+    assert advice in run(path, {}).output
+
+
+def test_a_flag_is_left_out_as_it_was_typed(tmp_path):
+    (path := tmp_path / "table").write_text(SQUARE)
+    assert "leave out --no-header." in run(path, {"--no-header": True}).output
 
 
 def test_a_plot_is_refused_in_the_flags_of_plots(tmp_path):

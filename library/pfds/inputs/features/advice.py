@@ -122,7 +122,7 @@ def _about_wild(
 def without_objects(names: list[str], count: int, options: Options) -> Offer:
     """The remedy of leaving some of `count` objects out, if enough remain to be mapped."""
     enough = count - len(names) > options.dimensions
-    return enough and remedies.without_objects(names, options.exclude_objects)
+    return enough and remedies.without_objects(names)
 
 
 def _swamping(
@@ -152,7 +152,7 @@ def _swamping(
         what = "amounts" if metric in (*_SHARES, "cosine") else "differences"
         yield notice(
             "column_swamps",
-            remedies.without_columns([name], options.exclude_columns),
+            remedies.without_columns([name]),
             step not in (options.standardize or ())
             and remedies.standardize(step, options.standardize),
             name=name,

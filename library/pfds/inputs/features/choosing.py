@@ -202,7 +202,7 @@ class Chooser:
         return ids
 
     def _doubt(self, key: str, name: str) -> None:
-        warn(key, remedies.without_columns([name], self.options.exclude_columns), name=name)
+        warn(key, remedies.without_columns([name]), name=name)
 
     def _check_is_meant_as_text(self, table: Table, column: int) -> None:
         """Measurements with a unit, a sign or too many gaps would otherwise be lost unnoticed."""
@@ -219,7 +219,7 @@ class Chooser:
         stray = [names[k] for k in numeric if unread(table, k)]
         others = len(numeric) - len(stray) > 1
         for k in sorted(table.texts.keys() & numeric):
-            drop = others and remedies.without_columns(stray, options.exclude_columns)
+            drop = others and remedies.without_columns(stray)
             groups = others and stray == [names[k]] and table.columns is not None
             groups = groups and not is_distinct(table.cells(k))
             check_numbers(
@@ -227,7 +227,7 @@ class Chooser:
             )
         if compared and options.metric != "gower":
             words = [names[k] for k in compared]
-            drop = bool(numeric) and remedies.without_columns(words, options.exclude_columns)
+            drop = bool(numeric) and remedies.without_columns(words)
             raise refusal("text_column", remedies.GOWER, drop, name=words[0])
         if not numeric and not compared:
             texts = any(

@@ -46,7 +46,7 @@ def test_labels_survive_the_encoding(encoding, labels):
 def test_an_encoding_can_be_named_and_a_guess_is_admitted():
     data = square(["Ω", "b", "c", "d"], ",").encode("cp1253")
     assert read(data, encoding="cp1253").labels[0] == "Ω"
-    assert "give its encoding" in read(data).warnings[0]
+    assert "set encoding" in read(data).warnings[0]
 
 
 @pytest.mark.parametrize("cell", ["", "NA", "nan", "#N/A", "null", "?"])

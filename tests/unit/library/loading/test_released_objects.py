@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import pfds
+from pfds.options import Options
 from tests.support.released import STORED, includes
 
 ANSWERS = json.loads((STORED / "library/answers_1.json").read_text())
@@ -47,6 +48,12 @@ def test_pickled_jobs_inspections_options_and_errors_are_whole(pickled):
     assert pickled["placements"].configuration.shape == (1, 2)
     assert includes(pickled["error"].errors[0], ANSWERS["error"][0])
     assert str(pickled["error"]) == ANSWERS["error"][0]["detail"]
+
+
+def test_pickled_options_get_the_default_of_an_option_that_is_newer():
+    state, options = Options(seed=3).__getstate__(), Options.__new__(Options)
+    options.__setstate__(state | {"__dict__": {"seed": 3}})
+    assert options == Options(seed=3)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")

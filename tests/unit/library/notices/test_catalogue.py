@@ -89,9 +89,9 @@ def test_no_error_of_ours_is_raised_with_a_sentence_of_its_own():
 
 def test_a_message_names_a_few_items_and_its_remedy_holds_them_all():
     labels = [f"{'x' * 900} {k}" for k in range(800)]
-    found = notice("empty_rows", remedies.without_objects(labels, ["a"]), labels=labels)
+    found = notice("empty_rows", remedies.without_objects(labels), labels=labels)
     assert "and 795 more" in found.message and len(found.message) < 600
-    assert found.remedies[0].set == {"exclude_objects": ["a", *labels]}
+    assert found.remedies[0].set == {"exclude_objects": labels}
 
 
 @pytest.mark.parametrize("label", ["`time_limit`", "{labels}", "Set seed to 1"])

@@ -5,11 +5,15 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import squareform
 
 import pfds
 from pfds.inputs.rereading import applied
 from tests.support.bad_inputs import CASES, COUNTS, RANKS, SQUARE, request
+from tests.support.data import cloud
 from tests.support.workbooks import xlsx
+
+OTUS = COUNTS.rename(lambda name: f"OTU_{name[1:]}")
 
 
 def notices(fields):
@@ -67,6 +71,24 @@ def test_measurements_keep_their_options_and_lose_those_of_a_matrix():
     assert [kind for kind, _ in offers({"dissimilarities": RANKS})] == ["features", "preferences"]
 
 
+@pytest.mark.parametrize(
+    "naming",
+    [{"columns": ["w", "x", "y"]}, {"exclude_objects": ["OTU_1"]}, {"attributes": OTUS[["w"]]}],
+    ids=lambda naming: next(iter(naming)),
+)
+def test_the_columns_are_not_offered_to_a_request_that_names_the_rows(naming):
+    assert offers({"features": OTUS}) == [(None, {"transpose": True})]
+    assert offers({"features": OTUS, **naming}) == []
+
+
+def test_several_sources_are_never_given_up_for_one():
+    def square(*values):
+        return {(i, j): values[i + j - 3] if i != j else 0 for i in (1, 2, 3) for j in (1, 2, 3)}
+
+    stray = {(i, j): i * j for i in range(1, 8) for j in range(1, 5)}
+    assert offers({"sources": xlsx(square(3, 4, 5), square(4, 4, 5), stray)}) == []
+
+
 def test_a_remedy_for_weights_changes_only_how_the_weights_are_read():
     fields = {"dissimilarities": [3, 4, 5], "weights": b"x,y,n,m\n1,2,1,2\n1,3,2,2\n2,3,1,1"}
     (doubt, *_) = pfds.inspect(**fields).notices
@@ -101,6 +123,22 @@ def test_an_option_without_effect_is_accepted_with_a_notice_on_its_field(name, v
     assert "no_effect" not in [
         n.code for n in pfds.inspect(**fields, **effective, **{name: value}).notices
     ]
+
+
+def test_ties_have_their_effect_at_the_level_that_comparing_by_row_implies():
+    assert pfds.inspect(preferences=RANKS, conditionality="row", ties="secondary").notices == []
+
+
+def test_a_remedy_keeps_the_names_that_are_already_left_out():
+    table = COUNTS.mul(np.arange(12) > 0, axis=0)
+    fields = {"features": table, "metric": "bray", "exclude_objects": ["p5"]}
+    assert offers(fields) == [(None, {"exclude_objects": ["p5", "p0"]})]
+
+
+def test_measurements_are_offered_for_what_the_table_is_and_no_other_reason():
+    assert offers({"dissimilarities": COUNTS, "labels": ["a"]}) == [("features", {})]
+    assert all(kind is None for kind, _ in offers({"dissimilarities": COUNTS, "knots": 3}))
+    assert offers({"dissimilarities": squareform(cloud(6))[:-1]}) == []
 
 
 def test_many_sources_with_one_fault_get_a_few_notices_and_a_count():
