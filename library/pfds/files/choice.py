@@ -1,7 +1,6 @@
 """The `sheet` option: one of a file's sheets, variables or matrices."""
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 
 from pfds.errors import refusal
 from pfds.files.hints import Hints
@@ -22,10 +21,6 @@ def asked_for(names: Sequence[str], hints: Hints, noun: str) -> int | None:
         return found[0]
     raise refusal(
         "no_such_sheet",
-        *(
-            remedies.sheet(names, names.index(name))
-            for name in get_close_matches(wanted[:100], names, 1)
-        ),
         noun=noun,
         name=wanted,
         names=names,

@@ -1,6 +1,7 @@
 """Other ways to read the main table. Each is offered only once it has been tried."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from pfds.errors import InputError, fault
-from pfds.files import read_rows
-from pfds.files.cells import holds_text
+from pfds.files import Hints, sheets_in
 from pfds.inputs.applicability import MAIN
-from pfds.inputs.features.labelling import label_column
+from pfds.inputs.likeness import measurements, top_of
 from pfds.inputs.main_table import hints_for
 from pfds.inputs.suiting import Request
 from pfds.limits import Limits
@@ -19,10 +19,10 @@ from pfds.notices import Notice, Remedy, collecting, remedies
 from pfds.notices.wording import worded
 from pfds.options import DATA, LISTS, Options
 from pfds.tables.table import Table
-from pfds_solver.arrays import Floats
 
 MOST_STEPS = 3
 """The remedies that a user may have to apply, one after another, to reach a map."""
+MOST_SHEETS = 5
 _OVERRIDES = ("sheet", "layout", "header", "decimal", "encoding", "columns")
 """Options that overrule what a file's content says."""
 _NO_TABLE = {
@@ -31,7 +31,7 @@ _NO_TABLE = {
     "uneven_rows", "wrong_encoding", "wrong_kind_of_data",
 }  # fmt: skip
 """The refusals that say that no table of the right shape was found."""
-_OF_PAIRS = {"ambiguous_value_column", "disconnected", "pair_repeated"}
+_OF_PAIRS = {"ambiguous_value_column", "disconnected", "not_symmetric", "pair_repeated"}
 """Those that measurements get when their first two columns make them look like a list of pairs."""
 _OF_MEASUREMENTS = {
     *_NO_TABLE,
@@ -79,9 +79,8 @@ class Rereading:
         # If another sheet is the table, then this one was never meant, as whatever kind.
         other_sheet = any("sheet" in way.set for way in found)
         if (of_the_table or cause.code == "option_does_not_apply") and not other_sheet:
-            kinds = self._that_work(self._kinds(cause, doubts), MOST_STEPS, main)
             # For an option that does not apply, a kind is a remedy only if it keeps that option.
-            found = [way for way in kinds if cause.field not in way.set] + found
+            found = [way for way in self._kinds(cause, main) if cause.field not in way.set] + found
         entry = fault(worded(cause, remedies=found + cause.remedies), error.errors[0]["pointer"])
         wider = type(error).of([entry, *error.errors[1:]])
         wider.met_limit |= self.met_limit
@@ -101,15 +100,28 @@ class Rereading:
         return worded(warning, remedies=ways)
 
     def _readings(self, cause: Notice, doubts: list[Notice]) -> list[Remedy]:
-        """Without an option that overrules the content, or by the remedy of an earlier doubt."""
+        """Without an option that overrules the content, by an earlier doubt, or another sheet."""
+        if cause.code not in {*_NO_TABLE, "not_a_number"}:
+            return []
         given = [name for name in _OVERRIDES if getattr(self.request.options, name) is not None]
         guesses = [*map(remedies.detected, given), *(w for doubt in doubts for w in doubt.remedies)]
-        if cause.code == "not_a_number":
-            # It may be a slip, which no other sheet corrects.
+        tables, asked = self._tables(), self.request.options.sheet
+        # A cell that is no number, on a sheet that holds a table, is a slip that no other corrects.
+        is_slip = cause.code == "not_a_number" and (not isinstance(asked, str) or asked in tables)
+        if tables or cause.code == "not_a_number":
             guesses = [guess for guess in guesses if "sheet" not in guess.set]
-        elif cause.code not in _NO_TABLE:
-            return []
+        if not is_slip:
+            guesses += [remedies.sheet(tables, k) for k in range(len(tables))[:MOST_SHEETS]]
         return [g for g in guesses if all(g.set != known.set for known in cause.remedies)]
+
+    def _tables(self) -> list[str]:
+        """The sheets that hold one, if the data are a workbook."""
+        data = self.fields[self.request.field]
+        with self._trying():
+            if isinstance(data, bytes | bytearray):
+                is_rows = self.request.field != "dissimilarities"
+                return sheets_in(data, Hints(self.limits, features=is_rows))
+        return []
 
     def _shapes(self, cause: Notice) -> list[Remedy]:
         """One matrix for data sent as something else; for a matrix, a graph or a list of pairs."""
@@ -119,37 +131,44 @@ class Rereading:
             return []
         if self.request.field != "dissimilarities":
             return [remedies.AS_MATRIX]
-        if self._table is not None and self._table.values.shape[1] == 2:
+        width = self._top.values.shape[-1] if self._top else 0
+        if width == 2:
             return [remedies.AS_GRAPH]
-        return [remedies.AS_PAIRS] if cause.code == "not_square" else []
+        return [remedies.AS_PAIRS] if cause.code == "not_square" and width < 10 else []
 
-    def _kinds(self, cause: Notice, doubts: list[Notice]) -> list[Remedy]:
+    def _kinds(self, cause: Notice, main: Fields) -> list[Remedy]:
         """Measurements and preferences, for data that were sent as a matrix and are unlike one."""
         if self.request.field != "dissimilarities":
             return []
         if cause.code == "wrong_kind_of_data":
-            return [remedies.AS_FEATURES]
-        axes_differ = any(doubt.code == "matched_by_position" for doubt in doubts)
-        is_cause = cause.code in _OF_MEASUREMENTS or (cause.code == "not_symmetric" and axes_differ)
-        if not is_cause or self._table is None:
+            return self._that_work([remedies.AS_FEATURES], MOST_STEPS, main)
+        if cause.code not in _OF_MEASUREMENTS or self._top is None:
             return []
-        if (x := _measurements(self._table, cause)) is None:
+        x = measurements(self._top, cause.code in _OF_PAIRS, cause.code != "not_a_number")
+        if x is None:
             return []
+        kinds = [remedies.AS_FEATURES]
         if x.shape[1] > 2 and (np.sort(x) == np.arange(1, x.shape[1] + 1)).all():
-            return [remedies.AS_FEATURES, remedies.AS_PREFERENCES]
-        return [remedies.AS_FEATURES]
+            kinds.append(remedies.AS_PREFERENCES)
+        top = {**main, "dissimilarities": self._top, "sheet": None, "exclude_objects": None}
+        return self._that_work(kinds, MOST_STEPS, top)
 
     @cached_property
-    def _table(self) -> Table | None:
-        """The dissimilarities read as rows of cells, if they can be."""
+    def _top(self) -> Table | None:
+        """The first rows of the dissimilarities, if they can be read as rows of cells."""
         options = Options(**{name: getattr(self.request.options, name) for name in _OVERRIDES})
+        with self._trying():
+            return top_of(self.fields["dissimilarities"], hints_for(options, self.limits))
+        return None
+
+    @contextmanager
+    def _trying(self) -> Iterator[None]:
+        """An attempt whose warnings and refusal nobody is to see."""
         try:
             with collecting():
-                table = read_rows(self.fields["dissimilarities"], hints_for(options, self.limits))
+                yield
         except InputError as error:
             self.met_limit |= error.met_limit
-            return None
-        return table if table.values.ndim == 2 and table.values.size else None
 
     def _that_work(self, guesses: list[Remedy], steps: int, fields: Fields) -> list[Remedy]:
         suited = (self.request.suited_remedy(guess, self.request.field) for guess in guesses)
@@ -166,19 +185,3 @@ class Rereading:
                 return False
             return self._is_accepted(applied(fields, ways[0]), steps - 1)
         return True
-
-
-def _measurements(table: Table, cause: Notice) -> Floats | None:
-    """The table's columns of numbers; None if it is more like a faulty matrix or list of pairs."""
-    column = label_column(table, set(), by_content=True)
-    labels = table.rows or (None if column is None else table.cells(column))
-    numeric = [k for k in range(len(table.names)) if k != column and not holds_text(table, k)]
-    x, size = table.values[:, numeric], min(len(table.values), len(numeric))
-    if size < 2 or (cause.code in _OF_PAIRS and not labels):
-        return None
-    columns_name_the_rows = 2 * len({*(labels or table.cells(0))} & {*(table.columns or ())}) > size
-    corner = x[: min(size, 20), : min(size, 20)]
-    mirrored = size > 2 and np.mean(corner == corner.T) > 0.8 and not corner.diagonal().any()
-    # A slip in a square may hide that its first column is numbered labels.
-    square_with_slip = cause.code == "not_a_number" and abs(len(x) - len(numeric)) <= 1
-    return None if columns_name_the_rows or mirrored or square_with_slip else x

@@ -37,6 +37,8 @@ class Request:
         of_a_side_table = about in DATA and about not in MAIN
         if of_a_side_table and (remedy.send_as or changes.keys() & _OF_THE_MAIN_TABLE):
             return None
+        if about == "preferences" and "categorical" in changes:
+            return None  # their text columns do not become attributes
         for name in ("exclude_objects", "exclude_columns"):
             if changes.get(name):
                 changes[name] = [

@@ -198,7 +198,7 @@ class Chooser:
             and table.rows is None
             and guesses.may_be_id(table.values)
         ):
-            warn("first_column_guessed.ids", remedies.as_labels(names[0]))
+            warn("first_column_guessed.ids", len(numeric) > 2 and remedies.as_labels(names[0]))
         return ids
 
     def _doubt(self, key: str, name: str) -> None:

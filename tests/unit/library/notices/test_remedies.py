@@ -4,6 +4,7 @@ import pickle
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.spatial.distance import squareform
 
@@ -47,10 +48,23 @@ def test_each_remedy_ends_its_notice_and_reaches_a_map(code, text, options):
 
 @pytest.mark.parametrize(
     "text",
-    ["", "\n\n", "Notes\nby hand", SQUARE.replace("7.25", "7.2S", 1), SQUARE.replace(",7.25", "", 1), SQUARE.rpartition("d,5")[0], "a b 3\na c 4\nb c 5\na b 6", "1 2 3\n1 3 4\n2 3 5\n1 2 6\n3 4 1"],
+    ["", "\n\n", "Notes\nby hand", SQUARE.replace("7.25", "7.2S", 1), SQUARE.replace(",7.25", "", 1), SQUARE.rpartition("d,5")[0], "i,j,d\n1,2,3\n1,3,4o\n2,3,5\n1,4,1\n2,4,2\n3,4,2", "a b 3\na c 4\nb c 5\na b 6", "1 2 3\n1 3 4\n2 3 5\n1 2 6\n3 4 1"],
 )  # fmt: skip
 def test_a_faulty_matrix_is_not_taken_for_measurements(text):
     assert offers({"dissimilarities": text.encode()}) == []
+
+
+@pytest.mark.parametrize("n", [5, 30, 260])
+@pytest.mark.parametrize("header", [True, False])
+@pytest.mark.parametrize("index", [True, False])
+def test_a_square_that_has_lost_a_line_is_not_taken_for_measurements(n, header, index):
+    square = pd.DataFrame(squareform(cloud(n)).round(2), [f"r{k}" for k in range(n)]).add_prefix(
+        "V"
+    )
+    for faulty in (square.drop(index="r1"), square.drop(columns="V2")):
+        with pytest.raises(pfds.InputError) as caught:
+            pfds.inspect(faulty.to_csv(header=header, index=index).encode())
+        assert not any(way.send_as for way in caught.value.notices[0].remedies)
 
 
 def test_a_wrong_sheet_is_answered_with_the_right_one():
@@ -62,7 +76,12 @@ def test_a_wrong_sheet_is_answered_with_the_right_one():
     )
     matrix = cells([[0, 3, 4], [3, 0, 5], [4, 5, 0]])
     assert offers({"dissimilarities": xlsx(towns, matrix)}) == [(None, {"sheet": "sheet 2"})]
-    assert offers({"dissimilarities": xlsx(matrix, towns), "sheet": 2}) == [(None, {"sheet": None})]
+    assert offers({"dissimilarities": xlsx(matrix, towns), "sheet": 2}) == [
+        (None, {"sheet": "sheet 1"})
+    ]
+    assert offers({"dissimilarities": xlsx(towns, matrix), "sheet": "shet 1"}) == [
+        (None, {"sheet": "sheet 2"})
+    ]
 
 
 def test_measurements_keep_their_options_and_lose_those_of_a_matrix():
