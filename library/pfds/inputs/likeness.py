@@ -56,12 +56,12 @@ def measurements(table: Table, read_as_pairs: bool, slips_allowed: bool) -> Floa
 
 
 def _has_a_diagonal(x: Floats) -> bool:
-    """Whether one value runs down from the corner, shifted perhaps by a lost or repeated line."""
-    size, nearly_square = min(x.shape), abs(x.shape[0] - x.shape[1]) <= 2
+    """Whether one value runs down from the corner, shifted perhaps by lost or repeated lines."""
+    size, shift = min(x.shape), abs(x.shape[0] - x.shape[1])
     i, j = np.indices(x.shape)
     for mark in {0.0, 1.0, x[0, 0]}:
-        rows = np.count_nonzero(((x == mark) & (abs(i - j) <= 1))[:size].any(axis=1))
+        rows = np.count_nonzero(((x == mark) & (abs(i - j) <= min(shift, 2)))[:size].any(axis=1))
         is_rare = np.count_nonzero(x == mark) <= 1.5 * size and size > 3
-        if rows > 0.7 * size and (nearly_square or is_rare):
+        if rows > 0.7 * size and (shift <= 2 or is_rare):
             return True
     return False

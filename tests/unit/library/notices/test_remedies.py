@@ -61,7 +61,11 @@ def test_a_square_that_has_lost_a_line_is_not_taken_for_measurements(n, header, 
     square = pd.DataFrame(squareform(cloud(n)).round(2), [f"r{k}" for k in range(n)]).add_prefix(
         "V"
     )
-    for faulty in (square.drop(index="r1"), square.drop(columns="V2")):
+    for faulty in (
+        square.drop(index="r1"),
+        square.drop(index=["r0", "r3"]),
+        square.drop(columns="V2"),
+    ):
         with pytest.raises(pfds.InputError) as caught:
             pfds.inspect(faulty.to_csv(header=header, index=index).encode())
         assert not any(way.send_as for way in caught.value.notices[0].remedies)
