@@ -32,6 +32,11 @@ def test_ended_jobs_are_as_they_were_and_the_others_finish(answers, tmp_path):
                 continue
             assert includes(job, then["job"])
             if job["result"]:
+                said = [(n["code"], n["message"]) for n in job["result"]["notices"]]
+                assert said == [("uncoded", text) for text in then["job"]["result"]["warnings"]]
+                other = then["request"] | {"seed": 77}
+                headers = {"Idempotency-Key": key}
+                assert service.http.post("/v1/jobs", json=other, headers=headers).status_code == 422
                 assert service.http.get(job["links"]["trajectory"]).json() == then["trajectory"]
                 result = client.result(job["id"])
                 frames = then["configurations"]["configurations"]

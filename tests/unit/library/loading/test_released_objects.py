@@ -37,6 +37,7 @@ def test_a_saved_or_pickled_result_is_whole(name, pickled, tmp_path):
     pickled[name].save(tmp_path / "again.npz")
     for result in (saved, pickled[name], pfds.load(tmp_path / "again.npz")):
         assert includes(result.model_dump(mode="json"), ANSWERS[name])
+        assert [each.message for each in result.notices] == ANSWERS[name]["warnings"] != []
         assert result == saved and result.options == saved.options
         assert result.configurations()[1].shape[1:] == result.configuration.shape
 
