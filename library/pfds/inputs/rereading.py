@@ -23,6 +23,9 @@ from pfds.tables.table import Table
 MOST_STEPS = 3
 """The remedies that a user may have to apply, one after another, to reach a map."""
 MOST_SHEETS = 5
+"""Those that are tried."""
+WIDEST_PAIR_LIST = 9
+"""A table with more columns is not tried as a list of pairs."""
 _OVERRIDES = ("sheet", "layout", "header", "decimal", "encoding", "columns")
 """Options that overrule what a file's content says."""
 _NO_TABLE = {
@@ -40,8 +43,8 @@ _OF_MEASUREMENTS = {
     "not_a_number",
     "option_does_not_apply",
 }
-_REARRANGING = {*_OVERRIDES, "transpose", "label_column"}
-"""Options that can change what the objects and the columns are."""
+_REARRANGING = {"sheet", "layout", "header", "transpose", "label_column"}
+"""Options that can change which objects there are."""
 _NAMING = {*DATA, *LISTS} - {*MAIN, "standardize"}
 """Fields that name the objects or the columns."""
 Fields = Mapping[str, Any]
@@ -134,7 +137,9 @@ class Rereading:
         width = self._top.values.shape[-1] if self._top else 0
         if width == 2:
             return [remedies.AS_GRAPH]
-        return [remedies.AS_PAIRS] if cause.code == "not_square" and width < 10 else []
+        return (
+            [remedies.AS_PAIRS] if cause.code == "not_square" and width <= WIDEST_PAIR_LIST else []
+        )
 
     def _kinds(self, cause: Notice, main: Fields) -> list[Remedy]:
         """Measurements and preferences, for data that were sent as a matrix and are unlike one."""
