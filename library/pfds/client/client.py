@@ -5,6 +5,7 @@ import random
 import secrets
 import ssl
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from io import BytesIO
 from json import JSONDecodeError
 from time import monotonic, sleep
@@ -16,9 +17,8 @@ from pydantic import ValidationError
 
 from pfds import errors
 from pfds.client.request import form_of
-from pfds.errors import InputError, JobError, ServiceError, UnavailableError, fault, refusal
+from pfds.errors import InputError, JobError, ServiceError, UnavailableError, refusal
 from pfds.notices import notice
-from pfds.notices.record import uncoded
 from pfds.options.arguments import Arguments
 from pfds.options.signatures import with_options
 from pfds.reporting.outcome import from_archive
@@ -241,20 +241,15 @@ def _job(response: httpx.Response) -> Job:
 def _error(response: httpx.Response) -> Exception:
     """The error that the service raised, raised again here."""
     status = response.status_code
+    kind = _BY_STATUS.get(status, ServiceError)
     try:
         problem = response.json()
-        faults = problem.get("errors") or [fault(uncoded(str(problem["detail"])))]
-    except (ValueError, KeyError, TypeError, AttributeError):
-        faults = [
-            fault(
-                notice(
-                    "not_pfds.status",
-                    url=response.url,
-                    status=status,
-                    reason=response.reason_phrase,
-                )
-            )
-        ]
-    error = _BY_STATUS.get(status, ServiceError).of(faults)
+        error = kind(str(problem["detail"]))
+        # A proxy's answer may have `errors` of another form.
+        with suppress(KeyError, TypeError):
+            error = kind.of(problem["errors"] or error.errors)
+    except (ValueError, KeyError, TypeError):
+        reason = response.reason_phrase
+        error = kind(notice("not_pfds.status", url=response.url, status=status, reason=reason))
     error.status = status
     return error
