@@ -185,9 +185,8 @@ class JobStore:
 
     def trajectory(self, owner: str, job_id: str) -> tuple[Trajectory, ResultDocument | None]:
         table, frames, result = self._ask("read", owner, job_id, "table:0", "frames", "result")
-        return codec.decode_trajectory(
-            table, frames
-        ), result and ResultDocument.model_validate_json(result)
+        found = result and ResultDocument.model_validate_json(result)
+        return codec.decode_trajectory(table, frames), found
 
     def outcome(self, owner: str, job_id: str, with_trajectory: bool = False) -> Outcome:
         parts = (

@@ -32,6 +32,7 @@ from pfds.files import (
     stream,
     workbook,
 )
+from pfds.files.choice import refuse_sheet
 from pfds.files.hints import Hints, MismatchError
 from pfds.files.sheet import Sheet, sheets, trimmed
 from pfds.notices import note, remedies, tentative
@@ -106,8 +107,7 @@ def _final() -> Iterator[None]:
 def _unpacked(given: Any, hints: Hints) -> Matrix | Table | str:
     """What a format that describes itself holds, or else the text for the general reader."""
     if not isinstance(given, bytes | bytearray):
-        if hints.sheet is not None:
-            raise refusal("no_such_sheet.none", remedies.without("sheet"))
+        refuse_sheet(hints)
         return Table.of(given, pairs=not hints.features)
     with _final():
         content: Matrix | Table | str = containers.unpack(given, hints)

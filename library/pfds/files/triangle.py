@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from pfds.files.hints import MismatchError
-from pfds.notices import notice, remedies, warn
+from pfds.files.hints import MismatchError, mismatch
+from pfds.notices import remedies, warn
 from pfds.notices.sentences import Offer
 from pfds.options import Layout
 from pfds.tables.matrix import Matrix, by_label
@@ -52,7 +52,7 @@ class Block:
             raise self.mismatch("layout_mismatch.diagonal")
 
     def mismatch(self, key: str, /, *offers: Offer, **values: Any) -> MismatchError:
-        return MismatchError(notice(key, *offers, **values), len(self.lengths))
+        return mismatch(key, *offers, fitting=len(self.lengths), **values)
 
     def not_square(self) -> MismatchError:
         return self.mismatch("not_square", rows=len(self.lengths), columns=max(self.lengths))

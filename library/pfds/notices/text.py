@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from difflib import get_close_matches
 
 
 def plain(text: str) -> str:
@@ -17,6 +18,13 @@ def shortened(text: str, most: int) -> str:
 def quoted(text: object) -> str:
     """A user's text, short and on one line."""
     return repr(shortened(str(text), 60))
+
+
+def closest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that a mistyped one most resembles, whatever the case; None if none does."""
+    folded = {each.casefold(): each for each in known}
+    close = get_close_matches(name[:100].casefold(), folded, 1)
+    return folded[close[0]] if close else None
 
 
 def counted(number: int, noun: str) -> str:

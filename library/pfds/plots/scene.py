@@ -2,14 +2,13 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pfds.errors import refusal
 from pfds.notices import remedies
-from pfds.notices.text import quoted
+from pfds.notices.text import closest, quoted
 from pfds.plots.parameters import USUAL_FEATURES, Parameters
 from pfds.reporting.outcome import Outcome
 from pfds.schema.result import Attribute, FeatureScore, Group, ResultDocument
@@ -100,16 +99,15 @@ def rival_map(outcome: Outcome, number: int) -> Floats:
 def _check(field: str, names: list[str], known: Collection[str], what: str) -> None:
     for name in names:
         if name not in known:
-            folded = {option.casefold(): option for option in known}
-            close = get_close_matches(name[:100].casefold(), folded, 1)
+            close = closest(name, known)
             raise refusal(
                 "invalid_plot.name",
                 at=f"/{field}",
                 name=field,
                 wanted=name,
                 what=what,
-                close=folded[close[0]] if close else None,
-                known=None if close else known,
+                close=close,
+                known=known if close is None else None,
             )
 
 

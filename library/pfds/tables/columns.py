@@ -1,9 +1,9 @@
 """Finding the columns that a user names."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 from pfds.errors import refusal
+from pfds.notices.text import closest
 
 
 def find(wanted: Iterable[str | int], names: list[str], field: str) -> list[int]:
@@ -18,14 +18,13 @@ def find(wanted: Iterable[str | int], names: list[str], field: str) -> list[int]
         elif item.isascii() and item.isdigit() and len(item) < 10 and 0 < int(item) <= len(names):
             found.append(int(item) - 1)
         else:
-            folded = {name.casefold(): name for name in names[:2000]}
-            close = [folded[name] for name in get_close_matches(item[:100].casefold(), folded, 1)]
+            close = closest(item, names[:2000])
             raise refusal(
                 "no_such_column",
                 name=field,
                 wanted=[item],
-                close=close[0] if close else None,
-                names=None if close else names,
+                close=close,
+                names=names if close is None else None,
             )
     if len(set(found)) < len(found):
         raise refusal("invalid_value.column_twice", name=field)

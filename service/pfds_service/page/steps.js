@@ -3,7 +3,7 @@
 import { announce, listOf, setList } from "./controls.js";
 import { $, element } from "./dom.js";
 
-export const STEPS = {
+const STEPS = {
   zscore: "Columns to z-scores",
   range: "Columns from 0 to 1",
   community: "The usual rule for species counts",

@@ -216,14 +216,13 @@ class Chooser:
     def _check(self, table: Table, numeric: list[int], compared: list[int]) -> None:
         names, options = table.names, self.options
         # A remedy is for all such columns at once, and only if a table remains.
-        stray = [names[k] for k in numeric if unread(table, k)]
-        others = len(numeric) - len(stray) > 1
-        for k in sorted(table.texts.keys() & numeric):
-            drop = others and remedies.without_columns(stray)
-            groups = others and stray == [names[k]] and table.columns is not None
-            groups = groups and not is_distinct(table.cells(k))
+        if stray := sorted(k for k in numeric if unread(table, k)):
+            first, others = stray[0], len(numeric) - len(stray) > 1
+            drop = others and remedies.without_columns([names[k] for k in numeric if k in stray])
+            groups = others and len(stray) == 1 and table.columns is not None
+            groups = groups and not is_distinct(table.cells(first))
             check_numbers(
-                table, k, drop, groups and remedies.as_groups(names[k], options.categorical)
+                table, first, drop, groups and remedies.as_groups(names[first], options.categorical)
             )
         if compared and options.metric != "gower":
             words = [names[k] for k in compared]
