@@ -6,6 +6,7 @@ from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
+from pfds_solver.search.generations import Search
 from scipy.spatial.distance import pdist
 
 import pfds
@@ -15,7 +16,6 @@ from pfds_solver.engine import Run, advance
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize.polish import Polish
 from pfds_solver.problem import Problem, SolverOptions
-from pfds_solver.search.generations import Search
 from pfds_solver.sequence import FINDING_THE_MAP
 from pfds_solver.stage import Findings
 from tests.support.networks import as_sparse, near_pairs, stress_from

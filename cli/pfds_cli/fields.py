@@ -43,7 +43,7 @@ Url = Annotated[
 ApiKey = Annotated[str | None, Option(envvar="PFDS_API_KEY", help="The service's key.")]
 
 _METAVARS = {"lambdas": "auto|JSON|A,B,...", "metric": "NAME", "encoding": "NAME"}
-_METAVARS |= {"name": "TEXT", "webhook": "URL"}
+_METAVARS |= {"effort": "quick|standard|thorough|NUMBER", "name": "TEXT", "webhook": "URL"}
 _METAVARS |= {"sheet": "NAME", "label_column": "NAME", **dict.fromkeys(LISTS, "A,B,...")}
 
 

@@ -13,13 +13,13 @@ from typer import Argument, Option
 from pfds.client import Client
 from pfds.errors import PfdsError, ServiceError
 from pfds.notices.text import counted, plain
-from pfds.results.progress import progress_bar
+from pfds.results.progress import left, progress_bar
 from pfds.schema.job import Job, Status
 from pfds_cli.failing import complain, exit_code
 from pfds_cli.fields import ApiKey
 from pfds_cli.outputs import Output, Outputs, Plot, TableFile
 from pfds_cli.plot_flags import taken_from, with_plot_flags
-from pfds_cli.printing import print_result
+from pfds_cli.printing import point, print_result
 from pfds_cli.wording import FLAGS
 
 app = typer.Typer(
@@ -63,12 +63,12 @@ def _print_json(document: Any) -> None:
 def _print(job: Job, as_json: bool) -> None:
     if as_json:
         return _print_json(job.model_dump(mode="json"))
-    hook = job.webhook
+    hook, now = job.webhook, job.progress
     facts = {
         "id": job.id,
         "name": job.name,
         "status": job.status
-        + f" ({job.progress.phase}, {job.progress.fraction:.0%})" * (job.status is Status.RUNNING),
+        + f" ({now.phase}, {now.fraction:.0%}{left(now)})" * (job.status is Status.RUNNING),
         "objects": job.objects and f"{job.objects:,}",
         "Stress-1": None if job.stress_1 is None else f"{job.stress_1:.6g}",
         "stop reason": job.result and job.result.stop_reason,
@@ -160,6 +160,21 @@ def fetch(
     def write(job_id: str) -> None:
         print_result(result := client.result(job_id), None, as_json)
         outputs.write(Path(job_id), result)
+
+    with _service(url, api_key) as client:
+        _each([job_id], write)
+
+
+@app.command()
+def peek(job_id: Id, url: Url, api_key: ApiKey = None, as_json: Json = False) -> None:
+    """Print a running job's best map so far. The job goes on."""
+
+    def write(job_id: str) -> None:
+        best = client.map_so_far(job_id)
+        if as_json:
+            return _print_json(best.model_dump())
+        fit = f"Stress-1 {best.stress_1:.6g}{' so far' * best.partial}"
+        return print(*map(point, best.labels, best.configuration), "", fit, sep="\n")
 
     with _service(url, api_key) as client:
         _each([job_id], write)

@@ -1,14 +1,14 @@
 """What the command shows on a terminal."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import orjson
 
 from pfds.notices import Notice
 from pfds.notices.text import plain
-from pfds.reporting.interpretation import stated
+from pfds.reporting.interpretation import evidence, stated
 from pfds.results import Result
 from pfds.schema.inspection import Input
 from pfds_cli.analyses import analyses
@@ -68,18 +68,23 @@ def table(result: Result) -> Iterator[str]:
 def _points(result: Result) -> Iterator[str]:
     points = dict(zip(result.labels, result.configuration, strict=True))
     for label in result.order or result.labels:
-        yield " ".join(f"{value:12.5g}" for value in points[label]) + f"  {plain(label)}"
+        yield point(label, points[label])
+
+
+def point(label: str, place: Iterable[float]) -> str:
+    return " ".join(f"{value:12.5g}" for value in place) + f"  {plain(label)}"
 
 
 def _verdict(result: Result) -> str:
-    search = result.search
     if result.optimality.proven:
         how = "the exact order" if result.optimality.method == "exact_order" else "the lower bound"
         return f"Proven best, by {how}."
+    search, advice = result.search, ""
     if not search.rounds:
-        return "Not proven best, and no search was run; --search-rounds N looks for a better map."
-    times = "once" if search.times_best_found == 1 else f"{search.times_best_found} times"
-    return f"Not proven best; reached {times} in {search.rounds:,} search rounds."
+        advice = " --search-rounds N looks for a better map."
+    elif search.times_best_found == 1:
+        advice = " More --effort may find a better map."
+    return f"Not proven best; {evidence(search)}.{advice}"
 
 
 def print_result(

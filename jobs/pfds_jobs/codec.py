@@ -26,6 +26,7 @@ from pfds.inputs.notes import Notes
 from pfds.inputs.submission import Submission
 from pfds.notices import Notice
 from pfds.options import Layout, Options
+from pfds.options.job import EARLY_OPTIONS
 from pfds.reporting.report import Details, Everyone
 from pfds_jobs import migrations
 from pfds_jobs.migrations import CHECKPOINT_FORMAT, FORMAT
@@ -81,7 +82,7 @@ def encode(value: Any, version: int = FORMAT, brief: bool = False) -> list[Bytes
             return {"array": item.dtype.str, "shape": item.shape, "at": start}
         if isinstance(item, Options):
             changed, dumped = item.model_dump(exclude_defaults=True), item.model_dump(mode="json")
-            names = dict.fromkeys([*migrations.OPTION_ORDER.split(), *sorted(dumped)])
+            names = dict.fromkeys([*EARLY_OPTIONS, *sorted(dumped)])
             return {"options": {k: dumped[k] for k in names if kept("options", k, k in changed)}}
         if isinstance(item, Notice):
             return {"notice": item.model_dump(mode="json")}

@@ -10,9 +10,9 @@ from typing import Any
 
 from pfds.notices.record import uncoded
 
-FORMAT = 3
+FORMAT = 4
 """Of jobs, inputs and results."""
-CHECKPOINT_FORMAT = 3
+CHECKPOINT_FORMAT = 4
 """Of the solver's state. A job whose checkpoint has another number starts again from its input."""
 
 Fields = dict[str, Any]
@@ -56,11 +56,3 @@ FIRST_FIELDS = {
 that its idempotency key still finds the job after an upgrade."""
 FIRST_NAMES = {"notices": "warnings"}
 """What a fingerprint calls the fields that have been renamed since format 1."""
-OPTION_ORDER = (
-    "dimensions level ties knots model conditionality lambdas search_rounds certify time_limit "
-    "seed weight_power metric conversion ceiling power symmetrize normalize tolerance cutoff "
-    "max_iterations layout weights_layout header decimal encoding sheet transpose label_column "
-    "columns exclude_columns exclude_objects missing standardize pseudocount negative paths "
-    "categorical permutations scree stability replicates"
-)
-"""The order in which a fingerprint takes the options. Later ones follow alphabetically."""

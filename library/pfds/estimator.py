@@ -15,14 +15,14 @@ from sklearn.utils.validation import check_is_fitted, check_non_negative, valida
 
 from pfds.errors import PfdsWarning, amended, refusal
 from pfds.local import solve
-from pfds.notices import Notice, remedies
+from pfds.notices import Notice, notice, remedies
 from pfds.notices.wording import MAIN_FIELDS, Wording
 from pfds.options import Metric, usual_spelling
 from pfds.results import Result
 from pfds.tables.table import Table
 from pfds_solver.arrays import Floats
 
-_OWN = ("level", "standardize", "weight_power", "search_rounds", "time_limit")
+_OWN = ("level", "standardize", "weight_power", "effort", "search_rounds", "time_limit")
 _NOT_OPTIONS = {
     "dimensions": "n_components",
     "metric": "metric",
@@ -77,16 +77,16 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
         None is the seed 0, so results repeat.
     verbose : int
         Above 0, show a progress bar.
-    level, standardize, weight_power, search_rounds, time_limit
+    level, standardize, weight_power, effort, search_rounds, time_limit
         As in `pfds.solve`.
     options : dict
         Any other arguments of `pfds.solve`.
     dissimilarity : str
         The older name of `metric`. Likewise, metric=True or False means `metric_mds`.
     n_init, init, max_iter, eps, n_jobs
-        Accepted as scikit-learn's MDS has them, and without effect. The search replaces `n_init`
-        and `init`: set `search_rounds` for more of it. Descents run until they converge: set
-        `time_limit` to bound them. Threads follow BLAS's limit.
+        Accepted as scikit-learn's MDS has them, and without effect. Threads follow BLAS's limit.
+        `effort` and `time_limit` take the place of `n_init`, `max_iter` and `eps`, and a warning
+        says so when one of those is set.
 
     Attributes
     ----------
@@ -104,6 +104,8 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
         For each of the result's notices, which it holds as `notice`.
     """
 
+    effort: str | float | None = None
+    """An estimator that was pickled without one has the default."""
     result_: Result
     embedding_: Floats
     _rows: Any
@@ -122,6 +124,7 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
         level: str | None = None,
         standardize: Any = None,
         weight_power: float | None = None,
+        effort: str | float | None = None,
         search_rounds: int | None = None,
         time_limit: float | None = None,
         options: Mapping[str, Any] | None = None,
@@ -135,7 +138,7 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
         self.n_components, self.metric, self.metric_params = n_components, metric, metric_params
         self.metric_mds, self.normalized_stress = metric_mds, normalized_stress
         self.random_state, self.verbose, self.level = random_state, verbose, level
-        self.standardize, self.weight_power = standardize, weight_power
+        self.standardize, self.weight_power, self.effort = standardize, weight_power, effort
         self.search_rounds, self.time_limit, self.options = search_rounds, time_limit, options
         self.dissimilarity, self.n_init, self.init = dissimilarity, n_init, init
         self.max_iter, self.eps, self.n_jobs = max_iter, eps, n_jobs
@@ -173,7 +176,8 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
         self.stress_ = result.stress_1 if normalized else raw
         self.n_iter_ = max(1, sum(row.iterations for row in result.trajectory))
         self._n_features_out = self.n_components
-        for each in result.notices:
+        unused = [name for name in ("n_init", "max_iter", "eps") if getattr(self, name) is not None]
+        for each in [notice("no_effect.estimator", names=unused)] * bool(unused) + result.notices:
             warnings.warn(PfdsWarning(_ParameterWording().suited(each)), stacklevel=2)
         return self
 

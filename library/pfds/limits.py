@@ -28,6 +28,7 @@ class Limits(BaseSettings):
     max_fitted_objects: int = Field(5_000, ge=2)
     """At the interval and ordinal levels, which hold all pairs in sorted order."""
     max_lambdas: int = Field(100_001, ge=1)
+    max_effort: int = Field(100_000, ge=1)
     max_search_rounds: int = Field(1_000_000, ge=0)
     max_replicates: int = Field(10_000, ge=2)
     max_permutations: int = Field(99_999, ge=0)

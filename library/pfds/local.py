@@ -12,7 +12,8 @@ from pfds.notices import notice
 from pfds.options.arguments import Arguments
 from pfds.options.signatures import with_options
 from pfds.reporting.outcome import Outcome
-from pfds.reporting.report import progress, report
+from pfds.reporting.report import report
+from pfds.reporting.running import progress
 from pfds.results import Result
 from pfds.results.frames import Origin
 from pfds.results.progress import OnProgress, progress_bar
@@ -38,7 +39,7 @@ def solve_fields(fields: Mapping[str, Any], on_progress: OnProgress | None = Non
     limits = Limits.load()
     with one_blas_thread() as threads:
         submission = prepare(with_files_read(fields, limits), limits)
-        model, run = submission.model(), new_run()
+        model, run, began = submission.model(), new_run(), monotonic()
         model.pairs.threads = threads
         while not run.done:
             until = monotonic() + 0.1
@@ -47,7 +48,7 @@ def solve_fields(fields: Mapping[str, Any], on_progress: OnProgress | None = Non
             except NonFiniteError as error:
                 raise JobError(notice("no_result.local", reason=error)) from error
             if on_progress is not None:
-                on_progress(progress(run, model))
+                on_progress(progress(run, model).after(monotonic() - began))
         document, details = report(submission, model, run.found)
     return Result.of(
         Outcome(document, submission.options, details, run.found.trajectory), Origin.of(fields)

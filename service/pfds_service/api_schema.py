@@ -36,7 +36,12 @@ def document(app: FastAPI) -> dict[str, Any]:
     if root := app.state.context.settings.root_path:
         spec["servers"] = [{"url": root}]
     spec["components"]["schemas"] = dict(sorted(schemas.items()))
-    for name, optional in (("Result", PER_OBJECT), ("Configurations", {"objects"})):
+    for name, optional in (
+        ("Result", PER_OBJECT),
+        ("SearchSummary", {"starts"}),
+        ("Configuration", {"stress", "stress_1", "partial"}),
+        ("Configurations", {"objects"}),
+    ):
         schemas[name]["required"] = [
             key for key in schemas[name]["required"] if key not in optional
         ]

@@ -80,6 +80,12 @@ class JobList(Record):
 class Configuration(Record):
     labels: list[str]
     configuration: list[list[float]]
+    stress: float = Field(default_factory=float)
+    """Only with `partial=true`: the normalized stress of these coordinates."""
+    stress_1: float = Field(default_factory=float)
+    """Likewise."""
+    partial: bool = Field(default_factory=bool)
+    """Likewise: whether the job still runs. A large one then has only its first sample."""
 
 
 class PointStress(Record):

@@ -13,6 +13,6 @@ Inside the solver δ is scaled so that ½ Σ w δ² = 1, which makes σ the norm
 Configurations are held axes first, as (dimensions, n), and several at once as a *stack* of
 shape (count, dimensions, n): numpy's inner loops then run along the long axis.
 
-To read the solver, begin with `sequence`, which lists the stages that find a map, and `policy`,
-which says what each does at which size. `engine` is the loop that takes their steps.
+To read the solver, begin with `sequence`, which lists the stages that find a map, and `engine`,
+the loop that takes their steps. `search.search` spends the budget that `work` counts.
 """

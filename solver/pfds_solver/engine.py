@@ -5,14 +5,14 @@ Every step is short, so a driver can pause between any two. It knows nothing of 
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from pfds_solver.arrays import TAGGED, tagged
+from pfds_solver.arrays import TAGGED, Floats, tagged
 from pfds_solver.models.one_map import Model
 from pfds_solver.stage import Findings, Phase, SpreadStage, Stage, Task
+from pfds_solver.threads import computing_seconds
 
 
 class NonFiniteError(ArithmeticError):
@@ -50,19 +50,22 @@ class Run:
     def phase(self) -> Phase:
         return self.stage.phase if self.stage else Phase.DONE if self.done else Phase.START
 
-    @property
-    def best_stress(self) -> float | None:
-        if self.found.x is None:
-            return None
-        return min(self.found.stress, (self.stage and self.stage.best_stress()) or np.inf)
+    def best_so_far(self, model: Model) -> tuple[float, Floats] | None:
+        """About the lowest stress so far, and its p × n map. None before there is a start."""
+        maps = [(each.stress, each.x) for each in self.found.minima[:1]]
+        maps += self.stage.maps_in_progress(model) if self.stage else []
+        if self.found.candidates is not None:
+            maps.append((1.0, self.found.candidates[0]))
+        return min(maps, key=lambda each: each[0], default=None)
 
     def fraction(self, model: Model) -> float:
-        """A rough share of the work done, for progress bars."""
+        """The share of the expected work that is done, or of the time limit if that is more."""
         if self.stage is None:
             return float(self.done)
         shares = self._shares(model)
         before = sum(shares[: self.position])
-        return before + shares[self.position] * self.stage.progress(model, self.found)
+        of_time = min(self.seconds / (model.options.time_limit or np.inf), 1) * sum(shares)
+        return max(before + shares[self.position] * self.stage.progress(model, self.found), of_time)
 
     @property
     def open_tasks(self) -> dict[int, Task]:
@@ -99,19 +102,19 @@ class Run:
 
     def _shares(self, model: Model) -> list[float]:
         """Of the progress bar, for each stage. The last hundredth is for the report."""
-        efforts = [kind.effort(model) for kind in self.kinds]
-        return [0.99 * effort / sum(efforts) for effort in efforts]
+        costs = [kind.cost(model) for kind in self.kinds]
+        return [0.99 * cost / (sum(costs) or 1) for cost in costs]
 
 
 def advance(state: Run | Task, model: Model, pause: Callable[[], bool]) -> None:
     """Take steps, at least one, until the work is done or `pause` says so."""
     while not state.done:
-        began = perf_counter()
+        began = computing_seconds()
         if isinstance(state, Run):
             take_step(state, model)
         else:
             state.step(model)
-        state.seconds += perf_counter() - began
+        state.seconds += computing_seconds() - began
         if pause():
             break
     if isinstance(state, Run):
@@ -148,12 +151,13 @@ def _time_is_up(run: Run, stage: Stage, model: Model) -> bool:
 
 
 def _hurry(run: Run, stage: Stage, model: Model) -> None:
-    """End the stage. Of those that follow only the essential ones run, such as a short polish."""
-    found = run.found
+    """End the stage, and keep what it has found. Of those that follow only the essential run."""
+    found, best = run.found, run.best_so_far(model)
     if isinstance(stage, SpreadStage):
         stage.gather(model, found)
-    if (x := stage.best_map(model, found)) is not None:
-        found.candidates = x[None]
+    if best is not None and (not found.minima or best[0] < found.stress):
+        waiting = [] if found.candidates is None or best[0] == 1 else [*found.candidates]
+        found.candidates = np.array([best[1], *waiting])
     found.timed_out, found.finished_early = True, run.finish
 
 

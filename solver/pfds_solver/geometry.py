@@ -42,17 +42,15 @@ class Distances:
     """Squared distances of a stack from one matrix product.
 
     |a − b|² = [a, 1, |a|²] · [−2b, |b|², 1]. `softening` adds that share of the squared radius
-    to every entry, which keeps rounding from making one negative. `blur` adds itself.
+    to every entry, which keeps rounding from making one negative.
     """
 
-    def __init__(
-        self, z: Floats, dtype: DTypeLike = np.float64, softening: float = 0.0, blur: float = 0.0
-    ) -> None:
+    def __init__(self, z: Floats, dtype: DTypeLike = np.float64, softening: float = 0.0) -> None:
         count, q, n = z.shape
         norms = np.einsum("kqn,kqn->kn", z, z)
         self.z = z
         self.squared_radius = np.maximum(norms.max(axis=1), 1e-30)
-        self.softening = softening * self.squared_radius + blur
+        self.softening = softening * self.squared_radius
         self.left = np.empty((count, q + 2, n), dtype)
         self.left[:, :q] = z
         self.left[:, q] = 1

@@ -165,8 +165,10 @@ class SolverOptions:
     tolerance: float = 1e-10
     cutoff: float = 1e-6
     max_iterations: int = 10_000
+    effort: float = 1.0
+    """The search's budget, as a multiple of the standard one."""
     search_rounds: int | None = None
-    """Exactly this many rounds, or None to let the search decide."""
+    """Exactly this many rounds instead."""
     certify: bool | None = None
     time_limit: float | None = None
     seed: int = 0

@@ -12,8 +12,11 @@ from typing import ClassVar, Generic, TypeVar
 
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.models.one_map import Model
-from pfds_solver.search.population import Population
+from pfds_solver.search.population import Minimum, Tally
 from pfds_solver.trajectory import Trajectory
+
+WIDEST_GENERATION = 32
+"""The most tasks that a stage offers to the workers at once."""
 
 
 class Phase(StrEnum):
@@ -42,27 +45,13 @@ class Findings:
     start: Floats | None = None
     """The configuration, with extra axes, from which the automatic trajectory begins."""
     candidates: Floats | None = None
-    """A stack of maps on their way to being polished."""
-    single_precision: bool = False
-    """Whether that suffices to compare the candidates."""
-    lacks_structure: bool = False
-    """Whether the start had no leading axes to speak of."""
-    starts_agree: bool = False
-    """Whether the trajectory and the search on groups led to maps that fit alike."""
-    starts_look_alike: bool = False
-    """Failing that, whether they led to much the same arrangement. More starts and relocations
-    may still gain then, but hardly rounds."""
-    x: Floats | None = None
-    """The best polished p × n map."""
-    stress: float = 1.0
-    converged: bool = True
-    """False if the polish of that map ran out of steps."""
-    residual: float = 0.0
-    """Its preconditioned gradient, as a share of its size."""
-    evaluations: int = 0
-    """Of the last polish."""
-    mended: bool = False
-    """Whether a pass over its patches has found nothing to gain."""
+    """A stack of maps on their way to a minimum, which stand in for it if time runs out."""
+    rough_stress: float = 1.0
+    """About what their stress is."""
+    minima: list[Minimum] = field(default_factory=list)
+    """The best that have been found, best first. The first is the result."""
+    tally: Tally = field(default_factory=Tally)
+    rounds: int = 0
     timed_out: bool = False
     finished_early: bool = False
     """Whether it was the user who called time."""
@@ -72,11 +61,6 @@ class Findings:
     """Singular values at λ = 0: of the full-dimensional solution, if that was solved."""
     lower_bound: float | None = None
     best_order_stress: float | None = None
-    minima: Population | None = None
-    """The best that the search met."""
-    rounds: int = 0
-    rivals: Floats | None = None
-    """A stack of other local minima, best first."""
     anchors: Floats | None = None
     """In a large problem: a row of coordinates for each."""
     curve: Floats | None = None
@@ -94,6 +78,15 @@ class Findings:
     map_is_final: bool = False
     """Whether time, if it ran out, did so only in the analyses."""
 
+    @property
+    def x(self) -> Floats | None:
+        """The best p × n map."""
+        return self.minima[0].x if self.minima else None
+
+    @property
+    def stress(self) -> float:
+        return self.minima[0].stress if self.minima else self.rough_stress
+
 
 class Stage(ABC):
     phase: ClassVar[Phase]
@@ -110,8 +103,8 @@ class Stage(ABC):
         """The stage, ready for its first step; None if this run has no use for it."""
 
     @classmethod
-    def effort(cls, model: Model) -> float:
-        """Its rough length beside the other stages, for the progress bar."""
+    def cost(cls, model: Model) -> float:
+        """The work that it is expected to take, for the progress bar."""
         return 0.0
 
     @abstractmethod
@@ -122,13 +115,9 @@ class Stage(ABC):
     @abstractmethod
     def done(self) -> bool: ...
 
-    def best_map(self, model: Model, found: Findings) -> Floats | None:
-        """What to polish if time runs out now; None if `found` has something as good."""
-        return None
-
-    def best_stress(self) -> float | None:
-        """Where the stage already knows a minimum."""
-        return None
+    def maps_in_progress(self, model: Model) -> list[tuple[float, Floats]]:
+        """The best maps that it has not yet put in the findings, each with about its stress."""
+        return []
 
     def progress(self, model: Model, found: Findings) -> float:
         return 0.0

@@ -5,6 +5,7 @@ import pytest
 
 import pfds
 from pfds_solver import policy
+from pfds_solver.large import sampling
 
 N = 10_500
 
@@ -18,14 +19,10 @@ def clusters(n=N, width=8, seed=0):
 def from_a_sample(**fields):
     """The same path at a size where the whole matrix can be solved beside it."""
     with pytest.MonkeyPatch.context() as patch:
-        for name, value in {
-            "WHOLE_MATRIX_AT_MOST": 500,
-            "WHOLE_FITTED_MATRIX_AT_MOST": 500,
-            "CORE": 310,
-            "ANCHORS": 1024,
-            "SAMPLED_PAIRS": 20_000,
-        }.items():
-            patch.setattr(policy, name, value)
+        for name in ("WHOLE_MATRIX_AT_MOST", "WHOLE_FITTED_MATRIX_AT_MOST"):
+            patch.setattr(policy, name, 500)
+        for name, value in {"CORE": 310, "ANCHORS": 1024, "SAMPLED_PAIRS": 20_000}.items():
+            patch.setattr(sampling, name, value)
         for name, value in {"OBJECTS": 500, "FITTED_OBJECTS": 500, "FEATURE_OBJECTS": 9999}.items():
             patch.setenv(f"PFDS_MAX_{name}", str(value))
-        return pfds.solve(**fields, search_rounds=0)
+        return pfds.solve(**fields, effort="quick")

@@ -4,7 +4,6 @@ from pfds.inputs.submission import prepare
 from pfds.limits import Limits
 from pfds.reporting.report import report
 from pfds_jobs import codec
-from pfds_solver import policy
 from pfds_solver.analysis.whole_run import new_run
 from pfds_solver.engine import advance
 
@@ -19,10 +18,7 @@ def undisturbed(submission):
     return report(submission, model, run.found)[0], run.found.trajectory.rows
 
 
-def assert_saving_changes_no_bit(fields, monkeypatch):
-    # Further rounds and patches would only repeat the same kinds of state.
-    for name, few in {"GROUP_ROUNDS": 12, "IRONINGS": 4, "PATCH_PATIENCE": 3}.items():
-        monkeypatch.setattr(policy, name, few)
+def assert_saving_changes_no_bit(fields):
     submission = prepare(fields, Limits())
     stored, run, steps = codec.decode(b"".join(codec.encode(submission))), new_run(), 0
     while not run.done:

@@ -1,20 +1,25 @@
 """One time slice of one unit of work: a job, or one of its tasks."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from time import monotonic, sleep
 from typing import Literal, TypeVar
 
+import numpy as np
+
 from pfds.errors import UnavailableError
 from pfds.inputs.submission import Submission
-from pfds.reporting.report import progress, report
+from pfds.reporting.report import report
+from pfds.reporting.running import map_so_far, progress
 from pfds.schema.job import Failure
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Lease, WorkStore
 from pfds_jobs.store.work import GoneError
+from pfds_solver.arrays import Floats
 from pfds_solver.engine import NonFiniteError, Run, advance
 from pfds_solver.models.one_map import Model
 from pfds_solver.stage import Task
@@ -29,6 +34,7 @@ SPREAD_AFTER = 0.5
 
 log = logging.getLogger("pfds.worker")
 T = TypeVar("T")
+Then = Literal["keep", "yield", "spread"]
 
 
 @dataclass
@@ -85,18 +91,25 @@ class TimeSlice:
 
     def _job(self, submission: Submission, model: Model, run: Run) -> None:
         store, lease = self.store, self.lease
+        shown: Floats | None = None
 
         def spreadable() -> bool:
             return run.seconds > SPREAD_AFTER and run.can_spread(model)
 
-        def save(then: Literal["keep", "yield"]) -> bool:
-            return store.save(lease, run, progress(run, model), then)
+        def save(then: Then, tasks: Mapping[int, Task] | None = None) -> bool:
+            nonlocal shown
+            x, best = (run.best_so_far(model) or (1.0, None))[1], None
+            if x is not None and (shown is None or not np.array_equal(x, shown)):
+                with self.heartbeat.computing():
+                    best = map_so_far(submission, model, x)
+            held, shown = store.save(lease, run, progress(run, model), then, tasks, best), copy(x)
+            return held
 
         if not self._advance(run, model, save, until=spreadable):
             return
         if not run.done:
             tasks = run.hand_out(model)
-            self._insist(lambda: store.save(lease, run, progress(run, model), "spread", tasks))
+            self._insist(lambda: save("spread", tasks))
             return
         with self.heartbeat.computing():
             result, details = report(submission, model, run.found)

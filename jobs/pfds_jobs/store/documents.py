@@ -10,9 +10,9 @@ from pfds.schema.job import Progress, Status
 _TIMES = ("created", "started", "finished", "expires")
 FIELDS = (
     *("status", *_TIMES, "name", "metadata", "options", "given_options", "objects", "stress_1"),
-    *("progress", "error", "webhook", "hook_status", "hook_attempts", "hook_error", "hook_at"),
+    *("progress", "progress_at", "error"),
+    *("webhook", "hook_status", "hook_attempts", "hook_error", "hook_at"),
 )
-_NO_PROGRESS = Progress().model_dump_json().encode()
 
 
 def document(job_id: str, values: list[Any], result: bytes | None) -> dict[str, Any]:
@@ -36,10 +36,17 @@ def document(job_id: str, values: list[Any], result: bytes | None) -> dict[str, 
         "objects": stored["objects"] and int(stored["objects"]),
         "stress_1": stored["stress_1"] and float(stored["stress_1"]),
         "webhook": stored["webhook"] and _delivery(stored),
-        "progress": orjson.loads(stored["progress"] or _NO_PROGRESS),
+        "progress": _progress(stored).model_dump(),
         "error": stored["error"] and orjson.Fragment(stored["error"]),
         "result": result and orjson.Fragment(result),
     }
+
+
+def _progress(stored: dict[str, Any]) -> Progress:
+    progress = Progress.model_validate_json(stored["progress"] or "{}")
+    if stored["finished"] or not stored["progress_at"]:
+        return progress
+    return progress.after((int(stored["progress_at"]) - int(stored["started"])) / 1000)
 
 
 def _delivery(stored: dict[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import orjson
 
 from pfds.errors import (
@@ -21,7 +22,7 @@ from pfds.inputs.submission import Submission
 from pfds.notices import notice
 from pfds.options import Envelope, Options
 from pfds.reporting.outcome import Outcome
-from pfds.schema.job import Status
+from pfds.schema.job import MapSoFar, Status
 from pfds.schema.result import ResultDocument
 from pfds_jobs import codec, migrations
 from pfds_jobs.settings import Settings
@@ -105,7 +106,9 @@ class JobStore:
             beginnings = (said[: k + 1] for k in range(len(said)))
             return any(codec.fingerprint(submission, b) == stored.decode() for b in beginnings)
         now, size = submission.filled_options(), len(submission.labels)
-        alike = orjson.loads(options).items() <= now.items() and int(objects or size) == size
+        # Those releases filled in a default for search_rounds.
+        then = orjson.loads(options) | dict.fromkeys(["search_rounds"] * (not now["search_rounds"]))
+        alike = then.items() <= now.items() and int(objects or size) == size
         return alike and any(each.code != "no_effect" for each in submission.notices)
 
     def _stage(self, job_id: str, chunks: list[codec.Bytes]) -> int:
@@ -204,6 +207,22 @@ class JobStore:
             Options.model_validate(orjson.loads(options)),
             codec.decode(details),
             codec.decode_trajectory(*trajectory) if with_trajectory else Trajectory(),
+        )
+
+    def map_so_far(self, owner: str, job_id: str) -> MapSoFar:
+        """That of the last checkpoint; once the job has succeeded, its result's."""
+        status, best = self._ask("read", owner, job_id, "status", "best")
+        if best is not None:
+            return MapSoFar.model_validate_json(best)
+        if not Status(status.decode()).final:
+            raise NotFinishedError(notice("no_result.so_far", status=status.decode()))
+        result = self.outcome(owner, job_id).result
+        return MapSoFar(
+            labels=result.labels,
+            configuration=np.asarray(result.configuration).tolist(),
+            stress=result.stress,
+            stress_1=result.stress_1,
+            partial=False,
         )
 
     def check_writable(self) -> None:

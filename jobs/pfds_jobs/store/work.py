@@ -13,7 +13,7 @@ from typing import Literal
 
 from pfds.inputs.submission import Submission
 from pfds.reporting.report import Details
-from pfds.schema.job import Failure, Progress
+from pfds.schema.job import Failure, MapSoFar, Progress
 from pfds.schema.result import PER_OBJECT, ResultDocument
 from pfds_jobs import codec
 from pfds_jobs.settings import Settings
@@ -159,10 +159,12 @@ class WorkStore:
         progress: Progress,
         then: Literal["keep", "yield", "spread"],
         tasks: Mapping[int, Task] | None = None,
+        best: MapSoFar | None = None,
     ) -> bool:
         """False, here and below, if the lease is lost and nothing was written.
 
-        The `tasks` to spread become units of work of their own.
+        The `tasks` to spread become units of work of their own. Without a `best` map, the one
+        that was saved last stays.
         """
         chunks = codec.encode_state(run)
         spread = [
@@ -177,6 +179,7 @@ class WorkStore:
             lease.saves,
             then,
             *self._news(lease, run.found.trajectory, progress),
+            best.model_dump_json() if best else "",
         )
         held = self.connection.run("save", *head, len(chunks), *chunks, *spread)
         lease.rows_stored = len(run.found.trajectory.rows)

@@ -26,6 +26,7 @@ from pfds.results import Job, Result
 from pfds.results.frames import Origin
 from pfds.results.progress import OnProgress, progress_bar
 from pfds.schema.inspection import Inspection
+from pfds.schema.job import MapSoFar
 
 REMEMBERED = 200
 """The results of so many latest jobs get the index of their data frame."""
@@ -138,6 +139,11 @@ class Client:
                 break
             query["cursor"] = cursor
         return jobs
+
+    def map_so_far(self, job: Job | str) -> MapSoFar:
+        """A running job's best map so far. The job goes on."""
+        answer = self._ask("GET", f"{_path(job)}/configuration", params={"partial": True})
+        return MapSoFar.model_validate_json(answer.content)
 
     def finish(self, job: Job | str) -> Job:
         """Stop searching. The job soon succeeds with its best map so far, which `result` awaits."""

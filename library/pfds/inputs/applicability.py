@@ -95,6 +95,7 @@ def idle(field: str, weighted: bool, tested: bool, options: Options) -> Iterator
         "ties": options.level is not Level.ORDINAL,
         "replicates": options.stability in (None, Stability.JACKKNIFE),
         "permutations": not tested,
+        "effort": options.search_rounds is not None or not automatic,
         "tolerance": automatic,
         "max_iterations": automatic,
         "weights_layout": not weights_matrix,

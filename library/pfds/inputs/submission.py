@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -76,14 +77,14 @@ class Submission:
     @property
     def solver_options(self) -> SolverOptions:
         shared = self.options.model_dump(
-            include=set(SolverOptions.__dataclass_fields__) - {"lambdas"}
+            include=set(SolverOptions.__dataclass_fields__) - {"lambdas", "effort"}
         )
-        return SolverOptions(lambdas=self.options.schedule(), **shared)
+        effort = self.options.multiple_of_effort()
+        return SolverOptions(lambdas=self.options.schedule(), effort=effort, **shared)
 
     def filled_options(self) -> dict[str, Any]:
         """The options as a job shows them."""
-        rounds = policy.search_rounds(self.problem, self.solver_options)
-        filled = {"search_rounds": rounds}
+        filled = {}
         if self.attributes is not None:
             filled["permutations"] = policy.permutations(self.problem, self.solver_options)
         return self.options.model_dump(mode="json") | filled
@@ -191,6 +192,8 @@ def _canonical(envelope: Envelope) -> str:
 def _check_options(options: Options, limits: Limits) -> None:
     with about("lambdas"):
         limits.check("max_lambdas", options.lambda_count(), "values")
+    with about("effort"):
+        limits.check("max_effort", ceil(options.multiple_of_effort()), "standard efforts")
     with about("search_rounds"):
         limits.check("max_search_rounds", options.search_rounds or 0, "rounds")
     for name in ("replicates", "permutations"):

@@ -21,7 +21,7 @@ _MOVED = {
     "placing": ["pfds.reporting.placing"],
     "progress": ["pfds.results.progress"],
     "records": ["pfds.schema.inspection", "pfds.schema.job", "pfds.schema.result"],
-    "report": ["pfds.reporting.report"],
+    "report": ["pfds.reporting.report", "pfds.reporting.running"],
     "request": ["pfds.client.request"],
     "signatures": ["pfds.options.signatures"],
 }

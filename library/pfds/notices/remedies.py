@@ -151,6 +151,12 @@ def dimensions(count: int) -> Remedy:
     return _set(f"Map in {counted(count, 'dimension')}", dimensions=count)
 
 
+def more_effort(old: float) -> Remedy | None:
+    """Thorough, or ten times as much as before; nothing for a search that was very long."""
+    effort = "thorough" if old <= 1 else 10 * old
+    return _set("Search longer", effort=effort) if old <= 100 else None
+
+
 def more_iterations(old: int) -> Remedy:
     return _set("Allow ten times as many", max_iterations=min(10 * old, 10**9))
 

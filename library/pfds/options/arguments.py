@@ -43,8 +43,10 @@ class Arguments(TypedDict, total=False):
     """Scale the table so that ½ Σ w δ² = 1. If false, it is in the input's units."""
     lambdas: Literal["auto"] | Iterable[float] | Mapping[str, Any]
     """auto, or a schedule for the paper's method: an increasing list, or start, stop and count."""
+    effort: Literal["quick", "standard", "thorough"] | float
+    """How long to search: quick (0.25), standard (1), thorough (10), or any such multiple."""
     search_rounds: int | None
-    """Attempts to improve on the trajectory's end. Default: by size; 0 after a given schedule."""
+    """Try exactly this many maps instead. A given schedule is only searched on with this."""
     certify: bool | None
     """Insist on (or skip) the lower bound and the exact order. Default: by size."""
     time_limit: float | None

@@ -26,13 +26,17 @@ class LambdaRange(Strict):
 
 
 Lambda = Annotated[float, Field(ge=0, le=1e100, strict=True)]
+Multiple = Annotated[float, Field(gt=0)]
+EFFORTS = {"quick": 0.25, "standard": 1.0, "thorough": 10.0}
 
 
 class SearchOptions(Strict):
     lambdas: Literal["auto"] | list[Lambda] | LambdaRange = "auto"
     """auto, or a schedule for the paper's method: an increasing list, or start, stop and count."""
+    effort: Literal["quick", "standard", "thorough"] | Multiple = "standard"
+    """How long to search: quick (0.25), standard (1), thorough (10), or any such multiple."""
     search_rounds: int | None = Field(None, ge=0)
-    """Attempts to improve on the trajectory's end. Default: by size; 0 after a given schedule."""
+    """Try exactly this many maps instead. A given schedule is only searched on with this."""
     certify: bool | None = None
     """Insist on (or skip) the lower bound and the exact order. Default: by size."""
     time_limit: float | None = Field(None, gt=0)
@@ -61,6 +65,19 @@ class SearchOptions(Strict):
                 'it must be "auto", a list of non-negative numbers, or an object with start, '
                 "stop and count"
             ) from None
+
+    @field_validator("effort", mode="wrap")
+    @classmethod
+    def _effort(cls, value: Any, handler: Any) -> Any:
+        try:
+            return handler(value)
+        except ValidationError:
+            raise ValueError(
+                'it must be "quick", "standard", "thorough" or a number above 0'
+            ) from None
+
+    def multiple_of_effort(self) -> float:
+        return EFFORTS[self.effort] if isinstance(self.effort, str) else self.effort
 
     def lambda_count(self) -> int:
         given = self.lambdas

@@ -106,11 +106,13 @@ def _verdict(result: ResultDocument, close: list[int]) -> str:
 def _why_none(result: ResultDocument) -> str:
     if result.interpretation is None:
         return "No rivals: the release that solved this job kept none. Solve it again."
+    if result.stop_reason in ("time_limit", "finished_early"):
+        return "No rivals: the job was stopped before the search had kept any."
+    if result.stress_standard_error is not None:
+        return "No rivals: none are kept for a map that was made through a sample."
     if result.search.rounds:
         rounds = counted(result.search.rounds, "round")
-        return f"No rivals: in {rounds}, the search met no other local minimum."
+        return f"No rivals: in {rounds}, the search met no other local minimum that came close."
     if result.optimality.proven:
         return "No rivals: this map is proven best, so there was no search for others."
-    if result.stop_reason == "time_limit":
-        return "No rivals: time ran out before the search, which is what meets them."
     return "No rivals: only a search meets them, and none ran. Solve again with search rounds."

@@ -9,6 +9,7 @@ from pfds.inputs.feature_table import FeatureTable
 from pfds.inputs.submission import Submission
 from pfds.notices import remedies, warn
 from pfds.options import Options
+from pfds_solver import policy
 from pfds_solver.analysis.attributes import r_squared, vectors, weighted_averages
 from pfds_solver.analysis.solution import Solution
 from pfds_solver.analysis.stability import summarized
@@ -40,7 +41,11 @@ def analyses(
     why = why or ("" if model.pairs.complete else "missing pairs")
     if why and any(a["kind"] == "categorical" for a in attributes):
         warn("no_permanova", field="attributes", why=why)
-    if attributes and not model.plan.permutations and options.permutations is None:
+    if (
+        attributes
+        and not policy.permutations(model.problem, model.options)
+        and options.permutations is None
+    ):
         warn("no_p_values", remedies.FEW_PERMUTATIONS, field="permutations")
     scree = [] if found.scree is None else found.scree.tolist()
     if model.p <= (options.scree or 0):

@@ -13,11 +13,17 @@ from pfds_solver.arrays import Floats
 from pfds_solver.models.one_map import Model
 from pfds_solver.stage import Findings
 
+LUCKY = 0.05
+"""A map that only one start led to gets a warning if all the others ended this share higher."""
+CREASED = 0.25
+"""A map gets a warning if this share of its misfit is local. Sound ones have about 0.01."""
+
 
 def warn_of_doubts(
     submission: Submission, model: Model, found: Findings, solution: Solution
 ) -> None:
     _of_stopping(model, found, solution)
+    _of_disagreement(model, solution)
     _of_few_pairs(model, submission)
     if model.problem.ends is not None and not found.timed_out:
         _of_folds(model, solution, submission)
@@ -36,7 +42,7 @@ def _of_stopping(model: Model, found: Findings, solution: Solution) -> None:
         warn(key, remedies.NO_TIME_LIMIT, field="time_limit")
     if solution.stop_reason is StopReason.SCHEDULE_ENDED:
         warn("schedule_too_short", remedies.AUTOMATIC, field="lambdas")
-    if not found.converged and not found.timed_out:
+    if not found.minima[0].converged and not found.timed_out:
         warn("not_converged")
     if count := found.unconverged_rows:
         way = remedies.more_iterations(options.max_iterations)
@@ -47,6 +53,15 @@ def _of_stopping(model: Model, found: Findings, solution: Solution) -> None:
         warn("better_order_exists", *ways, stress_1=sqrt(exact / (1 - exact)))
     if options.certify and model.p == 1 and exact is None and not (model.fitted or found.timed_out):
         warn("no_exact_order", field="certify", most=policy.EXACT_ORDER_AT_MOST)
+
+
+def _of_disagreement(model: Model, solution: Solution) -> None:
+    on_budget = model.searches and model.options.search_rounds is None
+    settled = solution.proof or solution.fit.stress < 1e-8 or solution.times_best_found > 1
+    stopped = solution.stop_reason in (StopReason.TIME_LIMIT, StopReason.FINISHED_EARLY)
+    if on_budget and not (settled or stopped) and (solution.runner_up or 0) > LUCKY:
+        way = remedies.more_effort(model.options.effort)
+        warn("starts_disagree", way, field="effort", starts=solution.starts)
 
 
 def _of_few_pairs(model: Model, submission: Submission) -> None:
@@ -63,7 +78,7 @@ def _of_few_pairs(model: Model, submission: Submission) -> None:
 
 def _of_folds(model: Model, solution: Solution, submission: Submission) -> None:
     fit, degrees = solution.fit, model.pairs.degrees
-    if fit.stress > 1e-8 and signs.misfit_is_local(fit.point_stress, degrees, policy.CREASED):
+    if fit.stress > 1e-8 and signs.misfit_is_local(fit.point_stress, degrees, CREASED):
         worst = [submission.labels[k] for k in np.argsort(-fit.point_stress, kind="stable")[:3]]
         warn("local_misfit", field=submission.request.field, labels=worst)
 

@@ -8,7 +8,7 @@ of Kruskal's nonmetric scaling procedure". No other level can fit them better.
 import numpy as np
 
 from pfds.notices.text import counted
-from pfds.schema.result import ResultFields
+from pfds.schema.result import ResultFields, SearchSummary
 from pfds_solver.models.one_map import Model
 from pfds_solver.problem import Level
 
@@ -29,6 +29,14 @@ def stated(result: ResultFields, digits: int) -> str:
     if result.stress_standard_error is None:
         return f"Stress-1 {result.stress_1:.{digits}g}"
     return f"Stress-1 {result.stress_1:.3g} (estimated)"
+
+
+def evidence(search: SearchSummary) -> str:
+    """A clause on how often the search reached the map."""
+    if not search.rounds:
+        return "no search was run"
+    starts = counted(search.starts or search.times_best_found, "independent start")
+    return f"reached from {f'{search.times_best_found:,} of ' if search.starts else ''}{starts}"
 
 
 def interpretation(model: Model, stress_1: float) -> str:

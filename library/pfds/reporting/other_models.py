@@ -14,6 +14,9 @@ from pfds_solver.models.one_map import Model
 from pfds_solver.pairs.condensed import row_start
 from pfds_solver.problem import Problem
 
+INDISTINCT = 0.4
+"""An unfolding with less distinctness is near to degenerate. Sound ones have 0.6 to 0.85."""
+
 
 def findings(submission: Submission, model: Model, solution: Solution) -> dict[str, Any]:
     if submission.source_names is not None and solution.fit.by_source is not None:
@@ -32,7 +35,7 @@ def findings(submission: Submission, model: Model, solution: Solution) -> dict[s
             ]
         }
     if (rows := model.problem.row_count) is not None:
-        if (share := distinctness(model, solution.configuration)) < policy.INDISTINCT:
+        if (share := distinctness(model, solution.configuration)) < INDISTINCT:
             way = not model.fitted and remedies.BY_ROW
             warn("degenerate.unfolding", way, field="preferences", share=share)
         return {"row_count": rows, "distinctness": share}

@@ -79,7 +79,7 @@ class Outcome:
             "labels": parts.pop("labels", None),
             "format": FORMAT,
             "result": self.result.model_dump(mode="json", exclude=PER_OBJECT if everyone else None),
-            "options": self.options.model_dump(mode="json"),
+            "options": self.options.portable(),
             "recipe": recipe and _described(recipe, parts),
         }
         np.savez(

@@ -9,18 +9,15 @@ import numpy as np
 from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.submission import Submission
 from pfds.notices import collecting
-from pfds.options import loss_name
 from pfds.reporting import other_models
 from pfds.reporting.analyses import analyses
 from pfds.reporting.doubts import warn_of_doubts
 from pfds.reporting.interpretation import interpretation
-from pfds.schema.job import Progress
 from pfds.schema.result import ResultDocument
 from pfds_solver import policy
 from pfds_solver.analysis.procrustes import matched
 from pfds_solver.analysis.solution import conclude
 from pfds_solver.arrays import Floats, Integers
-from pfds_solver.engine import Run
 from pfds_solver.models.one_map import Model
 from pfds_solver.stage import Findings
 from pfds_solver.trajectory import Trajectory
@@ -93,7 +90,11 @@ def report(submission: Submission, model: Model, found: Findings) -> tuple[Resul
             "method": solution.proof,
             "lower_bound": solution.lower_bound,
         },
-        "search": {"rounds": solution.rounds, "times_best_found": solution.times_best_found},
+        "search": {
+            "rounds": solution.rounds,
+            "starts": solution.starts,
+            "times_best_found": solution.times_best_found,
+        },
         "full_dimensional": full or None,
         "lambda_plus": solution.lambda_plus,
         "missing_pairs": submission.missing_pairs,
@@ -142,15 +143,3 @@ def frames_of(trajectory: Trajectory, result: ResultDocument | None) -> tuple[Fl
             frames * ((final - centre).std() / frames[-1].std()) + centre
         )
     return lambdas, np.ascontiguousarray(matched(frames, final))
-
-
-def progress(run: Run, model: Model) -> Progress:
-    rows = run.found.trajectory.rows
-    lam, stress, penalty = rows[-1][:3] if rows else (None, None, None)
-    if run.best_stress is not None:
-        stress = run.best_stress * model.table_scale
-    name = loss_name(policy.is_guarded(model.problem, model.options), model.options.normalize)
-    fields = {"lambda": lam, "stress": stress, "penalty": penalty, "stress_name": name}
-    return Progress.model_validate(
-        {"phase": run.phase, "fraction": round(run.fraction(model), 9), **fields}
-    )

@@ -35,10 +35,18 @@ def progress_bar(wanted: bool | None = None, name: str = "pfds") -> Iterator[OnP
             stress = (
                 "" if now.stress is None else f", {now.stress_name or 'stress'} {now.stress:.6f}"
             )
-            show(now.fraction, f"{plain(name)}: {now.phase.replace('_', ' ')}{stress}")
+            show(now.fraction, f"{plain(name)}: {now.phase.replace('_', ' ')}{stress}{left(now)}")
             due = monotonic() + 0.2
 
         yield on_progress
+
+
+def left(now: Progress) -> str:
+    """A clause on the remaining time, if there is an estimate."""
+    if not (seconds := now.remaining_seconds):
+        return ""
+    unit, name = (1, "s") if seconds < 90 else (60, "min") if seconds < 5400 else (3600, "h")
+    return f", about {max(1, round(seconds / unit)):,} {name} left"
 
 
 @contextmanager

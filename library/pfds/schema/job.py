@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from enum import StrEnum
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import Field
 
@@ -29,13 +29,32 @@ class Progress(Record):
     """queued, start, full_dimensional, trajectory, settle, polish, exact_order, search,
     extend, attributes, scree, stability or done."""
     fraction: float = 0.0
-    """A rough share of the work done."""
+    """The share of the expected work that is done, or of the time limit if that is larger."""
+    remaining_seconds: float | None = None
+    """An estimate, from the pace since the job started. Null unless the job is running."""
     lambda_: float | None = Field(None, alias="lambda")
     stress: float | None = None
     """Of the table's last row, then of the best map so far."""
     penalty: float | None = None
     stress_name: str | None = None
     """What `stress` is here: normalized stress, raw stress or guarded loss."""
+
+    def after(self, seconds: float) -> Self:
+        """The same with its remaining time, given how long it took to get this far."""
+        left = round(seconds * (1 / self.fraction - 1), 1) if self.fraction > 0 else None
+        return self.model_copy(update={"remaining_seconds": left})
+
+
+class MapSoFar(Record):
+    """The best map that a job has found."""
+
+    labels: list[str]
+    configuration: list[list[float]]
+    stress: float
+    """The normalized stress of these coordinates."""
+    stress_1: float
+    partial: bool
+    """Whether the job is still running. A large one then has only the sample that it maps first."""
 
 
 class Failure(Record):

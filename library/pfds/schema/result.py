@@ -50,8 +50,11 @@ class Optimality(Record):
 
 class SearchSummary(Record):
     rounds: int
+    """How many maps the search proposed."""
     times_best_found: int
-    """How many independent starts reached this map, the trajectory included."""
+    """How many independent starts reached this map's arrangement."""
+    starts: int | None = None
+    """How many there were, the trajectory included. Results of earlier releases lack it."""
 
 
 class FullDimensional(Record):

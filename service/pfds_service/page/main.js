@@ -33,12 +33,13 @@ function open(id, fromForm = false) {
   $("#status").focus();
 }
 
-function showProgress({ status, phase, fraction, stress, stress_name: stressName }) {
+function showProgress({ status, phase, fraction, stress, stress_name: stressName, remaining_seconds: left }) {
   $("#status").textContent = status === "queued" ? "Queued" : "Working";
   $("#running").hidden = false;
   $("#progress").value = fraction;
   $("#phase").textContent = status === "running" && phase === "queued" ? PHASES.start : PHASES[phase];
   if (stress !== null) $("#phase").append(`; ${stressName ?? "stress"} ${short(stress)}`);
+  if (left) $("#phase").append(`; about ${left < 90 ? `${Math.ceil(left)} s` : `${Math.round(left / 60)} min`} left`);
 }
 
 // A large job's document leaves out what it has for each object.

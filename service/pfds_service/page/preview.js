@@ -10,7 +10,7 @@ import { apply, faultsOf, shown } from "./notices.js";
 
 const PAUSE_MS = 300;
 const LARGE_BYTES = 8 * 2 ** 20;
-const SOLVING_ONLY = ["seed", "search_rounds", "time_limit", "lambdas", "certify", "permutations", "scree", "stability", "replicates"];
+const SOLVING_ONLY = ["seed", "effort", "search_rounds", "time_limit", "lambdas", "certify", "permutations", "scree", "stability", "replicates"];
 const card = $("#preview");
 let asking = new AbortController();
 let timer;

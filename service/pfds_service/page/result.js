@@ -17,11 +17,12 @@ function verdict({ optimality, search }) {
     return ["Not proven best.", " No search rounds were run; set some under More options to look for a better map."];
   }
   const rounds = counted(search.rounds, "search round");
+  const times = search.times_best_found.toLocaleString("en");
+  const starts = search.starts ? `${times} of ${counted(search.starts, "independent start")}` : counted(search.times_best_found, "independent start");
   if (search.times_best_found === 1) {
-    return ["Not proven best.", ` This map was found once in ${rounds}, so more rounds may find a better one.`];
+    return ["Not proven best.", ` This map was reached from ${starts}, in ${rounds}, so more effort may find a better one.`];
   }
-  return [`Found ${search.times_best_found.toLocaleString("en")} times`,
-    ` from independent starts, and not beaten in ${rounds}. That is evidence, not proof, that this is the best map.`];
+  return [`Reached from ${starts}`, `, and not beaten in ${rounds}. That is evidence, not proof, that this is the best map.`];
 }
 
 function showDownloads({ self }) {

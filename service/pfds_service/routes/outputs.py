@@ -70,17 +70,27 @@ def _download(content: bytes, job_id: str, name: str) -> Response:
     responses={200: {"content": _CSV[200]["content"] | {_BYTES: _BINARY}}} | documented(409),
 )
 def get_configuration(
-    context: Shared, owner: Owner, job_id: JobId, form: MapFormatQuery = MapFormat.JSON
+    context: Shared,
+    owner: Owner,
+    job_id: JobId,
+    form: MapFormatQuery = MapFormat.JSON,
+    partial: Annotated[
+        bool, Query(description="Take a running job's best map so far, with its stress.")
+    ] = False,
 ) -> Response:
-    """The labels and coordinates of a job that has succeeded."""
-    result = context.store.outcome(owner, job_id).result
-    x = np.ascontiguousarray(result.configuration)
+    """The labels and coordinates of a job that has succeeded, or of one that goes on."""
+    if partial:
+        document = dict(context.store.map_so_far(owner, job_id))
+    else:
+        result = context.store.outcome(owner, job_id).result
+        document = {"labels": result.labels, "configuration": result.configuration}
+    x = np.ascontiguousarray(document["configuration"])
     if form is MapFormat.NPY:
         np.save(file := io.BytesIO(), x)
         return Response(file.getvalue(), media_type=_BYTES)
     if form is MapFormat.CSV:
-        return _download(configuration_csv(result.labels, x.tolist()), job_id, "map")
-    return json_response({"labels": result.labels, "configuration": x})
+        return _download(configuration_csv(document["labels"], x.tolist()), job_id, "map")
+    return json_response(document | {"configuration": x})
 
 
 @router.get(

@@ -14,78 +14,105 @@ from dataclasses import dataclass
 import numpy as np
 
 from pfds_solver import policy
-from pfds_solver.arrays import Floats, Integers, tagged
+from pfds_solver.arrays import Floats, tagged
 from pfds_solver.models.one_map import Model
 from pfds_solver.stage import Findings, Phase, Stage
 
+STEP_CELLS = 200_000_000
+"""How many pairs, times groups, one step of permutations may visit."""
+GROUPS_IN_A_PASS = 200
 TIED = 1e-9
 """A permutation that comes this close to the data is as extreme, whatever the rounding."""
+
+
+@tagged("sums_of_squares")
+@dataclass
+class SumsOfSquares(Stage):
+    """PERMANOVA's sums for the data themselves, which are worth having even when time is up.
+    A step takes as many attributes as fit into one pass over the pairs."""
+
+    phase = Phase.ATTRIBUTES
+    essential, interruptible = True, False
+    waiting: list[int]
+    """The categorical attributes that have no sums yet."""
+
+    @classmethod
+    def start(cls, model: Model, found: Findings) -> Stage | None:
+        if (counts := model.problem.group_counts) is None:
+            return None
+        found.attribute_tests = np.zeros((len(counts), 5))
+        waiting = np.flatnonzero(counts * _has_matrix(model)).tolist()
+        return cls(waiting) if waiting else None
+
+    @property
+    def done(self) -> bool:
+        return not self.waiting
+
+    def step(self, model: Model, found: Findings) -> None:
+        rows, counts = model.problem.attributes, model.problem.group_counts
+        assert rows is not None and counts is not None and found.attribute_tests is not None
+        taken = 1 + np.count_nonzero(np.cumsum(counts[self.waiting[1:]] + 1) < GROUPS_IN_A_PASS)
+        some, self.waiting = self.waiting[:taken], self.waiting[taken:]
+        # An attribute's last row has all its objects, and so gives the total.
+        members = [np.vstack([_members(rows[[k]], counts[k])[0], rows[k] >= 0]) for k in some]
+        sums = np.split(_within(model, np.vstack(members)), np.cumsum(counts[some] + 1)[:-1])
+        found.attribute_tests[some, 2:4] = [(each[:-1].sum(), each[-1]) for each in sums]
 
 
 @tagged("attribute_tests")
 @dataclass
 class AttributeTests(Stage):
-    """Permutation 0 of each attribute is the data themselves."""
+    """The shuffles, one attribute after another."""
 
     phase = Phase.ATTRIBUTES
-    essential = hurries = True
     count: int
-    attribute: int = 0
-    permutation: int = 0
+    permutations: int
+    """For each attribute."""
+    run: int = 0
+    """For all together, so far."""
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
-        if (attributes := model.problem.attributes) is None:
+        permutations = policy.permutations(model.problem, model.options)
+        if (attributes := model.problem.attributes) is None or not permutations:
             return None
-        found.attribute_tests = np.zeros((len(attributes), 5))
-        return cls(len(attributes))
+        return cls(len(attributes), permutations)
 
     @classmethod
-    def effort(cls, model: Model) -> float:
-        return 0.0 if model.problem.attributes is None else 0.3
+    def cost(cls, model: Model) -> float:
+        shuffles = policy.permutations(model.problem, model.options)
+        return shuffles * policy.shuffle_cells(model.problem) / 15
 
     @property
     def done(self) -> bool:
-        return self.attribute == self.count
+        return self.run == self.count * self.permutations
 
     def progress(self, model: Model, found: Findings) -> float:
-        return (self.attribute + self.permutation / (model.plan.permutations + 1)) / self.count
+        return self.run / (self.count * self.permutations)
 
     def step(self, model: Model, found: Findings) -> None:
-        assert found.attribute_tests is not None
-        problem, test = model.problem, found.attribute_tests[self.attribute]
-        assert problem.attributes is not None and problem.group_counts is not None
-        assert found.x is not None
-        values, groups = (
-            problem.attributes[self.attribute],
-            int(problem.group_counts[self.attribute]),
-        )
-        known = np.flatnonzero(~np.isnan(values))
+        rows, counts = model.problem.attributes, model.problem.group_counts
+        assert rows is not None and counts is not None
+        assert found.attribute_tests is not None and found.x is not None
+        k, before = divmod(self.run, self.permutations)
+        test, groups, known = found.attribute_tests[k], int(counts[k]), ~np.isnan(rows[k])
         x = model.maps_of(found.x[None])[0].T if found.everyone is None else found.everyone[:, :-1]
-        x, values = x[known].astype(np.float64), values[known]
-        has_matrix = model.pairs.complete and problem.large is None and problem.sources is None
-        # Once time is up, the figures are still worth having without their p-values.
-        left = (0 if found.timed_out else model.plan.permutations) + 1 - self.permutation
-        if left < 1:
-            self.attribute, self.permutation = self.attribute + 1, 0
-            return
-        most = policy.STEP_CELLS // (len(known) * (model.n * groups * has_matrix + 200))
-        shuffled = values[None]
-        if self.permutation:
-            rows = np.tile(values, (int(np.clip(min(most, 250), 1, left)), 1))
-            shuffled = model.random(3, self.attribute, self.permutation).permuted(rows, axis=1)
-            fits = r_squared(x, np.concatenate([values[None], shuffled]), groups)
-            test[0] += len(shuffled)
-            test[1] += np.count_nonzero(fits[1:] >= fits[0] - TIED)
-        if groups and has_matrix:
-            within = _within(model, known, shuffled, groups)
-            if self.permutation:
-                test[4] += np.count_nonzero(within <= test[2] + TIED * test[3])
-            else:
-                test[2:4] = within[0], _within(model, known, 0 * shuffled, 1)[0]
-        self.permutation += len(shuffled)
-        if len(shuffled) == left:
-            self.attribute, self.permutation = self.attribute + 1, 0
+        x, values = x[known].astype(np.float64), rows[k, known]
+        most = STEP_CELLS // (len(values) * (model.n * groups * _has_matrix(model) + 200))
+        copies = np.tile(values, (int(np.clip(min(most, 250), 1, self.permutations - before)), 1))
+        shuffled = model.random(3, k, before + 1).permuted(copies, axis=1)
+        fits = r_squared(x, np.concatenate([values[None], shuffled]), groups)
+        test[:2] += len(shuffled), np.count_nonzero(fits[1:] >= fits[0] - TIED)
+        if groups and _has_matrix(model):
+            members = np.zeros((len(shuffled), groups, model.n))
+            members[..., known] = _members(shuffled, groups)
+            within = _within(model, members.reshape(-1, model.n)).reshape(-1, groups).sum(axis=1)
+            test[4] += np.count_nonzero(within <= test[2] + TIED * test[3])
+        self.run += len(shuffled)
+
+
+def _has_matrix(model: Model) -> bool:
+    return model.pairs.complete and model.problem.large is None and model.problem.sources is None
 
 
 def _members(rows: Floats, groups: int) -> Floats:
@@ -94,12 +121,11 @@ def _members(rows: Floats, groups: int) -> Floats:
     return members
 
 
-def _within(model: Model, known: Integers, rows: Floats, groups: int) -> Floats:
-    members = np.zeros((len(rows) * groups, model.n))
-    members[:, known] = _members(rows, groups).reshape(len(members), -1)
-    sums = model.matrix.delta.sweep(members, lambda tile: tile.values**2, model.pairs.threads)
-    each = np.vecdot(sums, members) / (2 * members.sum(axis=1))
-    within: Floats = each.reshape(len(rows), groups).sum(axis=1)
+def _within(model: Model, members: Floats) -> Floats:
+    """Σ δ² / count within each set of objects, which is a row of 0 and 1."""
+    squares = model.matrix.delta_for_a_pass()
+    sums = squares.sweep(members, lambda tile: tile.values**2, model.pairs.threads)
+    within: Floats = np.vecdot(sums, members) / (2 * members.sum(axis=1))
     return within
 
 

@@ -1,59 +1,19 @@
 """Other local minima that the search met, and which objects lie elsewhere in them.
 
-The search gives up on a round once it cannot win, so its maps are first taken all the way down.
-Each is then matched to the best map by a Procrustes fit that ignores the objects that have moved:
+Each is matched to the best map by a Procrustes fit that ignores the objects that have moved:
 Siegel and Benson (1982), "A robust comparison of biological shapes", has the idea.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from pfds_solver import policy
 from pfds_solver.analysis.procrustes import rotated_to
-from pfds_solver.arrays import Floats, Integers, tagged
-from pfds_solver.models.one_map import Model
-from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions, memory_for
-from pfds_solver.search.population import Population, same
-from pfds_solver.stage import Findings, Phase, Stage
+from pfds_solver.arrays import Floats, Integers
 
-ELSEWHERE = 0.25
+RIVALS = 5
+MOVED = 0.25
 """An object has moved when it is this many root-mean-square radii from its place."""
 SAME_MAP = 0.02
 """Maps in which no object is farther than this from its place are one minimum."""
-
-
-@tagged("rivals")
-@dataclass
-class FindRivals(Stage):
-    phase = Phase.POLISH
-    descent: Lbfgs
-
-    @classmethod
-    def start(cls, model: Model, found: Findings) -> Stage | None:
-        if found.minima is None or found.x is None or len(found.minima.maps) < 2:
-            return None
-        single = model.plan.single_precision_rivals
-        single = single and model.single_precision_suffices(found.x, found.stress)
-        options = LbfgsOptions(0.0, single, 3e-8 if single else 1e-11, 500, memory_for(model))
-        return cls(Lbfgs.start(found.minima.maps[1 : 1 + policy.RIVAL_CANDIDATES], options))
-
-    @property
-    def done(self) -> bool:
-        return self.descent.done
-
-    def step(self, model: Model, found: Findings) -> None:
-        assert found.x is not None
-        self.descent.step(model)
-        if not self.done:
-            return
-        maps = np.concatenate([found.x[None], self.descent.z])
-        stress = np.append(found.stress, model.evaluate(self.descent.z)[0])
-        stress[same(stress, stress[:1], model.plan.apart)] = stress[0]
-        ranked = Population.of(maps, stress, apart=model.plan.apart).maps
-        found.rivals = ranked[1:]
-        if not np.array_equal(ranked[0], found.x):
-            found.candidates = ranked[:1]
 
 
 def distinct_rivals(
@@ -71,9 +31,9 @@ def distinct_rivals(
         if all(_shifts(*pair).max() > SAME_MAP * radius for pair in pairs):
             matched = _robustly_matched(x, best, radius) if turnable else x
             kept.append(
-                (k, matched * unit, np.flatnonzero(_shifts(matched, best) > ELSEWHERE * radius))
+                (k, matched * unit, np.flatnonzero(_shifts(matched, best) > MOVED * radius))
             )
-        if len(kept) == policy.RIVALS:
+        if len(kept) == RIVALS:
             break
     return kept
 

@@ -10,6 +10,7 @@ from pfds_solver.analysis.refits import Refits
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.models.choice import model_of
 from pfds_solver.models.one_map import Model
+from pfds_solver.search.search import Search
 from pfds_solver.stage import Findings, Phase, SpreadStage, Stage
 
 
@@ -42,8 +43,8 @@ class Scree(SpreadStage[ScreeTask]):
         return cls(total=len(others)) if others else None
 
     @classmethod
-    def effort(cls, model: Model) -> float:
-        return len(_other_dimensions(model)) * (10.0 if model.plan.rounds else 1.0)
+    def cost(cls, model: Model) -> float:
+        return len(_other_dimensions(model)) * (Search.cost(model) + 150 * model.step_cost)
 
     @property
     def done(self) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from math import sqrt
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from pfds_solver.arrays import Floats, Integers
 from pfds_solver.large.estimates import estimated
 from pfds_solver.models.one_map import Model
 from pfds_solver.proofs.bound import meets
-from pfds_solver.search.population import same
 from pfds_solver.stage import Findings
 
 GOWER = 1e-3
@@ -53,7 +53,10 @@ class Solution:
     proof: Proof | None
     lower_bound: float | None
     rounds: int
+    starts: int
     times_best_found: int
+    runner_up: float | None
+    """How far above this map, as a share of its stress, all starts ended that led elsewhere."""
     spectrum: Floats
     """Singular values at λ = 0, in the table's units."""
     gower_rank: int
@@ -65,8 +68,8 @@ class Solution:
 def conclude(found: Findings, model: Model) -> Solution:
     assert found.x is not None
     x, options, z = model.finished(found.x), model.options, found.x
-    stationarity = found.residual
-    if not model.plan.invert_v and model.problem.is_one_free_map:
+    stationarity = found.minima[0].residual
+    if not (model.inverts_v and found.minima[0].polished) and model.problem.is_one_free_map:
         stationarity = float(np.linalg.norm(model.guttman_residual(z)) / np.linalg.norm(z))
     fit = measure(model, x)
     proof, lower_bound = _optimality(found, model, fit.stress)
@@ -78,16 +81,14 @@ def conclude(found: Findings, model: Model) -> Solution:
         stop_reason = StopReason.FINISHED_EARLY if found.finished_early else StopReason.TIME_LIMIT
     elif options.lambdas is not None and lambda_plus is None:
         stop_reason = StopReason.SCHEDULE_ENDED
-    elif not found.converged:
+    elif not found.minima[0].converged:
         stop_reason = StopReason.STEP_LIMIT
     values = (
         np.linalg.svd(z[:, : model.n], compute_uv=False)
         if found.spectrum is None
         else found.spectrum
     )
-    minima, times_found = found.minima, 1
-    if minima is not None and same(minima.stress[0], np.array(found.stress), 1e-4):
-        times_found = max(1, int(minima.times_found[0]))
+    times, other = found.tally.reached(model.maps_of(z[None])[0], found.stress)
     solution = Solution(
         configuration=model.in_users_frame(x),
         transforms=x[model.n :].reshape(-1, model.p, model.p),
@@ -98,7 +99,9 @@ def conclude(found: Findings, model: Model) -> Solution:
         proof=proof,
         lower_bound=lower_bound,
         rounds=found.rounds,
-        times_best_found=times_found,
+        starts=max(1, found.tally.starts),
+        times_best_found=times,
+        runner_up=None if other is None else other / max(found.stress, 1e-8) - 1,
         spectrum=values * model.table_unit,
         gower_rank=int(np.sum(values > GOWER * values[0])),
         lambda_plus=lambda_plus,
@@ -123,12 +126,18 @@ def conclude(found: Findings, model: Model) -> Solution:
 
 
 def _rivals(found: Findings, model: Model, best: Floats) -> list[LocalMinimum]:
-    others = [] if found.rivals is None else [model.finished(z) for z in found.rivals]
+    minima = [each for each in found.minima[1:] if each.converged]
+    others = [model.finished(each.x) for each in minima]
     maps, turnable = [model.in_users_frame(x) for x in (best, *others)], model.problem.fixed is None
     rivals = []
     for k, x, moved in distinct_rivals(maps[1:], maps[0], turnable):
-        fit = measure(model, others[k])
-        rivals.append(LocalMinimum(x, fit.stress, fit.stress_1, moved))
+        stress = minima[k].stress
+        if model.is_provable:
+            # At a minimum Σ w d² is Σ w δ² times 1 − stress, which spares a pass over the pairs.
+            stress_1 = sqrt(stress / (1 - stress))
+        else:
+            stress, stress_1 = (fit := measure(model, others[k])).stress, fit.stress_1
+        rivals.append(LocalMinimum(x, stress, stress_1, moved))
     return rivals
 
 

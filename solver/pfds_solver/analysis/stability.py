@@ -31,9 +31,11 @@ from pfds_solver.engine import Run
 from pfds_solver.geometry import centred
 from pfds_solver.models.choice import model_of
 from pfds_solver.models.one_map import Model
-from pfds_solver.optimize.polish import Polish
+from pfds_solver.optimize.polish import PolishCandidate
 from pfds_solver.problem import Problem, Stability
-from pfds_solver.stage import Findings, Phase, SpreadStage, Stage
+from pfds_solver.stage import WIDEST_GENERATION, Findings, Phase, SpreadStage, Stage
+
+REPLICATES_IN_A_TASK = 25
 
 
 @tagged("replicates")
@@ -60,7 +62,7 @@ class Replicates(Refits):
         if own.n == len(self.x):
             return super().new_run(own)
         start = centred(np.delete(self.x, self.first, axis=0).T)[None]
-        return Run.of([Polish], Findings(candidates=own.at_best_scale(start)))
+        return Run.of([PolishCandidate], Findings(candidates=own.at_best_scale(start)))
 
     def keep(self, model: Model, own: Model, x: Floats) -> None:
         match model.options.stability:
@@ -107,8 +109,9 @@ class Resampling(SpreadStage[Replicates]):
         return cls(total=count) if (count := _fits(model)) else None
 
     @classmethod
-    def effort(cls, model: Model) -> float:
-        return _fits(model) * (0.1 if model.options.stability is Stability.JACKKNIFE else 1.0)
+    def cost(cls, model: Model) -> float:
+        steps = 40 if model.options.stability is Stability.JACKKNIFE else 200
+        return _fits(model) * steps * model.step_cost
 
     @property
     def done(self) -> bool:
@@ -116,8 +119,8 @@ class Resampling(SpreadStage[Replicates]):
 
     def split(self, model: Model, found: Findings) -> list[Replicates]:
         assert found.x is not None
-        width = policy.WIDEST_GENERATION
-        length = min(-(-self.total // width), policy.REPLICATES_IN_A_TASK)
+        width = WIDEST_GENERATION
+        length = min(-(-self.total // width), REPLICATES_IN_A_TASK)
         stop, x = (
             min(self.total, self.issued + width * length),
             model.maps_of(found.x[None])[0].T.copy(),

@@ -1,18 +1,15 @@
 """A job from end to end."""
 
-from pfds_solver.analysis.attributes import AttributeTests
-from pfds_solver.analysis.rivals import FindRivals
+from pfds_solver.analysis.attributes import AttributeTests, SumsOfSquares
 from pfds_solver.analysis.scree import Scree
 from pfds_solver.analysis.stability import Resampling
 from pfds_solver.engine import Run
 from pfds_solver.large.extension import Extend, RefineAnchors
 from pfds_solver.large.graph import ExtendGraph
 from pfds_solver.optimize.continuation import EndTable
-from pfds_solver.optimize.polish import Polish
 from pfds_solver.sequence import FINDING_THE_MAP
 
 
 def new_run() -> Run:
-    # A rival that is taken all the way down can, rarely, become the best map.
-    finishing = FindRivals, Polish, EndTable, RefineAnchors, Extend, ExtendGraph
-    return Run.of((*FINDING_THE_MAP, *finishing, AttributeTests, Scree, Resampling))
+    finishing = EndTable, RefineAnchors, Extend, ExtendGraph
+    return Run.of((*FINDING_THE_MAP, *finishing, SumsOfSquares, AttributeTests, Scree, Resampling))

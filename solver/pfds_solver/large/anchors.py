@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from pfds_solver import policy
 from pfds_solver.analysis.fit import measure
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.large.sampling import by_regions, ranges
@@ -21,6 +20,13 @@ from pfds_solver.models.kernels import SOFTENING
 from pfds_solver.models.one_map import Model
 from pfds_solver.pairs.tiles import FEW_ROWS
 
+BATCH = 256
+"""Anchors in one epoch."""
+CANDIDATE_ERROR = 0.01
+"""The share of a place's distances that its score may leave out. δ is smooth too, and has far less
+than that in common with what is left out."""
+INNER_PRODUCT_AXES = 128
+"""Wider rows are projected on this many axes. What the rest add to an inner product is noise."""
 OCTAVES, STEPS_IN_AN_OCTAVE = 32, 512
 """Of a curve's table. Even steps would leave ordinary pairs only one, beside a wild value."""
 CURVE_STEPS = OCTAVES * STEPS_IN_AN_OCTAVE
@@ -39,7 +45,7 @@ class Dissimilarities:
 
     @cached_property
     def _axes(self) -> Floats | None:
-        rows, count = self.features.anchor_rows, policy.INNER_PRODUCT_AXES
+        rows, count = self.features.anchor_rows, INNER_PRODUCT_AXES
         if rows.shape[1] <= count:
             return None
         x = self.metric.prepared(rows) / self._length
@@ -162,15 +168,17 @@ def outliers(x: Floats, weights: Floats) -> Integers:
     """The few anchors that would sway a batch alone."""
     squares = np.square(x - np.median(x, axis=0)).sum(axis=1)
     far = np.flatnonzero(squares > 9 * np.median(squares))
-    return far[np.argsort(-(weights * squares)[far], kind="stable")[: policy.BATCH // 2]]
+    return far[np.argsort(-(weights * squares)[far], kind="stable")[: BATCH // 2]]
 
 
-def dealt(x: Floats, weights: Floats, random: np.random.Generator) -> list[tuple[Integers, Floats]]:
+def stratified(
+    x: Floats, weights: Floats, random: np.random.Generator
+) -> list[tuple[Integers, Floats]]:
     """Batches that take one anchor from each small region of the map, with their weights. The
     outliers are in every batch."""
     rare = outliers(x, weights)
     others = random.permutation(np.setdiff1d(np.arange(len(x)), rare))
-    count = max(1, round(len(x) / policy.BATCH))
+    count = max(1, round(len(x) / BATCH))
     order = by_regions(x, others, 1.5 * count, ranges, random)
     return [
         (
@@ -197,7 +205,7 @@ class Candidates:
         scaled = weighted / lengths
         values, vectors = np.linalg.eigh(scaled @ scaled.T)
         lost = np.cumsum(values * vectors**2, axis=1).max(axis=0)
-        mix = vectors[:, lost > policy.CANDIDATE_ERROR**2]
+        mix = vectors[:, lost > CANDIDATE_ERROR**2]
         self.mix = (2 * lengths * mix).T.astype(places.dtype)
         ends = np.cumsum([batch.weighted.shape[1] for batch in batches])
         self.bases = np.split((scaled.T @ mix).astype(places.dtype), ends[:-1])

@@ -10,26 +10,48 @@ from itertools import cycle, islice, pairwise
 
 import numpy as np
 
-from pfds_solver import policy, signs
+from pfds_solver import signs
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.large.anchors import (
+    BATCH,
+    INNER_PRODUCT_AXES,
     AnchorBatch,
     Candidates,
-    dealt,
     outliers,
     source_for,
+    stratified,
     tabulated,
 )
+from pfds_solver.large.sampling import ANCHORS
 from pfds_solver.models.one_map import Model
-from pfds_solver.stage import Findings, Phase, SpreadStage, Stage, Task
+from pfds_solver.stage import WIDEST_GENERATION, Findings, Phase, SpreadStage, Stage, Task
 from pfds_solver.threads import mapping
 
+CANDIDATE_PLACES = 192
+MARGIN = 10
+"""No polish follows the placing of rows, so it leaves single precision this much sooner."""
+MOMENTUM = 0.7
+"""A point far from the others is held loosely sideways, and would creep there without it."""
+ROWS_IN_A_STEP = 512
 
-def _epochs(model: Model) -> tuple[int, int, int]:
+
+def _pair_cost(model: Model) -> float:
+    """The work for one row and one anchor."""
     features = model.problem.features
     assert features is not None
     columns, product = features.anchor_rows.shape[1], features.metric.is_product
-    return policy.extension_epochs(len(features.rows), columns, product)
+    return 1 + (min(columns, INNER_PRODUCT_AXES) / 50 if product else columns / 2)
+
+
+def _epochs(model: Model) -> tuple[int, int, int]:
+    """Epochs that refine the anchors; batches that score each row's places; and its epochs.
+
+    All are cut down where the whole would take over some tens of seconds. Choosing the right
+    place gains more than further epochs do."""
+    cost = _pair_cost(model)
+    affordable = int(1e10 / (model.problem.objects * BATCH * cost))
+    refining = int(np.clip(3e9 / (ANCHORS * BATCH * cost), 32, 128))
+    return refining, int(np.clip(affordable // 5, 3, 12)), int(np.clip(affordable - 6, 8, 20))
 
 
 class _Placer:
@@ -44,9 +66,9 @@ class _Placer:
             model.random(6, len(x)),
         )
         self.batches = [
-            AnchorBatch.of(self.source, *batch, x) for batch in dealt(x, weights, random)
+            AnchorBatch.of(self.source, *batch, x) for batch in stratified(x, weights, random)
         ]
-        places = _spread_out(x, policy.CANDIDATE_PLACES)
+        places = _spread_out(x, CANDIDATE_PLACES)
         self.scoring, self.candidates = scoring, Candidates(places, self.batches[:scoring])
 
     def place(self, rows: Floats, epochs: int) -> tuple[Floats, Floats]:
@@ -56,11 +78,11 @@ class _Placer:
         x = self.candidates.best(deltas)
         before = x.copy()
         for batch, delta in zip(first * 2, deltas * 2, strict=True):
-            x, before = x + policy.MOMENTUM * (x - before), x
+            x, before = x + MOMENTUM * (x - before), x
             d = batch.distances(x)
             batch.move(x, np.divide(delta, d, out=d), 1.1)
         for epoch, batch in enumerate(islice(later, epochs)):
-            x, before = x + policy.MOMENTUM * (1 - epoch / epochs) * (x - before), x
+            x, before = x + MOMENTUM * (1 - epoch / epochs) * (x - before), x
             ratios = self.source.ratios(rows, batch.rows, self.curve, batch.squares(x))
             # A share that falls as 1 / t gives every batch about the same say.
             batch.move(x, ratios, min(1.3, 3 / (epoch + 2)))
@@ -103,8 +125,10 @@ class RefineAnchors(Stage):
         return None if model.problem.features is None else cls(epochs=_epochs(model)[0])
 
     @classmethod
-    def effort(cls, model: Model) -> float:
-        return 0.0 if model.problem.features is None else 1.0
+    def cost(cls, model: Model) -> float:
+        if model.problem.features is None:
+            return 0
+        return 2 * _epochs(model)[0] * ANCHORS * BATCH * _pair_cost(model)
 
     @property
     def done(self) -> bool:
@@ -120,16 +144,16 @@ class RefineAnchors(Stage):
             return
         source = source_for(model, found.anchors)
         # One pass over the anchors is a step, so that its batches need not be saved.
-        x, starts = found.anchors, range(0, len(found.anchors), policy.ROWS_IN_A_STEP)
+        x, starts = found.anchors, range(0, len(found.anchors), ROWS_IN_A_STEP)
         threads = min(model.pairs.threads, len(starts))
 
         def move(batch: AnchorBatch, share: float, thread: int) -> None:
-            for rows in (slice(k, k + policy.ROWS_IN_A_STEP) for k in starts[thread::threads]):
+            for rows in (slice(k, k + ROWS_IN_A_STEP) for k in starts[thread::threads]):
                 squares = batch.squares(x[rows])
                 ratios = source.ratios(source.anchors[rows], batch.rows, found.curve, squares)
                 batch.move(x[rows], ratios, share)
 
-        batches = dealt(x, source.features.anchor_weights, model.random(7, self.epoch))
+        batches = stratified(x, source.features.anchor_weights, model.random(7, self.epoch))
         with mapping(threads) as each:
             for anchors in batches[: 0 if found.timed_out else self.epochs - self.epoch]:
                 batch = AnchorBatch.of(source, *anchors, x)
@@ -143,13 +167,13 @@ class RefineAnchors(Stage):
 def _first_places(model: Model, found: Findings) -> tuple[Floats, Floats | None]:
     assert found.x is not None
     # A wild value leaves a tiny stress, and crowds all other objects into a speck.
-    stress = found.stress / policy.EXTENSION_MARGIN
+    stress = found.stress / MARGIN
     single = signs.single_precision_suffices(found.x, stress, model.pairs.degrees, fitted=False)
     core: Floats = found.x.T.astype(np.float32 if single else np.float64)
     source, curve = source_for(model, core), tabulated(model, found.x.T)
     placer = _Placer(model, core, model.pairs.degrees, curve, scoring=4)
-    stretches = range(len(core), len(source.anchors), policy.ROWS_IN_A_STEP)
-    placed = [placer.place(source.anchors[k : k + policy.ROWS_IN_A_STEP], 6)[0] for k in stretches]
+    stretches = range(len(core), len(source.anchors), ROWS_IN_A_STEP)
+    placed = [placer.place(source.anchors[k : k + ROWS_IN_A_STEP], 6)[0] for k in stretches]
     return np.concatenate([core, *placed]), curve
 
 
@@ -173,7 +197,7 @@ class PlaceRows(Task):
         source = source_for(model, self.anchors)
         scoring, epochs = (1, 1) if self.hurried else _epochs(model)[1:]
         placer = model.derived(_LastPlacer).of(model, self.anchors, self.curve, scoring)
-        stop = min(self.stop, self.first + policy.ROWS_IN_A_STEP)
+        stop = min(self.stop, self.first + ROWS_IN_A_STEP)
         rows = source.encoded(source.features.rows[self.first : stop])
         self.placed.append(np.column_stack(placer.place(rows, epochs)))
         self.first = stop
@@ -193,16 +217,19 @@ class Extend(SpreadStage[PlaceRows]):
     def start(cls, model: Model, found: Findings) -> Stage | None:
         if model.problem.features is None:
             return None
-        n, step = model.problem.objects, policy.ROWS_IN_A_STEP
-        length = step * max(8, -(-n // (step * policy.WIDEST_GENERATION)))
+        n, step = model.problem.objects, ROWS_IN_A_STEP
+        length = step * max(8, -(-n // (step * WIDEST_GENERATION)))
         # The last ones are shorter, so that the workers end together.
         tail, short = max(0, n // length - 2) * length, step * max(8, length // step // 4)
         starts = [*range(0, tail, length), *range(tail, n, short)]
         return cls(total=n, stretches=list(pairwise([*starts, n])))
 
     @classmethod
-    def effort(cls, model: Model) -> float:
-        return 0.0 if model.problem.features is None else model.problem.objects / 30_000
+    def cost(cls, model: Model) -> float:
+        if model.problem.features is None:
+            return 0
+        _, scoring, epochs = _epochs(model)
+        return (3 * scoring + epochs) * model.problem.objects * BATCH * _pair_cost(model)
 
     @property
     def done(self) -> bool:

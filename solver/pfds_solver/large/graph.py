@@ -14,15 +14,20 @@ import numpy as np
 from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist, squareform
 
-from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.geometry import Distances
+from pfds_solver.large.sampling import SAMPLED_PAIRS
 from pfds_solver.models.kernels import SOFTENING
 from pfds_solver.models.one_map import Model
 from pfds_solver.pairs.paths import paths_from, undirected
 from pfds_solver.problem import Graph, Problem
 from pfds_solver.stage import Findings, Phase, Stage
 
+PIVOTS = 1024
+"""With half as many, the luck of the draw bends a mesh or a lattice by up to 3 % of its stress."""
+SOURCES = 256
+"""How many other nodes' paths estimate the stress."""
+STEPS, HURRIED_STEPS = 120, 8
 NODES_AT_ONCE = 256
 SHARE = 0.6
 """Of the Guttman step. Neighbours step at once, so with momentum two thirds would be unstable."""
@@ -33,7 +38,7 @@ def sampled(
 ) -> Problem:
     """The graph is connected, and δ is the length of a path to this `power`."""
     n, random = int(ends.max()) + 1, np.random.default_rng([seed, 5])
-    links, count = undirected(n, ends, lengths), min(policy.GRAPH_PIVOTS, n)
+    links, count = undirected(n, ends, lengths), min(PIVOTS, n)
     # A depth-first order keeps to one region for long, so even steps along it cover the graph.
     order = csgraph.depth_first_order(links, 0, return_predecessors=False)
     bounds = np.arange(count + 1) * n // count
@@ -42,9 +47,9 @@ def sampled(
     unit, rows = float(paths.max()) ** power, np.empty((n, count), np.float32)
     for k in range(0, count, 16):
         rows[:, k : k + 16] = (paths_from(links, pivots[k : k + 16]) ** power / unit).T
-    # The map is fitted to the pivots, so other nodes must judge it.
-    sources = random.choice(n, min(policy.GRAPH_JUDGES, n), replace=False)
-    size = len(sources), policy.SAMPLED_PAIRS // len(sources)
+    # The map is fitted to the pivots, so other nodes must measure its fit.
+    sources = random.choice(n, min(SOURCES, n), replace=False)
+    size = len(sources), SAMPLED_PAIRS // len(sources)
     targets = (sources[:, None] + random.integers(1, n, size)) % n
     found = [paths_from(links, np.array([i]))[0, j] for i, j in zip(sources, targets, strict=True)]
     delta = np.concatenate(found) ** power
@@ -169,15 +174,15 @@ class ExtendGraph(Stage):
         return None if model.problem.graph is None else cls()
 
     @classmethod
-    def effort(cls, model: Model) -> float:
-        return 0.0 if model.problem.graph is None else model.problem.objects / 1000
+    def cost(cls, model: Model) -> float:
+        return 0 if model.problem.graph is None else 2 * STEPS * PIVOTS * model.problem.objects
 
     @property
     def done(self) -> bool:
         return self.ended
 
     def progress(self, model: Model, found: Findings) -> float:
-        return self.steps / policy.GRAPH_STEPS
+        return self.steps / STEPS
 
     def step(self, model: Model, found: Findings) -> None:
         assert found.x is not None and model.problem.graph is not None
@@ -186,9 +191,9 @@ class ExtendGraph(Stage):
             x = terms.first_places(found.x * scale, model.random(9, 0))
             jitter = 0.3 * np.median(terms.lengths) + 1e-3 * x.std()
             self.x = self.before = x + jitter * model.random(9, 1).standard_normal(x.shape)
-        elif self.steps < (policy.HURRIED_GRAPH_STEPS if found.timed_out else policy.GRAPH_STEPS):
+        elif self.steps < (HURRIED_STEPS if found.timed_out else STEPS):
             # Momentum carries the long bends, and fades so that the last steps settle.
-            fading = min(1, 5 * (1 - self.steps / policy.GRAPH_STEPS))
+            fading = min(1, 5 * (1 - self.steps / STEPS))
             ahead = self.x + self.momentum * fading * (self.x - self.before)
             slopes = terms.slopes(ahead)
             size = float(np.linalg.norm(slopes))

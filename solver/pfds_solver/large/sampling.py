@@ -11,11 +11,16 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial.distance import squareform
 
-from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.pairs.features import Metric
 from pfds_solver.problem import Problem, SampledRows
 
+CORE = 1500
+"""Objects enough to settle the arrangement of some dozens of clusters."""
+ANCHORS = 8192
+"""What a map loses by being fitted to the anchors alone falls as one over their number."""
+SAMPLED_PAIRS = 300_000
+"""So many pairs give the stress to about three parts in a thousand."""
 FAR = 4.0
 """Up to this many times the median, a mean squared dissimilarity is ordinary."""
 PROBES = 8
@@ -24,17 +29,17 @@ PROBES = 8
 def sampled(rows: Floats, metric: Metric, seed: int) -> Problem:
     random, n = np.random.default_rng([seed, 5]), len(rows)
     importance = _importance(rows, metric, random)
-    anchors, chances = _drawn(importance, policy.ANCHORS, random.permutation(n), random)
+    anchors, chances = drawn(importance, ANCHORS, random.permutation(n), random)
     alike = _alike_together(metric.prepared(rows[anchors]), metric, random)
     # Of the anchors, so that the chances multiply.
-    core, core_chances = _drawn(importance[anchors] / chances, policy.CORE, alike, random)
+    core, core_chances = drawn(importance[anchors] / chances, CORE, alike, random)
     order = np.concatenate([core, np.setdiff1d(np.arange(len(anchors)), core)])
     stands_for = 1 / (chances[core] * core_chances)
     weights = None
     if np.ptp(stands_for) > 1e-9 * stands_for.max():
         weights = squareform(np.outer(stands_for, stands_for), checks=False)
     share = importance / importance.sum()
-    i = random.choice(n, policy.SAMPLED_PAIRS, p=share)
+    i = random.choice(n, SAMPLED_PAIRS, p=share)
     j = (i + random.integers(1, n, len(i))) % n
     parts = (slice(k, k + 2048) for k in range(0, len(i), 2048))
     delta = [metric.paired(*(metric.prepared(rows[end[part]]) for end in (i, j))) for part in parts]
@@ -105,20 +110,26 @@ def _sums_of_squares(y: Floats, starts: Integers, cell: Integers) -> Floats:
     return np.add.reduceat(np.square(y - means[cell]), starts)
 
 
-def _drawn(
+def drawn(
     importance: Floats, size: int, order: Integers, random: np.random.Generator
 ) -> tuple[Integers, Floats]:
     """Distinct objects in random order, and each one's chance of being drawn, by systematic
     sampling along `order`. Those whose chance would be over 1 are taken for certain."""
     if size >= len(importance):
         return random.permutation(len(importance)), np.ones(len(importance))
+    chances = chances_for(importance, size)
+    passed = np.floor(np.cumsum(chances[order]) + random.random())
+    chosen = random.permutation(order[np.diff(passed, prepend=0) > 0])
+    return chosen, chances[chosen]
+
+
+def chances_for(importance: Floats, size: int) -> Floats:
+    """Chances that sum to `size`, in proportion to importance as far as none exceeds 1."""
     certain = np.zeros(len(importance), bool)
     while True:
-        chances = importance * (size - certain.sum()) / importance[~certain].sum()
+        chances: Floats = importance * (size - certain.sum()) / importance[~certain].sum()
         if not (over := ~certain & (chances > 1)).any():
             break
         certain |= over
     chances[certain] = 1
-    passed = np.floor(np.cumsum(chances[order]) + random.random())
-    chosen = random.permutation(order[np.diff(passed, prepend=0) > 0])
-    return chosen, chances[chosen]
+    return chances

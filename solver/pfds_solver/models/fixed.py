@@ -49,7 +49,7 @@ class FixedModel(Model):
         pairs, body = self.pairs, self._body
         if isinstance(pairs, ListedPairs):
             return solver_for(body @ pairs.v @ body.T)
-        if pairs.weighted and self.plan.invert_v:
+        if pairs.weighted and self.inverts_v:
             inverse = laplacian_inverse(body @ (body @ self.matrix.v).T)
             return lambda g: inverse @ g
         # With equal weights, C′VC is n times this on centred vectors.

@@ -19,11 +19,9 @@ from pfds_solver.transforms.base import Transformation
 SOFTENING = 1.5e-6
 
 
-def single_precision(
-    pairs: TiledPairs, targets: Tiles, z: Floats, blur: float = 0.0
-) -> tuple[Floats, Floats]:
-    """`targets` are w δ or w d̂. `blur` is added to every squared distance."""
-    distances = Distances(z, np.float32, SOFTENING, blur)
+def single_precision(pairs: TiledPairs, targets: Tiles, z: Floats) -> tuple[Floats, Floats]:
+    """σ and its gradient in single precision, where `targets` are w δ or w d̂."""
+    distances = Distances(z, np.float32, SOFTENING)
 
     def ratios(tile: Tile) -> Floats:
         d = distances.squared(tile.rows, tile.columns)
@@ -36,17 +34,17 @@ def single_precision(
     )
 
 
-def thinned(pairs: ThinnedPairs, z: Floats, blur: float = 0.0) -> tuple[Floats, Floats]:
+def thinned(pairs: ThinnedPairs, z: Floats) -> tuple[Floats, Floats]:
     """The same over a sample of the pairs, all of one weight."""
-    distances, hands = Distances(z, np.float32, SOFTENING, blur), np.vstack(list(pairs.hands))
-    left = np.ascontiguousarray(distances.left.swapaxes(1, 2)).take(hands, axis=1)
-    right, with_ones = distances.right.take(hands, axis=2).swapaxes(1, 2), left[..., :-1]
+    distances, groups = Distances(z, np.float32, SOFTENING), np.vstack(list(pairs.groups))
+    left = np.ascontiguousarray(distances.left.swapaxes(1, 2)).take(groups, axis=1)
+    right, with_ones = distances.right.take(groups, axis=2).swapaxes(1, 2), left[..., :-1]
     products = np.empty_like(with_ones)
-    for some in (slice(k, k + 6) for k in range(0, len(hands), 6)):
+    for some in (slice(k, k + 6) for k in range(0, len(groups), 6)):
         d = left[:, some] @ right[:, some]
         ratios = np.divide(pairs.delta[some], np.sqrt(d, out=d), out=d)
         np.matmul(ratios, with_ones[:, some], out=products[:, some])
-    met = np.ones(hands.shape[1], np.float32) @ with_ones
+    met = np.ones(groups.shape[1], np.float32) @ with_ones
     product, partners = (
         pairs.by_object(values, z.shape[2]) for values in (products, met[:, :, None] - with_ones)
     )

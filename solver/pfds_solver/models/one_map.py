@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from pfds_solver import plans, signs
+from pfds_solver import signs, work
 from pfds_solver.analysis.procrustes import oriented, rotated_to
 from pfds_solver.arrays import Flags, Floats
 from pfds_solver.geometry import Distances, centred, in_parts, inner, principal_axes
@@ -22,13 +22,15 @@ from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.pairs.ranked import RankedPairs
 from pfds_solver.pairs.thinned import ThinnedPairs
 from pfds_solver.pairs.tiled import TiledPairs
-from pfds_solver.pairs.tiles import Tiles
+from pfds_solver.pairs.tiles import ONE_TILE, Tiles
 from pfds_solver.problem import Problem, SolverOptions
 from pfds_solver.transforms import TRANSFORMATIONS
 from pfds_solver.transforms.base import Transformation
 from pfds_solver.transforms.bins import Bins
 
 CACHED_CELLS = 80_000
+CONVERGED = 1e-10
+"""With g′Pg below this times the loss, even an ill-conditioned descent has under 10⁻⁵ to gain."""
 Part = TypeVar("Part")
 
 
@@ -53,7 +55,8 @@ class Model:
         self.problem, self.options = problem, options
         self.n, self.p = problem.n, options.dimensions
         self.pairs = pairs = pairs or _pairs_of(problem)
-        self.plan = plans.plan_for(pairs, options)
+        self.work = 0
+        """All that has been computed with this model. Only its growth has a meaning."""
         self.fitted = options.level in TRANSFORMATIONS
         """Whether disparities are fitted, and take δ's place."""
         self.table_scale = 1.0 if options.normalize else pairs.raw_scale
@@ -62,7 +65,7 @@ class Model:
 
     @property
     def matrix(self) -> TiledPairs:
-        """The pairs, for work that the plan only asks for when they are a whole matrix."""
+        """The pairs, for a method that only applies to a whole matrix."""
         assert isinstance(self.pairs, TiledPairs)
         return self.pairs
 
@@ -70,6 +73,70 @@ class Model:
     def relocates(self) -> bool:
         """Whether relocation's gains are true ones, not only good guesses for a search round."""
         return True
+
+    @property
+    def is_provable(self) -> bool:
+        """Whether this is the problem for which the proofs hold."""
+        return self.problem.is_one_free_map and self.problem.ends is None and not self.fitted
+
+    @property
+    def is_network(self) -> bool:
+        """Whether the few known pairs are a list that is no table of preferences."""
+        return self.problem.ends is not None and self.problem.row_count is None
+
+    @property
+    def rank(self) -> int:
+        """The axes with which the automatic trajectory begins."""
+        return min(self.n - 1, self.p + (5 if self.problem.ends is None else 3))
+
+    @property
+    def resolution(self) -> float:
+        """Two minima count as one when their losses agree to this share."""
+        return 2e-6
+
+    @cached_property
+    def tolerance(self) -> float:
+        """A descent has converged when g′Pg is below this times the loss. The fewer pairs hold
+        each object, the longer the descent that a small slope can hide."""
+        return min(max(CONVERGED, 3e-12 * self.n * self.pairs.neighbours), 3e-6)
+
+    def price(self, single_precision: bool, thinned: bool = False) -> work.Price:
+        """The work of an evaluation."""
+        pairs, cells = self.pairs, self.n * (self.n if self.n <= ONE_TILE else self.n // 2 + 128)
+        if isinstance(pairs, ListedPairs):
+            return work.Price(60_000, pairs.known * (12 + 30 * self.fitted) + 60 * self.n)
+        if single_precision and thinned and self.thinned is not None:
+            return work.Price(60_000, 3 * self.thinned.delta.size // 2)
+        if self.fitted and not (single_precision and self.bins is not None):
+            return work.Price(30_000, 15_000 + 12 * self.n**2)
+        each = (1 + 4 * self.fitted if single_precision else 3) + pairs.weighted
+        return work.Price(0, cells * each)
+
+    @cached_property
+    def step_cost(self) -> int:
+        """The work of an ordinary step for one map."""
+        return work.of_a_step(self.price(True), (1, self.p, self.n))
+
+    @cached_property
+    def stack_size(self) -> int:
+        """How many maps share a step of a descent."""
+        calls = work.CALL + self.price(True).call
+        return work.Price(calls, self.step_cost - calls).stack_size
+
+    @property
+    def searches(self) -> bool:
+        """Whether there is a search. A given schedule only gets one that is asked for in rounds."""
+        rounds = self.options.search_rounds
+        return self.options.lambdas is None if rounds is None else rounds > 0
+
+    @cached_property
+    def inverts_v(self) -> bool:
+        """Whether the preconditioner is V⁺ itself, and not V's diagonal. The inverse costs n³ once
+        and n² a step. That pays in small problems, and in middling ones whose diagonal is a poor
+        stand-in; the paper's method is defined by it."""
+        pairs, n = self.pairs, self.n
+        exact = not pairs.weighted or self.problem.ends is not None or n <= 400
+        return exact or self.options.lambdas is not None or (n <= 2500 and pairs.neighbours < n / 4)
 
     def derived(self, make: Callable[["Model"], Part]) -> Part:
         """What a stage makes from the model alone, kept for as long as the model is."""
@@ -92,37 +159,37 @@ class Model:
 
     @cached_property
     def bins(self) -> Bins | None:
-        binned = self.plan.binned and self.transformation.allows_bins
+        binned = self.n > ONE_TILE and self.problem.ends is None and self.transformation.allows_bins
         return Bins.of(self.transformation) if binned else None
 
     def evaluate(self, z: Floats, single_precision: bool = False) -> tuple[Floats, Floats]:
         """σ and (V − B(Z)) Z for each centred configuration of a stack."""
         if isinstance(pairs := self.pairs, ListedPairs):
-            work = partial(kernels.listed, pairs, self.transformation if self.fitted else None)
-            return in_parts(work, z, CACHED_CELLS * self.n**2 // (4 * pairs.known))
+            kernel = partial(kernels.listed, pairs, self.transformation if self.fitted else None)
+            return in_parts(kernel, z, CACHED_CELLS * self.n**2 // (4 * pairs.known))
         if single_precision:
-            return self.evaluate_roughly(z, 0.0, False)
+            return self.evaluate_roughly(z, False)
         if self.fitted:
             return in_parts(partial(kernels.fitted, self.transformation), z, CACHED_CELLS)
         return in_parts(partial(kernels.double_precision, self.matrix), z, CACHED_CELLS)
 
-    def _evaluate_single(self, z: Floats, blur: float = 0.0) -> tuple[Floats, Floats]:
-        return kernels.single_precision(self.matrix, self.single_targets(z), z, blur)
+    def _evaluate_single(self, z: Floats) -> tuple[Floats, Floats]:
+        return kernels.single_precision(self.matrix, self.single_targets(z), z)
 
-    def evaluate_roughly(self, z: Floats, blur: float, thinned: bool) -> tuple[Floats, Floats]:
-        """In single precision, with `blur` added to squared distances; perhaps on some pairs."""
+    def evaluate_roughly(self, z: Floats, thinned: bool) -> tuple[Floats, Floats]:
+        """The same in single precision, and perhaps on a sample of the pairs."""
         if thinned and self.thinned is not None:
-            return kernels.thinned(self.thinned, z, blur)
+            return kernels.thinned(self.thinned, z)
         # Bins hold the disparities of one configuration at a time.
         cells = 1 if self.fitted else 2 * CACHED_CELLS
-        return in_parts(partial(self._evaluate_single, blur=blur), z, cells)
+        return in_parts(self._evaluate_single, z, cells)
 
     @cached_property
     def thinned(self) -> ThinnedPairs | None:
-        if not self.plan.deals:
+        """A sample of the pairs for rough steps, where one would be both cheaper and fair."""
+        if not self.is_provable or self.pairs.weighted:
             return None
-        some = ThinnedPairs.of(self.pairs, self.plan.deals, self.random(0, 7))
-        return some if signs.sample_is_fair(some.delta) else None
+        return ThinnedPairs.of(self.pairs, self.random(0, 7))
 
     def single_precision_suffices(self, z: Floats, stress: float) -> bool:
         if isinstance(self.pairs, ListedPairs) or (self.fitted and self.bins is None):
@@ -201,7 +268,7 @@ class Model:
 
     def precondition(self, gradient: Floats) -> Floats:
         """V⁺ G; where inverting V would cost more than it saves, G over V's diagonal."""
-        if self.plan.invert_v:
+        if self.inverts_v:
             return self.pairs.v_inverse_times(gradient)
         return centred(gradient / self.pairs.degrees)
 

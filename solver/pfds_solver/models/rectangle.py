@@ -18,7 +18,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pfds_solver import policy
+from pfds_solver import work
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.geometry import in_parts, inner
 from pfds_solver.models.one_map import CACHED_CELLS, Model
@@ -26,6 +26,10 @@ from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.problem import Conditionality, SolverOptions
 from pfds_solver.transforms.separate import Separately
 
+GUARD, EVENNESS, FLOOR = 0.2, 1.5, 0.05
+"""More of the first or the last spreads a row's distances, at some cost to their order; more
+evenness does the opposite. The floor keeps the guard up in a row that fits."""
+GUARDED_SCALE = 0.2
 SOFTENING = 0.01
 """Keeps the loss finite where a set's disparities are all equal, as in a random start."""
 
@@ -75,12 +79,20 @@ class GuardedModel(Model):
         varies = delta.max(axis=1, where=known, initial=0) > delta.min(
             axis=1, where=known, initial=np.inf
         )
-        guards: Floats = policy.GUARD * varies
+        guards: Floats = GUARD * varies
         return guards
 
     @property
     def relocates(self) -> bool:
         return False
+
+    @property
+    def resolution(self) -> float:
+        """This loss has kinks, at which descents stop short."""
+        return 1e-4
+
+    def price(self, single_precision: bool, thinned: bool = False) -> work.Price:
+        return work.Price(250_000, 90 * self.pairs.known)
 
     def evaluate(self, z: Floats, single_precision: bool = False) -> tuple[Floats, Floats]:
         return in_parts(self._evaluate, z, CACHED_CELLS * self.n**2 // (4 * self.pairs.known))
@@ -93,17 +105,14 @@ class GuardedModel(Model):
         fitted, totals = self.separately.fit(d), w.sum(axis=1)
         spread, size = np.vecdot(w * d, d), np.vecdot(w * fitted, fitted)
         even = self._ranks.fit(d) if self.fitted else fitted
-        misfit = (
-            np.vecdot(w, (d - fitted) ** 2 + policy.EVENNESS * (d - even) ** 2) / spread
-            + policy.FLOOR
-        )
+        misfit = np.vecdot(w, (d - fitted) ** 2 + EVENNESS * (d - even) ** 2) / spread + FLOOR
         # At the ratio level ν is that of δ, and cannot fall.
         mean = np.vecdot(w, fitted) / totals
         variation = size / totals / mean**2 - 1 + SOFTENING
         guard = 1 + self._guards * self.fitted / variation
         losses = np.sqrt(misfit * guard)
         of_misfit = (size / spread)[..., None] * d - fitted
-        of_misfit += policy.EVENNESS * ((np.vecdot(w * even, even) / spread)[..., None] * d - even)
+        of_misfit += EVENNESS * ((np.vecdot(w * even, even) / spread)[..., None] * d - even)
         of_variation = fitted - (size / totals / mean)[..., None]
         slopes = (losses / misfit / spread)[..., None] * of_misfit
         slopes -= (losses * (1 - 1 / guard) / variation / totals / mean**2)[
@@ -111,10 +120,10 @@ class GuardedModel(Model):
         ] * of_variation
         # Squaring the mean gives the loss the size, and the curvature, of a stress.
         loss, excess = losses.mean(axis=1), spread.sum(axis=1) / 2 - 1
-        slopes *= (2 * policy.GUARDED_SCALE * loss / len(w))[:, None, None]
+        slopes *= (2 * GUARDED_SCALE * loss / len(w))[:, None, None]
         slopes += excess[:, None, None] / 2 * d
         differences *= ((slopes * w).reshape(len(z), -1)[:, self._cells] / lengths)[:, None]
-        return policy.GUARDED_SCALE * loss**2 + excess**2 / 4, pairs.gathered(differences)
+        return GUARDED_SCALE * loss**2 + excess**2 / 4, pairs.gathered(differences)
 
     def listed_lengths(self, x: Floats) -> tuple[Floats, Floats]:
         d = np.linalg.norm(self.listed.differences(x), axis=0)

@@ -14,6 +14,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.distance import squareform
 
+from pfds_solver import work
 from pfds_solver.analysis.procrustes import oriented, rotated_to, signed
 from pfds_solver.arrays import Floats
 from pfds_solver.geometry import centred, extra_axes_turned, in_parts, inner
@@ -68,6 +69,10 @@ class SourcesModel(Model):
     @property
     def relocates(self) -> bool:
         return self.options.model is SourceModel.IDENTITY
+
+    def price(self, single_precision: bool, thinned: bool = False) -> work.Price:
+        sources, pairs = self.separately.delta.shape
+        return work.Price(150_000, pairs * (20 + sources * (5 + 40 * self.fitted)) + 300 * sources)
 
     def transforms(self, z: Floats) -> Floats:
         """(stack, sources, p, p)."""

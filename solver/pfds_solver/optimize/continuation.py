@@ -20,6 +20,18 @@ from pfds_solver.trajectory import Trajectory
 DEAD = 1e-4
 """An extra axis is dropped below this share of the configuration's sum of squares."""
 TOLERANCE = 1e-6
+LAMBDAS = (0.0, *(0.025 * 2**k for k in range(12)))
+LISTED_LAMBDAS = (0.003, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3, 1.0, 4.0)
+"""Near pairs alone let a map bend for almost nothing, so its folds come out at a small λ."""
+
+
+def lambdas(model: Model) -> tuple[float, ...]:
+    return LISTED_LAMBDAS if model.is_network else LAMBDAS
+
+
+def steps(model: Model) -> int:
+    """How many steps each λ gets: fewer where they are dear."""
+    return 15 if model.is_network else min(6, 2 + 200_000 // model.price(True).each)
 
 
 @tagged("continuation")
@@ -77,13 +89,12 @@ class AutomaticTrajectory(Stage):
     def start(cls, model: Model, found: Findings) -> Stage | None:
         if (z := found.start) is None:
             return None
-        plan = model.plan
-        single = plan.single_precision_trajectory and model.single_precision_suffices(z, 0.01)
-        return cls(Continuation.start(z[None], plan.lambdas, plan.steps_per_lambda, single))
+        single, found.start = model.single_precision_suffices(z, 0.01), None
+        return cls(Continuation.start(z[None], lambdas(model), steps(model), single))
 
     @classmethod
-    def effort(cls, model: Model) -> float:
-        return 0.7 if model.options.lambdas is None else 0.0
+    def cost(cls, model: Model) -> float:
+        return 10 * (1 + steps(model)) * model.step_cost * (model.options.lambdas is None)
 
     @property
     def done(self) -> bool:
@@ -95,11 +106,7 @@ class AutomaticTrajectory(Stage):
         if found.spectrum is None and descent.done:
             found.spectrum = np.linalg.svd(descent.z[0, :, : model.n], compute_uv=False)
         if (x := self.continuation.x) is not None:
-            found.candidates = x
-            found.single_precision = model.single_precision_suffices(x[0], float(descent.stress[0]))
-
-    def best_map(self, model: Model, found: Findings) -> Floats:
-        return model.turned(self.continuation.descent.z)[0, : model.p]
+            found.candidates, found.rough_stress = x, float(descent.stress[0])
 
     def progress(self, model: Model, found: Findings) -> float:
         return found.trajectory.progress()
@@ -126,5 +133,7 @@ class EndTable(Stage):
         found.map_is_final, rows = not found.timed_out, found.trajectory.rows
         if model.options.lambdas is None:
             last = rows[-1][0] if rows else 0.0
-            lam = next((lam for lam in model.plan.lambdas if lam > last), 2 * last)
-            found.trajectory.add(model, lam, found.stress, 0.0, found.evaluations, found.x)
+            lam = next((lam for lam in lambdas(model) if lam > last), 2 * last)
+            found.trajectory.add(
+                model, lam, found.stress, 0.0, found.minima[0].evaluations, found.x
+            )

@@ -19,12 +19,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pfds_solver import policy
+from pfds_solver import work
 from pfds_solver.arrays import Flags, Floats, Integers, tagged
 from pfds_solver.geometry import inner
-from pfds_solver.models.one_map import Model
-from pfds_solver.optimize.curvature import Curvatures
-from pfds_solver.policy import CONVERGED
+from pfds_solver.models.one_map import CONVERGED, Model
 
 MEMORY = 6
 BACKTRACK = 0.35
@@ -46,15 +44,11 @@ class LbfgsOptions:
     memory: int = MEMORY
     """0 makes this plain SMACOF."""
     threshold: float | None = None
-    """Makes this a race: stop what can neither get below this stress nor be a finisher."""
+    """Give up a configuration that has no hope of getting below this stress."""
     extra_steps: int = 0
     """Further steps, for a descent that has not converged after `steps`."""
-    blur: float = 0.0
-    """In single precision: added to every squared distance, so that points pass each other."""
     thinned: bool = False
     """In single precision: whether a sample of the pairs will do."""
-    leap: bool = False
-    """End with one more step, unchecked, so that the last gradient is not wasted."""
 
 
 @tagged("iterate")
@@ -91,17 +85,13 @@ class Lbfgs:
     """The diagonal of R."""
     inverse: Floats
     gamma: Floats
-    residual: float = 0.0
-    """‖P g‖ / ‖Z‖ at the end, for a stack of one."""
-    exhausted: bool = False
-    """Whether a configuration ran out of steps before it had converged."""
-    curvatures: Curvatures | None = None
-    """To be P instead."""
+    converged: Flags
+    """For each configuration: whether it has come to rest, and was not stopped on its way."""
+    residual: Floats
+    """For each configuration: ‖P g‖ / ‖Z‖ where it ended."""
 
     @classmethod
-    def start(
-        cls, z: Floats, options: LbfgsOptions, curvatures: Curvatures | None = None
-    ) -> "Lbfgs":
+    def start(cls, z: Floats, options: LbfgsOptions) -> "Lbfgs":
         count, size, memory = len(z), z[0].size, max(options.memory, 1)
         dtype = np.float32 if options.single_precision else np.float64
         return cls(
@@ -118,7 +108,8 @@ class Lbfgs:
             curvature=np.zeros((count, memory), dtype),
             inverse=np.zeros((count, memory, memory), dtype),
             gamma=np.ones(count, dtype),
-            curvatures=curvatures,
+            converged=np.zeros(count, bool),
+            residual=np.zeros(count),
         )
 
     @property
@@ -150,38 +141,31 @@ class Lbfgs:
             self.penalty[self.active] = (new.loss - new.stress) / self.options.lam
         moving = self._still_moving(new)
         if not moving.all():
-            if self.options.leap:
-                self._leap(new, ~moving & (self.failures == 0))
-            self.residual = float(np.linalg.norm(new.preconditioned[0]) / np.linalg.norm(new.z[0]))
+            steps, sizes = (np.vecdot(a, a) for a in (new.preconditioned, new.z))
+            self.residual[self.active] = np.sqrt(steps / sizes)
             self._keep(new, moving)
         if not self.done:
             self._choose_direction(self.iterate)
-
-    def _leap(self, iterate: Iterate, which: Flags) -> None:
-        kept = self.move
-        self._choose_direction(iterate)
-        self.z.reshape(len(self.z), -1)[self.active[which]] += self.move[which]
-        self.move = kept
 
     def _still_moving(self, iterate: Iterate) -> Flags:
         options, slope = self.options, np.vecdot(iterate.gradient, iterate.preconditioned)
         floor = 1e-13 if options.single_precision else 1e-27
         moving: Flags = (slope > options.tolerance * iterate.loss + floor) & (self.failures < 6)
-        if options.threshold is not None:
-            threshold = min(options.threshold, np.sort(self.stress)[: policy.FINISHERS][-1])
-            moving &= iterate.stress - MOST_GAIN * slope < threshold * (1 + 1e-5)
         if self.evaluations > options.steps:
             moving &= (slope > CONVERGED * iterate.loss) & (iterate.loss > PERFECT)
-        if self.evaluations > options.steps + options.extra_steps:
-            self.exhausted, moving = bool(moving.any()), np.zeros_like(moving)
-        return moving
+        self.converged[self.active] = ~moving
+        if options.threshold is not None:
+            moving &= iterate.stress - MOST_GAIN * slope < options.threshold
+        return moving & (self.evaluations <= options.steps + options.extra_steps)
 
     def _evaluate(self, model: Model, flat: Floats) -> Iterate:
         count, lam = len(flat), self.options.lam
         z = flat.reshape(count, *self.z.shape[1:])
+        price = model.price(self.options.single_precision, self.options.thinned)
+        model.work += work.of_a_step(price, z.shape)
         if self.options.single_precision:
             z -= z.sum(axis=2, keepdims=True) / model.n
-            stress, gradient = model.evaluate_roughly(z, self.options.blur, self.options.thinned)
+            stress, gradient = model.evaluate_roughly(z, self.options.thinned)
         else:
             stress, gradient = model.evaluate(z)
         loss = stress.copy()
@@ -192,8 +176,7 @@ class Lbfgs:
             loss += lam / 2 * inner(y, vy)
         if not self.options.single_precision:
             gradient = model.centred(gradient)
-        precondition = self.curvatures.step_for if self.curvatures else model.precondition
-        preconditioned = precondition(gradient)
+        preconditioned = model.precondition(gradient)
         if lam:
             preconditioned[:, model.p :] /= 1 + lam
         return Iterate(
@@ -235,7 +218,6 @@ class Lbfgs:
 
     def _keep(self, iterate: Iterate, moving: Flags) -> None:
         self.iterate = Iterate(*(values[moving] for values in vars(iterate).values()))
-        self.curvatures = self.curvatures and self.curvatures.only(moving)
         self.history = self.history.compress(moving, axis=1)
         for name in ("active", "move", "failures", "curvature", "inverse", "gamma"):
             setattr(self, name, getattr(self, name)[moving])

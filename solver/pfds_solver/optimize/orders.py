@@ -16,11 +16,19 @@ from functools import lru_cache
 
 import numpy as np
 
+from pfds_solver import work
 from pfds_solver.arrays import Flags, Floats, Integers
 from pfds_solver.geometry import in_parts
 from pfds_solver.models.one_map import Model
 
 GAIN = 1e-13
+
+
+def applies(model: Model) -> bool:
+    """Whether this replaces descent. A pass costs n², or n³ with weights, so in larger problems
+    relocation does the job for less."""
+    one_free_matrix = model.problem.is_one_free_map and model.problem.ends is None
+    return one_free_matrix and model.p == 1 and model.n <= (200 if model.pairs.weighted else 600)
 
 
 def coordinates(model: Model, targets: Floats, orders: Integers) -> tuple[Floats, Floats]:
@@ -33,6 +41,8 @@ def coordinates(model: Model, targets: Floats, orders: Integers) -> tuple[Floats
 
 def improve(model: Model, x: Floats) -> tuple[Floats, Flags]:
     """One pass of moves for each map of a stack: the new maps, and which of them gained."""
+    cells = model.n**2 * (45 if model.pairs.weighted else 15)
+    model.work += 3 * work.CALL + len(x) * (cells + model.fitted * model.price(False).each)
     return in_parts(lambda part: _improve(model, part), x, 40_000)
 
 

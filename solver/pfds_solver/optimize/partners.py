@@ -6,6 +6,7 @@ some places on those spheres, refined by the single-point Guttman transform.
 
 import numpy as np
 
+from pfds_solver import work
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.models.one_map import Model
 from pfds_solver.pairs.listed import ListedPairs
@@ -15,13 +16,14 @@ STEPS = 5
 
 
 def among_partners(
-    model: Model, pairs: ListedPairs, x: Floats, random: np.random.Generator
+    model: Model, pairs: ListedPairs, x: Floats, count: int, random: np.random.Generator
 ) -> tuple[Integers, Floats, Floats]:
     """For one map: some points, another place for each, and the stress it saves."""
     d, targets = model.listed_lengths(x)
     misfit = pairs.misfit(d, targets)
-    points = np.argsort(-misfit * model.movable / pairs.degrees)[: model.plan.relocation_points]
+    points = np.argsort(-misfit * model.movable / pairs.degrees)[:count]
     own, partners, bounds = pairs.of_objects(points)
+    model.work += 5 * work.CALL + 150 * len(own) + 2 * model.price(False).each
     starts, counts = bounds[:-1], np.diff(bounds)
     y, delta, w = x[:, None, partners], targets[own], pairs.weights[own]
     chosen = starts + random.integers(counts, size=(PLACES, len(points)))

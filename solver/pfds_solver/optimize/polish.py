@@ -1,63 +1,111 @@
-"""Take the candidate to a stationary point in double precision, and keep it if it is the best.
+"""Descent in double precision, until a map is fit to be the result."""
 
-This is `lbfgs` at λ = 0, with the plan's strictest tolerance.
-"""
-
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions, memory_for
-from pfds_solver.proofs.bound import lower_bound, meets
+from pfds_solver.proofs import bound
+from pfds_solver.search.population import Minimum, best_of
 from pfds_solver.stage import Findings, Phase, Stage
+
+LONGEST = 4_000_000_000
+"""The most work for one descent. A map that few pairs hold can bend for thousands of steps."""
+TO_THE_LAST_DIGITS = 200_000
+"""The result is taken as far as rounding allows if one evaluation is no more work than this, which
+at the ratio level is up to about 300 objects."""
+
+
+def descent(model: Model, x: Floats, steps: int | None = None) -> Lbfgs:
+    """The descent that each new best map gets, which ends at the model's tolerance."""
+    if steps is None:
+        steps = min(max(LONGEST // model.price(False).each, 50), 30_000)
+    return Lbfgs.start(x, LbfgsOptions(0.0, False, model.tolerance, steps, memory_for(model)))
+
+
+def minimum_of(ended: Lbfgs, k: int = 0) -> Minimum:
+    """Where the k-th map of such a descent came to rest."""
+    stress, converged, residual = (
+        a[k].item() for a in (ended.stress, ended.converged, ended.residual)
+    )
+    return Minimum(ended.z[k], stress, converged, True, residual, ended.evaluations)
 
 
 @tagged("polish")
 @dataclass
 class Polish(Stage):
+    """Take the best map of a small problem to the last digits."""
+
     phase = Phase.POLISH
-    essential = True
     descent: Lbfgs
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
-        if (x := found.candidates) is None:
-            return None
-        plan, found.candidates = model.plan, None
-        steps, extra = plan.polish_steps, plan.extra_polish_steps
-        if found.timed_out:
-            steps, extra = plan.hurried_polish_steps, 0
-            if found.x is None and (initial := model.initial()) is not None:
-                both = model.at_best_scale(np.concatenate([x[:1], initial]))
-                x = both[model.evaluate(both)[0].argmin()][None]
-        options = LbfgsOptions(
-            0.0, False, plan.polish_tolerance, steps, memory_for(model), extra_steps=extra
+        cheap = max(model.price(False).each, 2 * model.n**2) <= TO_THE_LAST_DIGITS or bound.applies(
+            model
         )
-        return cls(Lbfgs.start(x[:1], options))
-
-    @classmethod
-    def effort(cls, model: Model) -> float:
-        return 0.03
+        if found.x is None or not cheap or found.minima[0].exact:
+            return None
+        options = LbfgsOptions(0.0, False, 1e-19, 3000, memory_for(model))
+        return cls(Lbfgs.start(found.x[None], options))
 
     @property
     def done(self) -> bool:
         return self.descent.done
 
     def step(self, model: Model, found: Findings) -> None:
-        descent = self.descent
-        descent.step(model)
-        if not descent.done:
-            return
-        if found.x is None or descent.stress[0] < found.stress:
-            found.x, found.stress = descent.z[0].copy(), float(descent.stress[0])
-            found.converged, found.residual = not descent.exhausted, descent.residual
-        found.evaluations, bound = descent.evaluations, found.lower_bound or 0.0
-        if model.plan.lower_bound and not found.timed_out and not meets(found.stress, bound):
-            # If the map is the full-dimensional solution, it gives the tighter bound.
-            found.lower_bound = max(bound, lower_bound(model.matrix, found.x))
+        self.descent.step(model)
+        if self.done:
+            found.minima = [replace(minimum_of(self.descent), exact=True), *found.minima[1:]]
+            bound.tighten(model, found)
 
-    def best_map(self, model: Model, found: Findings) -> Floats:
-        x: Floats = self.descent.z[0]
-        return x
+
+@tagged("polish_candidate")
+@dataclass
+class PolishCandidate(Polish):
+    """Take the one candidate, such as a given schedule's end, to the minimum that is nearest."""
+
+    @classmethod
+    def start(cls, model: Model, found: Findings) -> Stage | None:
+        if (x := found.candidates) is None:
+            return None
+        extra = min(2_500_000_000 // model.n**2, 30_000)
+        options = LbfgsOptions(0.0, False, 1e-19, 3000, memory_for(model), extra_steps=extra)
+        return cls(Lbfgs.start(x, options))
+
+    def step(self, model: Model, found: Findings) -> None:
+        super().step(model, found)
+        if self.done:
+            found.candidates = None
+
+
+@tagged("salvage")
+@dataclass
+class Salvage(Polish):
+    """When time is up, take the best of the maps that were on their way to a minimum.
+
+    It gets no descent, since that could take it lower than what a longer run would have returned.
+    Only a given schedule's does, whose first axes alone say little.
+    """
+
+    essential = True
+
+    @classmethod
+    def start(cls, model: Model, found: Findings) -> Stage | None:
+        if (x := found.candidates) is None:
+            return None
+        x, initial = model.admissible(x), model.initial()
+        x = model.at_best_scale(x if initial is None else np.concatenate([x, initial]))
+        if len(x) > 1:
+            x = x[None, model.evaluate(x)[0].argmin()]
+        steps = 0 if model.options.lambdas is None else min(2 + 10_000_000 // model.n**2, 300)
+        return cls(Lbfgs.start(x, LbfgsOptions(0.0, False, 1e-19, steps, memory_for(model))))
+
+    def step(self, model: Model, found: Findings) -> None:
+        self.descent.step(model)
+        if self.done:
+            salvaged = replace(minimum_of(self.descent), converged=False, polished=False)
+            found.minima = best_of([*found.minima, salvaged], model.resolution)
+            found.candidates = None

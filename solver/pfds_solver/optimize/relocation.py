@@ -13,15 +13,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pfds_solver import work
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize.partners import among_partners
 from pfds_solver.pairs.listed import ListedPairs
-from pfds_solver.pairs.tiles import Tiles
 
 CACHED_CELLS = 150_000
+PLACES = 96
+"""Candidates, which all points share; fewer among thousands, where each costs a pass."""
 LONGEST_STEP = 8
-FAR = 0.45
+FAR = 0.65
 """A place is distant when it is this many root-mean-square radii away."""
 
 
@@ -32,20 +34,22 @@ def alternatives(
 
     The shapes are (count, m), (count, p, m) and (count, m).
     """
+    # In an unfolding, any row may belong on the other side of the columns.
+    tried = model.n if model.problem.row_count else min(model.n, 16 + model.n // 10, 200)
     if isinstance(model.pairs, ListedPairs):
-        each_map = (among_partners(model, model.pairs, one, random) for one in x)
+        each_map = (among_partners(model, model.pairs, one, tried, random) for one in x)
         points, places, gains = map(np.array, zip(*each_map, strict=True))
         return points, places, gains
     count, n = len(x), model.n
     targets, each, x = model.single_targets(x), np.arange(count)[:, None], x[..., :n]
     radius = np.sqrt((x * x).sum(axis=(1, 2)) / n).astype(np.float32)[:, None, None]
     single = x.astype(np.float32)
-    size = model.plan.relocation_places
-    places = single[:, :, random.permutation(max(n, size))[:size] % n]
+    model.work += 5 * work.CALL + count * (3 * model.price(True).each + n * (400 + 10 * tried))
+    places = single[:, :, random.permutation(2 * n)[: min(PLACES, 200_000 // n + 20)] % n]
     places = places + 0.2 * radius * random.standard_normal(places.shape, np.float32)
 
     squares = _squared(places, single)
-    cost = -2 * _weighted_lengths(model, targets, np.sqrt(squares))
+    cost = -2 * targets.times(np.sqrt(squares), model.pairs.threads)
     if model.pairs.weighted:
         cost += model.matrix.single_weights.times(squares, model.pairs.threads)
     else:
@@ -54,7 +58,7 @@ def alternatives(
     nearby = np.where(np.isinf(distant), cost, np.inf).min(axis=1)
     regret = (distant.min(axis=1) - np.minimum(nearby, cost.max(axis=1))) / model.pairs.degrees
     regret[:, ~model.movable] = np.inf
-    points = np.argsort(regret, axis=1)[:, : model.plan.relocation_points]
+    points = np.argsort(regret, axis=1)[:, :tried]
     points.sort(axis=1)
     best = distant[each, :, points].argmin(axis=2)
     there = np.take_along_axis(places, best[:, None], axis=2)
@@ -67,18 +71,8 @@ def alternatives(
         row = _Rows(single, radius, own_targets[:, some], w, here[..., some])
         there[..., some] = row.refined(there[..., some], model.pairs.degrees[points[:, some]])
         gains[:, some] = (row.cost(row.here) - row.cost(there[..., some])) / 2
-    moved = ((there - here) ** 2).sum(axis=1) > (FAR / 3 * radius[:, 0]) ** 2
+    moved = ((there - here) ** 2).sum(axis=1) > (FAR / 4 * radius[:, 0]) ** 2
     return points, there, np.where(moved & model.movable[points], gains, -np.inf)
-
-
-def _weighted_lengths(model: Model, targets: Tiles, d: Floats) -> Floats:
-    """Σ w δ |c − x_j| for each place and point. The rows of `d` are smooth functions on the map,
-    so a few combinations of them hold nearly all."""
-    if (rank := model.plan.relocation_rank) is None:
-        return targets.times(d, model.pairs.threads)
-    some = d[..., :: model.n // 500 + 1].astype(np.float64)
-    mix = np.linalg.eigh(some @ some.swapaxes(1, 2))[1][..., -rank:].astype(np.float32)
-    return mix @ targets.times(mix.swapaxes(1, 2) @ d, model.pairs.threads).astype(np.float32)
 
 
 @dataclass(frozen=True)

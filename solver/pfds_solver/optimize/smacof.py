@@ -21,7 +21,7 @@ from scipy.linalg.lapack import dsyev, dsyevd
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.geometry import CLOSE, Distances, centred, principal_axes
 from pfds_solver.models.one_map import Model
-from pfds_solver.proofs.bound import lower_bound
+from pfds_solver.proofs import bound
 from pfds_solver.stage import Findings, Phase, Stage
 
 NEGLIGIBLE = (1e-17, 1e-14)
@@ -61,15 +61,15 @@ class PenalizedSmacof(Stage):
         return cls(z, *_Guttman(model)(z))
 
     @classmethod
-    def effort(cls, model: Model) -> float:
-        return 0.0 if model.options.lambdas is None else 0.9
+    def cost(cls, model: Model) -> float:
+        return 0 if model.options.lambdas is None else 3000 * model.step_cost
 
     @property
     def done(self) -> bool:
         return self.ended
 
-    def best_map(self, model: Model, found: Findings) -> Floats:
-        return principal_axes(self.z)[: model.p]
+    def maps_in_progress(self, model: Model) -> list[tuple[float, Floats]]:
+        return [(1.0, principal_axes(self.z)[: model.p])]
 
     def progress(self, model: Model, found: Findings) -> float:
         assert model.options.lambdas is not None
@@ -106,8 +106,8 @@ class PenalizedSmacof(Stage):
         values, vectors, _ = (dsyev if len(gram) < 26 else dsyevd)(gram)
         if not self.row:
             found.spectrum = np.linalg.svd(self.z, compute_uv=False)
-            if model.plan.lower_bound:
-                found.lower_bound = lower_bound(model.matrix, vectors.T[::-1] @ self.z)
+            if bound.applies(model):
+                found.lower_bound = bound.lower_bound(model.matrix, vectors.T[::-1] @ self.z)
         faint = 1e-4 * min(options.tolerance, options.cutoff) / model.table_scale
         dead = values.searchsorted(values[-1] * min(max(faint, NEGLIGIBLE[0]), NEGLIGIBLE[1]))
         rotation = vectors.T[::-1][: max(p, len(gram) - dead)].copy()

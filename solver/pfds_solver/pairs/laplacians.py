@@ -9,7 +9,7 @@ the diagonal misses; so it is joined by an exact solve on regions of the graph.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.lapack import dpotrf, dpotri
 from scipy.sparse import csgraph, csr_array, diags_array
 from scipy.sparse.linalg import splu
 
@@ -67,8 +67,10 @@ def laplacian_inverse(v: Floats) -> Floats:
     root = np.sqrt(v.diagonal())
     null = root / np.linalg.norm(root)
     regular = v / np.outer(root, root) + np.outer(null, null) + 1e-15 * np.eye(len(v))
-    try:
-        inverse = cho_solve(cho_factor(regular), np.eye(len(v)))
-    except np.linalg.LinAlgError:
+    factor, failed = dpotrf(regular)
+    if failed:
         inverse = np.linalg.pinv(regular, hermitian=True)
+    else:
+        inverse = dpotri(factor, overwrite_c=True)[0]
+        inverse += np.triu(inverse, 1).T
     return centred(centred(inverse / np.outer(root, root)).T)

@@ -17,7 +17,6 @@ cost more than it saves."""
 
 class TiledPairs(Pairs):
     _passes = 0
-    _rows: tuple[Integers, Floats] | None = None
 
     def delta_for_a_pass(self) -> Tiles:
         self._passes += 1
@@ -49,13 +48,6 @@ class TiledPairs(Pairs):
     def weighted_delta(self) -> Floats:
         """w δ as a square."""
         return self.delta.dense() * self.weights.dense() if self.weighted else self.delta.dense()
-
-    def some_rows(self, count: int) -> tuple[Integers, Floats]:
-        """Objects at random, and their rows of w δ in single precision, which are kept."""
-        if self._rows is None or len(self._rows[0]) != count:
-            chosen = np.sort(np.random.default_rng(0).permutation(self.n)[:count])
-            self._rows = chosen, self.single_weighted_delta.rows(chosen[None])[0]
-        return self._rows
 
     def ends(self, positions: Integers) -> tuple[Integers, Integers]:
         return pairs_at(self.n, positions)

@@ -17,12 +17,24 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigvalsh
 
+from pfds_solver import policy
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.geometry import Distances, principal_axes
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions
 from pfds_solver.pairs.tiled import TiledPairs
 from pfds_solver.stage import Findings, Phase, Stage
+
+
+def applies(model: Model) -> bool:
+    """Whether the bound is computed. A given schedule solves the full problem in any case."""
+    by_default = model.n <= policy.BOUND_BY_DEFAULT or model.options.lambdas is not None
+    return model.is_provable and (by_default if (c := model.options.certify) is None else c)
+
+
+def rank(model: Model) -> int:
+    """The axes in which the full problem is solved. Its solution seldom has over a few dozen."""
+    return model.n - 1 if model.n <= 400 else max(64, model.rank)
 
 
 @tagged("full_dimensional")
@@ -35,11 +47,11 @@ class SolveFullDimensional(Stage):
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
-        if (z := found.start) is None or not model.plan.lower_bound:
+        if (z := found.start) is None or not applies(model):
             return None
         # Classical scaling leaves flat the axes that the solution may need.
         z = z + 0.02 * z[0].std() * model.random(0, 1).standard_normal(z.shape)
-        options = LbfgsOptions(0.0, False, 1e-15, model.plan.full_dimensional_steps)
+        options = LbfgsOptions(0.0, False, 1e-15, 1500 if model.options.certify else 150)
         return cls(Lbfgs.start(z[None], options))
 
     @property
@@ -54,10 +66,14 @@ class SolveFullDimensional(Stage):
             if len(z) == model.n - 1:
                 found.full_stress = float(self.descent.stress[0])
                 found.spectrum = np.append(np.linalg.svd(z, compute_uv=False), 0.0)
-            found.start = z[: model.plan.rank].copy()
+            found.start = z[: model.rank].copy()
 
-    def best_map(self, model: Model, found: Findings) -> Floats:
-        return principal_axes(self.descent.z)[0, : model.p]
+
+def tighten(model: Model, found: Findings) -> None:
+    """Try the bound at the best map, where it is tight if that solves the full problem too."""
+    known = found.lower_bound or 0.0
+    if applies(model) and found.x is not None and not meets(found.stress, known):
+        found.lower_bound = max(known, lower_bound(model.matrix, found.x))
 
 
 def lower_bound(pairs: TiledPairs, z: Floats) -> float:

@@ -18,9 +18,11 @@ from itertools import combinations
 
 import numpy as np
 
+from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize import orders
+from pfds_solver.search.population import Minimum, best_of
 from pfds_solver.stage import Findings, Phase, Stage
 
 
@@ -37,7 +39,10 @@ class ExactOrder(Stage):
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
-        return cls() if model.plan.exact_order else None
+        certify = model.options.certify
+        most = policy.EXACT_ORDER_AT_MOST if certify else policy.EXACT_ORDER_BY_DEFAULT
+        plain = model.is_provable and model.p == 1 and not model.pairs.weighted
+        return cls() if plain and certify is not False and model.n <= most else None
 
     @property
     def done(self) -> bool:
@@ -50,7 +55,8 @@ class ExactOrder(Stage):
             found.best_order_stress = float(model.evaluate(x)[0][0])
             # A given schedule without search promises the paper's map, best or not.
             if model.options.lambdas is None or model.options.search_rounds:
-                found.x, found.stress, found.converged = x[0].copy(), found.best_order_stress, True
+                best = Minimum(x[0], found.best_order_stress, converged=True, polished=True)
+                found.minima = best_of([best, *found.minima], model.resolution)
 
     def value_next_sets(self, delta: Floats) -> None:
         n = len(delta)

@@ -1,73 +1,173 @@
-"""Shake a map, with some extra axes, and let it cool slowly.
+"""Annealing by stochastic majorisation: every point steps against a small block of anchors.
 
-A map of hundreds of objects has many small faults that have nothing to do with each other: an
-outlier on the wrong side, two neighbours the wrong way round. A round mends some and makes others.
-Cooling weighs them all at once, and the extra axes, under a rising penalty, let points pass.
+With the others fixed, a point's Guttman transform is the weighted mean over them of
+y + δ (x − y) / |x − y|. The mean over a block is a noisy estimate of that, at a cost in proportion
+to n. The noise shakes the map as heat would, and a shorter step cools it. While the map is hot it
+has extra axes under a rising penalty, through which points and clusters pass each other.
 
-The steps are SMACOF's, with momentum and with noise whose variance is the temperature: Langevin
-dynamics, as in Geman and Hwang (1986), "Diffusions for global optimization".
+An object is drawn as an anchor in proportion to the sum of squares of its row of w δ, and counts
+for as many as it stands for. So outliers, which hold each other in place, are in most blocks. The
+weights are replaced by their square roots, since a block seldom holds a point's few heavy pairs.
+
+Zheng, Pawar and Goodman (2019), "Graph drawing by stochastic gradient descent"; the momentum is
+Polyak's (1964).
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from pfds_solver import policy, signs
-from pfds_solver.arrays import Floats, tagged
+from pfds_solver import work
+from pfds_solver.analysis.fit import measure
+from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.geometry import centred
-from pfds_solver.models import kernels
+from pfds_solver.large.sampling import chances_for, drawn
+from pfds_solver.models.kernels import SOFTENING
 from pfds_solver.models.one_map import Model
-from pfds_solver.pairs.tiles import Tiles
+
+BLOCK = 36
+"""Anchors in a step, or half of the objects if that is fewer."""
+POOL = 1024
+"""The most objects that ever serve as anchors, since their rows are copied."""
+HOT_STEPS = 270
+"""Steps with extra axes and momentum; fewer for few objects. A few cold ones follow."""
+RATES = 1.5, 0.4
+"""The first and the last hot step, as shares of the Guttman step. The cold steps fall from the
+first share to nothing."""
+LAMBDAS = 0.04, 2.0
+MOMENTUM = 0.92
+STEPS_AT_ONCE = 30
+
+
+def applies(model: Model) -> bool:
+    """Whether there is a matrix, whose rows the blocks are."""
+    return model.problem.ends is None
+
+
+def price(model: Model) -> work.Price:
+    """The work of one step."""
+    cells = _block(model) * (5 + 2 * model.pairs.weighted) // 4
+    return work.Price(work.CALL // 2, model.n * (cells + 8))
+
+
+def _block(model: Model) -> int:
+    return min(BLOCK, (model.n + 1) // 2)
+
+
+class _Anchors:
+    """The objects from which blocks are drawn, and their rows of the matrix."""
+
+    def __init__(self, model: Model, curve: Floats | None = None) -> None:
+        pairs, random, self.size = model.matrix, model.random(3), _block(model)
+        squares = pairs.single_weighted_delta.sweep(
+            np.ones((1, model.n), np.float32), lambda tile: np.square(tile.values), pairs.threads
+        )[0]
+        importance = squares + 1e-6 * squares.mean()
+        objects, in_pool = drawn(importance, POOL, random.permutation(model.n), random)
+        self.objects, in_pool = np.sort(objects), in_pool[np.argsort(objects)]
+        self.chances = chances_for(importance[self.objects] / in_pool, self.size)
+        self.stands_for = (1 / (in_pool * self.chances)).astype(np.float32)
+        self.targets = pairs.single_weighted_delta.rows(self.objects[None])[0]
+        self.weights = None
+        if pairs.weighted:
+            self.weights = pairs.single_weights.rows(self.objects[None])[0]
+            self.targets /= np.maximum(self.weights, 1e-30)
+        if curve is not None:
+            fitted = model.transformation.apply(self.targets, curve) * (self.targets > 0)
+            self.targets = fitted.astype(np.float32)
+        if self.weights is not None:
+            self.targets *= np.sqrt(self.weights, out=self.weights)
+            self.degrees = np.maximum(1 / in_pool @ self.weights, 1e-30).astype(np.float32)
+
+    def blocks(self, steps: int, count: int, random: np.random.Generator) -> Integers:
+        """For each step and map, a systematic sample. Moving it on by the golden ratio uses all
+        anchors evenly."""
+        order = random.permutation(len(self.chances))
+        offsets = (random.random(count) + (5**0.5 - 1) / 2 * np.arange(steps)[:, None]) % 1
+        places = (
+            self.chances[order].cumsum().searchsorted(offsets[..., None] + np.arange(self.size))
+        )
+        blocks: Integers = order.take(places, mode="clip")
+        return blocks
 
 
 @tagged("annealing")
 @dataclass
 class Annealing:
-    origin: Floats
-    """The map it began with, as a stack of one."""
     z: Floats
+    """The stack so far, in single precision."""
     velocity: Floats
-    stress: float
-    """Of that map. Temperatures are shares of it."""
+    curve: Floats | None
+    """Knots (δ, d̂) that serve throughout, since refitting them would cost a pass a step."""
     seed: int
-    length: int
-    temperatures: tuple[float, float]
     steps: int = 0
+    x: Floats | None = None
+    """The p-dimensional stack, once it is cold."""
 
     @classmethod
-    def start(
-        cls, model: Model, x: Floats, stress: float, seed: int, length: int, melting: bool
-    ) -> "Annealing":
-        z = np.concatenate([x, np.zeros((policy.ANNEALING_AXES, model.n))])[None]
-        temperatures = policy.MELTING_TEMPERATURES if melting else policy.TEMPERATURES
-        if not melting and seed % 2 == 1 and signs.heavy_tailed(x):
-            temperatures = policy.HIGH_TEMPERATURES
-        return cls(x[None].copy(), z, np.zeros_like(z), stress, seed, length, temperatures)
+    def start(cls, model: Model, z: Floats, best: Floats, seed: int) -> "Annealing":
+        """Only the curve of disparities is taken from the `best` map, and nothing of its places."""
+        curve = None
+        if model.fitted and model.problem.sources is None:
+            curve = measure(model, best.T).curve / model.pairs.unit
+            model.work += 4 * model.price(False).of(1)
+        return cls(z.astype(np.float32), np.zeros(z.shape, np.float32), curve, seed)
 
     def __post_init__(self) -> None:
-        self._disparities: Tiles | None = None
+        self._anchors: _Anchors | None = None
 
-    @property
-    def done(self) -> bool:
-        return self.steps >= self.length
+    def step(self, model: Model) -> None:
+        if self._anchors is None and self.curve is not None:
+            self._anchors = _Anchors(model, self.curve)
+        anchors = self._anchors or model.derived(_Anchors)
+        hot = min(HOT_STEPS, 40 + 7 * model.n // 10)
+        cold = 10 + hot // 14
+        if self.steps < hot:
+            some = slice(self.steps, self.steps + STEPS_AT_ONCE)
+            rates, lambdas = (np.geomspace(*ends, hot)[some] for ends in (RATES, LAMBDAS))
+            self._move(model, anchors, rates, lambdas, MOMENTUM)
+        else:
+            self.z, self.velocity = (a[:, : model.p].copy() for a in (self.z, self.velocity))
+            self._move(model, anchors, np.linspace(RATES[0], 0, cold, False), np.zeros(cold), 0.0)
+            self.x = centred(self.z.astype(np.float64))
 
-    def step(self, model: Model, single_precision: bool) -> None:
-        share, p, z = self.steps / self.length, model.p, self.z
-        heat, lam = (a * (b / a) ** share for a, b in (self.temperatures, policy.ANNEALING_LAMBDAS))
-        gradient = self._gradient(model, single_precision)
-        gradient[:, p:] += lam * model.v_times(z[:, p:], single_precision)
-        # Noise must be scaled as the step is, which V's diagonal allows and V⁺ does not.
-        stiffness = np.where(np.arange(z.shape[1]) < p, 1, 1 + lam)[:, None] * model.pairs.degrees
-        rate, kept = policy.ANNEALING_STEP / stiffness, policy.ANNEALING_MOMENTUM
-        variance = (1 - kept**2) * rate * heat * self.stress / model.n
-        noise = model.random(3, self.seed, self.steps).standard_normal(z.shape)
-        self.velocity = kept * self.velocity - rate * gradient + np.sqrt(variance) * noise
-        self.z, self.steps = centred(z + self.velocity), self.steps + 1
-
-    def _gradient(self, model: Model, single_precision: bool) -> Floats:
-        """Disparities stay those of the origin: refitting them costs several steps, and would
-        follow the noise."""
-        if not model.fitted:
-            return model.evaluate(self.z, single_precision)[1]
-        self._disparities = self._disparities or model.single_targets(self.origin)
-        return kernels.single_precision(model.matrix, self._disparities, self.z)[1]
+    def _move(
+        self, model: Model, anchors: _Anchors, rates: Floats, lambdas: Floats, momentum: float
+    ) -> None:
+        """Take a step for each λ, whose length is that share `rates` of the Guttman step."""
+        (count, q, n), p, velocity = self.z.shape, model.p, self.velocity
+        blocks = anchors.blocks(len(rates), count, model.random(3, self.seed, self.steps))
+        # With rows [z, 1, |z|²], one product gives the squared distances.
+        padded = np.ones((count, q + 2, n), np.float32)
+        z, norms, each = padded[:, :q], padded[:, -1], np.arange(count)[:, None]
+        z[:] = centred(self.z)
+        floor = np.float32(SOFTENING * np.median(np.square(z).sum(axis=1)) + 1e-30)
+        turn = np.zeros((q + 2, q + 2), np.float32)
+        turn[range(q), range(q)], turn[q, q + 1], turn[q + 1, q], turn[q, q] = -2, 1, 1, floor
+        for block, lam, rate in zip(blocks, lambdas.tolist(), rates.tolist(), strict=True):
+            np.einsum("kqn,kqn->kn", z, z, out=norms)
+            norms *= 1 + 2 * SOFTENING
+            theirs = padded[each, :, anchors.objects[block]]
+            d = theirs @ turn @ padded
+            slopes = np.divide(anchors.targets[block], np.sqrt(d, out=d), out=d)
+            counted = theirs.swapaxes(1, 2)[:, :-1] * anchors.stands_for[block][:, None]
+            if anchors.weights is None:
+                totals = counted.sum(axis=2, keepdims=True)
+                sums, share = counted @ slopes - totals, rate / totals[:, q:]
+            else:
+                weights = anchors.weights[block]
+                sums = counted @ np.subtract(slopes, weights, out=slopes)
+                # A heavy pair in the block must not throw a point past its Guttman transform.
+                share = 1 / np.maximum(anchors.degrees / rate, counted[:, q:] @ weights)
+            step = sums[:, q:] * z
+            step -= sums[:, :q]
+            step *= share
+            if q > p:
+                step[:, p:] -= lam * z[:, p:]
+                step[:, p:] /= 1 + lam
+            velocity *= momentum
+            velocity += step
+            z += velocity
+        # Momentum can feed a swing. Such a map then loses to the others, and does not overflow.
+        self.z, self.steps = z.clip(-1e3, 1e3), self.steps + len(rates)
+        model.work += len(rates) * price(model).of(count)

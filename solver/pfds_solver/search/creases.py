@@ -11,79 +11,58 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csgraph
 
-from pfds_solver import policy, signs
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.geometry import centred
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize.continuation import Continuation
-from pfds_solver.optimize.local_search import LocalSearch
 from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.problem import Problem, SolverOptions
-from pfds_solver.stage import Findings, Phase, Stage
+
+OBJECTS_TO_A_HUB = (30, 100, 300) * 4
+"""How many objects share a hub, in each draw. Longer paths bend around bays, and make creases of
+their own."""
+ARMS = 2 / 3
+"""The share of tries that begin by mirroring an arm."""
+LAMBDAS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
 
 
-@tagged("iron_creases")
+def applies(model: Model) -> bool:
+    return model.is_network and model.p > 1 and model.problem.fixed is None
+
+
+@tagged("bracing")
 @dataclass
-class IronCreases(Stage):
-    phase = Phase.SETTLE
-    x: Floats
-    stress: float
+class Bracing:
     targets: Floats
     """δ, or the disparities that the map had at first."""
-    work: Continuation | LocalSearch | None = None
-    tries: int = 0
-    failures: int = 0
-    """In a row."""
-    ended: bool = False
+    seed: int
+    continuation: Continuation
+    """It runs on the braced list, and in that list's units."""
+    x: Floats | None = None
 
     @classmethod
-    def start(cls, model: Model, found: Findings) -> Stage | None:
-        if not model.plan.ironings or found.x is None or not _is_creased(model, found.x):
-            return None
-        return cls(found.x.copy(), found.stress, model.listed_lengths(found.x)[1])
+    def start(cls, model: Model, maps: Floats, most: int, seed: int) -> "Bracing":
+        x, targets, random = maps[0], model.listed_lengths(maps[0])[1], model.random(9, 1, seed)
+        if random.random() < ARMS:
+            x = _with_an_arm_mirrored(model, x, random)
+        braced = _braced(model, targets, seed)
+        extra = _listed(braced).delta.mean() * random.standard_normal((2, model.n))
+        z = centred(np.concatenate([x / braced.pairs.unit, extra]))[None]
+        model.work += 100 * model.step_cost
+        bracing = cls(targets, seed, Continuation.start(z, LAMBDAS, 15, False))
+        bracing._braced = braced
+        return bracing
 
     def __post_init__(self) -> None:
         self._braced: Model | None = None
 
-    @property
-    def done(self) -> bool:
-        return self.ended
-
-    def step(self, model: Model, found: Findings) -> None:
-        seed = self.tries + int(found.stress * 2**50)
-        braced = self._braced = self._braced or _braced(model, self.targets, seed)
-        match self.work:
-            case None:
-                z = self._lifted(model, braced, model.random(9, 1, seed))
-                self.work = Continuation.start(z, policy.IRONING_LAMBDAS, 15, False)
-            case Continuation(x=np.ndarray() as x):
-                self.work = LocalSearch.start(x * braced.pairs.unit, False, policy.DESCENTS)
-            case Continuation() as work:
-                work.step(braced)
-            case LocalSearch(x=x, stress=np.ndarray() as stress):
-                self._judge(model, x[0], float(stress[0]))
-                if self.ended and self.stress < found.stress:
-                    found.candidates, found.mended = self.x[None], False
-            case work:
-                work.step(model)
-
-    def best_map(self, model: Model, found: Findings) -> Floats | None:
-        return self.x if self.stress < found.stress else None
-
-    def _lifted(self, model: Model, braced: Model, random: np.random.Generator) -> Floats:
-        x = self.x
-        if self.tries and self.failures % 3 < 2:
-            x = _with_an_arm_mirrored(model, x, random)
-        extra = _listed(braced).delta.mean() * random.standard_normal((2, model.n))
-        return centred(np.concatenate([x / braced.pairs.unit, extra]))[None]
-
-    def _judge(self, model: Model, x: Floats, stress: float) -> None:
-        self.failures = (self.failures + 1) * (stress > 0.99 * self.stress)
-        if stress < self.stress:
-            self.x, self.stress = x.copy(), stress
-        self.work, self._braced, self.tries = None, None, self.tries + 1
-        spent = self.tries >= model.plan.ironings or 4 * self.failures >= model.plan.ironings
-        self.ended = spent or not _is_creased(model, self.x)
+    def step(self, model: Model) -> None:
+        braced = self._braced = self._braced or _braced(model, self.targets, self.seed)
+        before = braced.work
+        self.continuation.step(braced)
+        model.work += braced.work - before
+        if (x := self.continuation.x) is not None:
+            self.x = x * braced.pairs.unit
 
 
 def _listed(model: Model) -> ListedPairs:
@@ -95,16 +74,12 @@ def _misfit(model: Model, x: Floats) -> Floats:
     return _listed(model).misfit(*model.listed_lengths(x))
 
 
-def _is_creased(model: Model, x: Floats) -> bool:
-    return signs.misfit_is_local(_misfit(model, x), model.pairs.degrees)
-
-
 def _braced(model: Model, targets: Floats, seed: int) -> Model:
     """The pairs, and each object's path to the nearest hub of each draw, with weights δ⁻²."""
     pairs, n, random = _listed(model), model.n, model.random(9, 0, seed)
     graph = pairs.graph_of(np.maximum(targets, 1e-100))
     ends, lengths = [np.stack([pairs.i, pairs.j])], [targets]
-    for share in policy.OBJECTS_TO_A_HUB:
+    for share in OBJECTS_TO_A_HUB:
         hubs = random.permutation(n)[: max(2, n // share)]
         paths, _, hub = csgraph.dijkstra(
             graph, indices=hubs, min_only=True, return_predecessors=True

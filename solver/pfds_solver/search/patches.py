@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from pfds_solver import policy
+from pfds_solver import work
 from pfds_solver.arrays import Flags, Floats, Integers, tagged
 from pfds_solver.geometry import centred
 from pfds_solver.models.fixed import FixedModel
@@ -20,76 +20,59 @@ from pfds_solver.optimize.continuation import Continuation
 from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions
 from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.problem import Problem, SolverOptions
-from pfds_solver.stage import Findings, Phase, Stage
+
+PAIRS = (900, 3000)
+"""The pairs in a patch, each counted at both its objects. Patches have these sizes in turn."""
+MIRRORS, LIFTS = 14, 3
+"""How many maps of a patch are tried with a part mirrored, and with a part lifted."""
 
 
-@tagged("mend_patches")
+@tagged("patching")
 @dataclass
-class MendPatches(Stage):
+class Patching:
     """A step is one patch."""
 
-    phase = Phase.SETTLE
-    x: Floats
+    z: Floats
+    """The p × n map so far."""
     targets: Floats
     """δ, or the disparities that the map had at first."""
     misfit: Floats
     """Each object's Σ w (δ − d)²."""
     tried: Integers
-    """How often in vain, for each object, since it last moved."""
-    patches: int = 0
-    failures: int = 0
-    """In a row."""
-    gained: bool = False
-    ended: bool = False
+    """How often each object has been near the middle of a patch that gained little."""
+    seed: int
+    left: int
+    """The patches still to come."""
+    x: Floats | None = None
 
     @classmethod
-    def start(cls, model: Model, found: Findings) -> Stage | None:
-        pairs = model.pairs
-        if not model.plan.patches or found.x is None or found.mended or found.stress < 1e-14:
-            return None
+    def start(cls, model: Model, maps: Floats, most: int, seed: int) -> "Patching":
+        assert isinstance(model.pairs, ListedPairs)
+        d, targets = model.listed_lengths(maps[0])
+        misfit, tried = model.pairs.misfit(d, targets), np.zeros(model.n, np.int64)
+        return cls(maps[0].copy(), targets, misfit, tried, seed, 4 + model.n // 1500)
+
+    def step(self, model: Model) -> None:
+        pairs, random = model.pairs, model.random(8, self.seed, self.left)
         assert isinstance(pairs, ListedPairs)
-        d, targets = model.listed_lengths(found.x)
-        misfit = pairs.misfit(d, targets)
-        return cls(found.x.copy(), targets, misfit, np.zeros(model.n, np.int8))
-
-    @classmethod
-    def effort(cls, model: Model) -> float:
-        return 0.4 if model.plan.patches else 0.0
-
-    @property
-    def done(self) -> bool:
-        return self.ended
-
-    def step(self, model: Model, found: Findings) -> None:
-        pairs, random = model.pairs, model.random(8, self.patches, int(found.stress * 2**50))
-        assert isinstance(pairs, ListedPairs)
-        spot = int(np.argmax(self.misfit * model.movable / pairs.degrees**0.5 / 1.3**self.tried))
-        size = policy.PATCH_PAIRS[self.tried[spot] % len(policy.PATCH_PAIRS)]
+        luck = random.exponential(size=model.n) ** 0.3 / 1.3**self.tried
+        spot = int(np.argmax(luck * self.misfit * model.movable / pairs.degrees**0.5))
+        size = PAIRS[self.tried[spot] % len(PAIRS)]
         inner = _around(pairs, spot, size, model.movable, random)
-        worthwhile = self._mend(pairs, inner, random) > policy.PATCH_GAIN * self.misfit.mean()
-        core = inner[: 1 + len(inner) * policy.PATCH_PAIRS[0] // (3 * size)]
-        self.tried[core] = 0 if worthwhile else np.minimum(self.tried[core] + 1, 100)
-        self.patches += 1
-        self.failures, self.gained = (
-            (self.failures + 1) * (not worthwhile),
-            self.gained | worthwhile,
-        )
-        self.ended = self.patches >= model.plan.patches or self.failures >= policy.PATCH_PATIENCE
-        if self.ended and self.gained:
-            found.candidates = centred(self.x)[None]
-        found.mended = self.ended and not self.gained
+        worthwhile = self._mend(model, pairs, inner, random) > self.misfit.mean() / 2
+        core = inner[: 1 + len(inner) * PAIRS[0] // (3 * size)]
+        self.tried[core] = 0 if worthwhile else self.tried[core] + 1
+        self.left -= 1
+        if not self.left:
+            self.x = centred(self.z)[None]
 
-    def best_map(self, model: Model, found: Findings) -> Floats | None:
-        return centred(self.x) if self.gained else None
-
-    def progress(self, model: Model, found: Findings) -> float:
-        return self.patches / model.plan.patches
-
-    def _mend(self, pairs: ListedPairs, inner: Integers, random: np.random.Generator) -> float:
+    def _mend(
+        self, model: Model, pairs: ListedPairs, inner: Integers, random: np.random.Generator
+    ) -> float:
         """Search the patch, keep its best map, and return what that saves of Σ w (δ − d)²."""
         own = np.unique(pairs.of_objects(inner)[0])
         objects, ends = np.unique(pairs.ends(own), return_inverse=True)
-        old, delta, weights = self.x[:, objects], self.targets[own], pairs.weights[own]
+        old, delta, weights = self.z[:, objects], self.targets[own], pairs.weights[own]
         if not delta.any():
             return 0.0
         fixed = old.T.copy()
@@ -97,6 +80,7 @@ class MendPatches(Stage):
         patch = FixedModel(Problem(delta, weights, ends=ends, fixed=fixed), SolverOptions(len(old)))
         start = centred(old) / patch.pairs.unit
         new = _searched(patch, start, objects.searchsorted(inner), random) * patch.pairs.unit
+        model.work += patch.work + 5 * work.CALL * (MIRRORS + LIFTS)
         new += (old - new)[:, patch.held].mean(axis=1, keepdims=True)
         before, after = (
             weights * (np.linalg.norm(x[:, ends[0]] - x[:, ends[1]], axis=0) - delta) ** 2
@@ -104,7 +88,7 @@ class MendPatches(Stage):
         )
         if not after.sum() < before.sum():
             return 0.0
-        self.x[:, objects[patch.movable]] = new[:, patch.movable]
+        self.z[:, objects[patch.movable]] = new[:, patch.movable]
         np.add.at(self.misfit, objects[ends].ravel(), np.tile(after - before, 2))
         return float(before.sum() - after.sum())
 
@@ -129,7 +113,7 @@ def _searched(patch: FixedModel, x: Floats, inner: Integers, random: np.random.G
     pairs, p = patch.pairs, len(x)
     assert isinstance(pairs, ListedPairs)
     strain = pairs.weights * np.subtract(*patch.listed_lengths(x)) ** 2
-    mirrored = np.repeat(x[None], policy.PATCH_MIRRORS, axis=0)
+    mirrored = np.repeat(x[None], MIRRORS, axis=0)
     for y in mirrored:
         part = _part(pairs, patch.movable, inner, strain, random)
         partners = pairs.of_objects(part)[1]
@@ -141,16 +125,16 @@ def _searched(patch: FixedModel, x: Floats, inner: Integers, random: np.random.G
         if random.random() < 0.4:
             normal = np.linalg.qr(random.standard_normal((p, 1))).Q
         y[:, part] -= 2 * normal * (normal.T @ (y[:, part] - middle))
-    lifted = np.zeros((policy.PATCH_LIFTS, p + 2, patch.n))
+    lifted = np.zeros((LIFTS, p + 2, patch.n))
     lifted[:, :p] = x
     for y in lifted:
         part, length = _part(pairs, patch.movable, inner, strain, random), pairs.delta.mean()
         y[:, part] += length * random.standard_normal((p + 2, len(part)))
         y[p:, part] += 2 * length * random.standard_normal((2, 1))
-    squeezed = Continuation.start(lifted, policy.PATCH_LAMBDAS, 8, False)
+    squeezed = Continuation.start(lifted, (0.01, 0.05, 0.2, 1.0), 8, False)
     while squeezed.x is None:
         squeezed.step(patch)
-    options = LbfgsOptions(0.0, False, *policy.PATCH_DESCENT)
+    options = LbfgsOptions(0.0, False, 1e-4, 25)
     descent = Lbfgs.start(np.concatenate([mirrored, squeezed.x]), options)
     while not descent.done:
         descent.step(patch)

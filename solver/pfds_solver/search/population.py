@@ -1,52 +1,100 @@
-"""The best distinct maps found so far, and how often each was reached."""
+"""The best distinct minima found so far, and the arrangements that independent starts reached."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from pfds_solver import policy
-from pfds_solver.arrays import Flags, Floats, Integers, tagged
-from pfds_solver.policy import SAME
+from pfds_solver.arrays import Flags, Floats, tagged
+
+SIZE = 12
+"""How many minima a population keeps, and how many arrangements a tally does."""
+ELSEWHERE = 0.35
+"""An object lies elsewhere when it is this many root-mean-square radii from its place."""
+STRAYS = 0.08
+"""Two maps have the same arrangement when less than this share of the objects lie elsewhere."""
 
 
-def same(a: Floats, b: Floats, apart: float = SAME) -> Flags:
-    return np.asarray(np.abs(a - b) <= apart * np.minimum(a, b) + 1e-14)
-
-
-@tagged("population")
+@tagged("minimum")
 @dataclass(frozen=True)
-class Population:
-    maps: Floats
-    """A stack, best first."""
-    stress: Floats
-    times_found: Integers
-    """How many independent starts reached each."""
+class Minimum:
+    x: Floats
+    """The p × n map."""
+    stress: float
+    """Its loss, computed in double precision."""
+    converged: bool
+    """Whether the descent that reached it ended because its slope had become small."""
+    polished: bool = False
+    """Whether it has had the descent in double precision that a result needs."""
+    residual: float = 0.0
+    """Its preconditioned gradient, as a share of its size."""
+    evaluations: int = 0
+    """How many evaluations its polish took."""
+    exact: bool = False
+    """Whether that polish went on to the last digits."""
 
-    @classmethod
-    def of(
-        cls, maps: Floats, stress: Floats, times_found: Integers | None = None, apart: float = SAME
-    ) -> "Population":
-        counts = np.ones(len(maps), np.int64) if times_found is None else times_found.copy()
-        kept: list[int] = []
-        for k in np.argsort(stress, kind="stable"):
-            if kept and same(stress[kept[-1]], stress[k], apart):
-                counts[kept[-1]] += counts[k]
-            elif len(kept) == policy.POPULATION:
-                break
-            else:
-                kept.append(int(k))
-        return cls(maps[kept], stress[kept], counts[kept])
 
-    def merged(self, other: "Population", apart: float = SAME) -> "Population":
-        return Population.of(
-            np.concatenate([self.maps, other.maps]),
-            np.concatenate([self.stress, other.stress]),
-            np.concatenate([self.times_found, other.times_found]),
-            apart,
-        )
+def best_of(minima: Iterable[Minimum], resolution: float) -> list[Minimum]:
+    """The lowest minima, best first. Those whose stress differs by less than the share
+    `resolution` are one minimum, for which a polished one stands if there is any."""
+    kept: list[Minimum] = []
+    for each in sorted(minima, key=lambda each: each.stress):
+        if not kept or each.stress > kept[-1].stress * (1 + resolution) + 1e-14:
+            kept.append(each)
+        elif each.polished and not kept[-1].polished:
+            kept[-1] = each
+    return kept[:SIZE]
 
-    def best(self, count: int) -> "Population":
-        return Population(self.maps[:count], self.stress[:count], self.times_found[:count])
 
-    def uncounted(self) -> "Population":
-        return Population(self.maps, self.stress, np.zeros_like(self.times_found))
+def arranged_alike(maps: Floats, x: Floats) -> Flags:
+    """Which centred maps of a stack have the arrangement of `x`, once they are turned to it."""
+    u, _, vt = np.linalg.svd(x @ maps.swapaxes(1, 2))
+    shifts = np.square(u @ vt @ maps - x).sum(axis=1)
+    elsewhere = shifts > ELSEWHERE**2 * np.vdot(x, x) / x.shape[1]
+    return np.asarray(elsewhere.mean(axis=1) < STRAYS)
+
+
+@tagged("arrangement")
+@dataclass(frozen=True)
+class Arrangement:
+    x: Floats
+    """The best p × n map with this arrangement that a start reached."""
+    stress: float
+    starts: int = 1
+    """How many independent starts reached it."""
+
+
+@tagged("tally")
+@dataclass
+class Tally:
+    """Where independent starts ended: the evidence that no better arrangement exists."""
+
+    arrangements: list[Arrangement] = field(default_factory=list)
+    """The best of them, best first."""
+    starts: int = 0
+
+    def add(self, ends: list[Arrangement], starts: int) -> None:
+        """Count so many further starts, of which these arrangements are known."""
+        self.starts += starts
+        left, self.arrangements = sorted(self.arrangements + ends, key=lambda a: a.stress), []
+        while left and len(self.arrangements) < SIZE:
+            first, alike = left[0], _like(left, left[0].x, left[0].stress)
+            alike[0] = True
+            count = sum(a.starts for a, same in zip(left, alike, strict=True) if same)
+            self.arrangements.append(Arrangement(first.x, first.stress, count))
+            left = [a for a, same in zip(left, alike, strict=True) if not same]
+
+    def reached(self, x: Floats, stress: float) -> tuple[int, float | None]:
+        """How many starts led to this map's arrangement, which came from at least one; and the
+        lowest stress of those that led elsewhere."""
+        if not self.arrangements:
+            return 1, None
+        each = list(zip(self.arrangements, _like(self.arrangements, x, stress), strict=True))
+        others = (a.stress for a, same in each if not same)
+        return max(1, sum(a.starts for a, same in each if same)), min(others, default=None)
+
+
+def _like(arrangements: list[Arrangement], x: Floats, stress: float) -> Flags:
+    """Which are this map's. Equal stress also counts, since symmetric data have many best maps."""
+    equal = np.isclose([a.stress for a in arrangements], stress, 1e-6, 1e-14)
+    return np.asarray(equal | arranged_alike(np.array([a.x for a in arrangements]), x))

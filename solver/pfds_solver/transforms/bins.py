@@ -10,11 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pfds_solver import policy
 from pfds_solver.arrays import Floats
 from pfds_solver.geometry import Distances
 from pfds_solver.pairs.tiles import Tiles
 from pfds_solver.transforms.base import Transformation
+
+BINS = 1000
+"""Enough that their fit differs from the exact one too little to steer a descent."""
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,8 @@ class Bins:
         pairs = transformation.pairs
         delta, known = pairs.delta, len(pairs.delta)
         # Half the edges are even in rank, half in value, so that the tails are resolved too.
-        by_rank = np.linspace(0, known - 1, policy.BINS // 2).astype(int)
-        by_value = delta.searchsorted(np.linspace(delta[0], delta[-1], policy.BINS // 2)[:-1])
+        by_rank = np.linspace(0, known - 1, BINS // 2).astype(int)
+        by_value = delta.searchsorted(np.linspace(delta[0], delta[-1], BINS // 2)[:-1])
         groups = pairs.starts.searchsorted(np.union1d(by_rank, by_value), side="right") - 1
         starts = pairs.starts[np.unique(groups)]
         numbers = np.zeros(pairs.n * (pairs.n - 1) // 2)

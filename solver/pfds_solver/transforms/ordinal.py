@@ -7,7 +7,6 @@ primary and secondary approaches to ties.
 import numpy as np
 import scipy  # which loads `optimize` on first use
 
-from pfds_solver import signs
 from pfds_solver.arrays import Floats
 from pfds_solver.pairs.ranked import RankedPairs
 from pfds_solver.problem import SolverOptions, Ties
@@ -45,7 +44,8 @@ class Ordinal(Transformation):
 
     @property
     def allows_bins(self) -> bool:
-        small_ties = signs.ties_allow_bins(int(self.pairs.sizes.max()), len(self.pairs.delta))
+        """Bins treat ties as secondary, which is close to primary only while ties are small."""
+        small_ties = 200 * int(self.pairs.sizes.max()) < len(self.pairs.delta)
         return self.options.ties is Ties.SECONDARY or small_ties
 
     @staticmethod

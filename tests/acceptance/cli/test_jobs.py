@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import pfds
 from pfds_cli import app
 from tests.support.data import ENDLESS
-from tests.support.processes import PFDS, ROOT, environment
+from tests.support.processes import PFDS, ROOT, environment, until
 
 
 def test_the_jobs_commands(service, tmp_path, monkeypatch):
@@ -24,6 +24,9 @@ def test_the_jobs_commands(service, tmp_path, monkeypatch):
     (job_id,) = run("solve", cities, "--search-rounds", 10**6, "--detach", *name).split()
     run("jobs", "wait", job_id, "--timeout", 0, code=4)
     assert "long\\x1b[2J" in run("jobs", "list", *name[:2])
+    until(lambda: service.job(job_id)["progress"]["fraction"])
+    assert run("jobs", "peek", job_id).endswith(" so far\n")
+    assert " left)" in run("jobs", "show", job_id)
     assert json.loads(run("jobs", "finish", job_id, "--json"))["metadata"] == {"a": "b=c"}
     assert (
         json.loads(run("jobs", "fetch", job_id, "--json", "-o", "a.npz", "--plot", "a.svg"))[

@@ -44,11 +44,18 @@ def test_it_takes_scikit_learns_arguments_and_reports_its_stress():
 
     given = Theirs(init="classical_mds", n_init=1, n_jobs=1, random_state=1)
     theirs = given.fit(X)
-    ours = pfds.MDS(**given.get_params()).fit(X)
+    with pytest.warns(pfds.PfdsWarning, match="'n_init', 'max_iter', 'eps' have no effect.*effort"):
+        ours = pfds.MDS(**given.get_params()).fit(X)
     assert ours.stress_ == pytest.approx(np.square(pdist(ours.embedding_) - pdist(X)).sum())
     assert ours.stress_ < theirs.stress_
     old = pfds.MDS(metric=False, dissimilarity="precomputed").fit(cdist(X, X))
     assert old.stress_ == pfds.solve(pdist(X), level="ordinal").stress_1
+
+
+def test_it_takes_an_effort():
+    quick, thorough = (pfds.MDS(effort=effort).fit(X).result_ for effort in ("quick", 10))
+    assert quick.search == pfds.solve(pdist(X), effort="quick").search
+    assert thorough.search.rounds > quick.search.rounds
 
 
 def test_other_metrics_are_scikit_learns():

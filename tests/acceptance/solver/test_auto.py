@@ -99,9 +99,9 @@ def test_clusters_are_arranged_as_well_as_by_a_long_search(seed, long_search):
     random = np.random.default_rng(seed)
     points = 3 * random.standard_normal((8, 10))[random.integers(8, size=450)]
     delta = pdist(points + random.standard_normal(points.shape))
-    alone = pfds.solve(delta, search_rounds=0, seed=0).stress
-    searched = long_search(dissimilarities=delta, search_rounds=24, seed=24)
-    assert alone < searched * 1.001
+    quick = pfds.solve(delta, effort="quick").stress
+    searched = long_search(dissimilarities=delta, effort=30, seed=24)
+    assert quick < searched * 1.001
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -117,4 +117,4 @@ def test_presences_with_many_ties_get_the_map_of_a_long_search(long_search):
     sites, optima = random.standard_normal((80, 1, 3)), random.standard_normal((15, 3))
     x = random.random((80, 15)) < 0.05 + 0.8 * np.exp(-((sites - optima) ** 2).sum(axis=2) / 4)
     fields = {"features": x[x.any(axis=1)] * 1.0, "metric": "jaccard"}
-    assert pfds.solve(**fields).stress < 1.0001 * long_search(**fields, search_rounds=1500, seed=1)
+    assert pfds.solve(**fields).stress < 1.0001 * long_search(**fields, effort=30, seed=1)

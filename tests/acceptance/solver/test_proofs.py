@@ -1,13 +1,10 @@
 """Proofs and bounds that take seconds."""
 
-from unittest.mock import patch
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pfds
-from pfds_solver import policy
 from tests.support.data import cloud, holes, noise, stress_of
 
 
@@ -21,8 +18,8 @@ from tests.support.data import cloud, holes, noise, stress_of
 def test_no_lower_bound_exceeds_any_configurations_stress(n, seed, kind, spread):
     delta, weights = kind(n, seed=seed), holes(n, seed=seed) ** spread
     delta = delta * (weights > 0)
-    with patch.object(policy, "POLISH_CELLS", 0):  # a nearly perfect fit creeps on for long
-        full = pfds.solve(delta, weights=weights, dimensions=n - 1, search_rounds=0)
+    # A nearly perfect fit creeps on for long.
+    full = pfds.solve(delta, weights=weights, dimensions=n - 1, search_rounds=0, time_limit=0.5)
     least = stress_of(delta, full.configuration, weights)
     low = pfds.solve(delta, weights=weights, dimensions=2, search_rounds=0)
     assert 0 <= low.optimality.lower_bound <= least + 1e-14

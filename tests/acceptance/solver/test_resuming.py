@@ -15,21 +15,22 @@ from tests.support.resuming import assert_saving_changes_no_bit, through_bytes, 
 
 PROBLEMS = {
     "schedule": {"dissimilarities": noise(70), "lambdas": [0.1, 0.5, 1, 4], "tolerance": 1e-7},
-    "listed and creased": {"dissimilarities": as_sparse(*near_pairs(500, 0, 18, bays=2)[1:]), "search_rounds": 2},
+    "listed and creased": {"dissimilarities": as_sparse(*near_pairs(500, 0, 18, bays=2)[1:]), "search_rounds": 3},
     "tiled": {"dissimilarities": cloud(310), "weights": holes(310), "search_rounds": 4},
-    "thinned": {"dissimilarities": pdist(np.random.default_rng(0).standard_normal((1001, 8)) * 0.8 ** np.arange(8))},
+    "thinned": {"dissimilarities": pdist(np.random.default_rng(0).standard_normal((1200, 8)) * 0.8 ** np.arange(8))},
 }  # fmt: skip
 
 
 @pytest.mark.parametrize("fields", PROBLEMS.values(), ids=PROBLEMS)
-def test_saving_after_every_step_changes_no_bit(fields, monkeypatch):
-    assert_saving_changes_no_bit(fields, monkeypatch)
+def test_saving_after_every_step_changes_no_bit(fields):
+    assert_saving_changes_no_bit(fields)
 
 
 @pytest.mark.parametrize(
     "more",
     [
-        {"search_rounds": 1600},
+        {"search_rounds": 7200},
+        {"effort": 8},
         {"scree": 5, "search_rounds": 9},
         {"stability": "permutation", "replicates": 40},
     ],

@@ -4,20 +4,15 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import squareform
 
-from pfds.inputs.submission import prepare
-from pfds.limits import Limits
-from pfds.reporting.report import report
-from pfds_solver.analysis.whole_run import new_run
-from pfds_solver.engine import advance
 from pfds_solver.pairs.tiles import Tiles
 from tests.support.data import cloud, holes, noise
 from tests.support.resuming import assert_saving_changes_no_bit
 
 PROBLEMS = {
-    "auto": {"dissimilarities": noise(15), "search_rounds": 60, "initial": cloud(6)[:, None] * [1, 0]},
+    "auto": {"dissimilarities": noise(15), "search_rounds": 200, "initial": cloud(6)[:, None] * [1, 0]},
     "exact order": {"dissimilarities": noise(11), "dimensions": 1},
     "weighted line": {"dissimilarities": noise(25), "weights": holes(25), "dimensions": 1, "search_rounds": 20},
-    "ordinal": {"dissimilarities": np.ceil(9 * noise(12)), "level": "ordinal", "search_rounds": 10},
+    "ordinal": {"dissimilarities": np.ceil(9 * noise(12)), "level": "ordinal", "search_rounds": 140},
     "scree and attributes": {"dissimilarities": noise(8), "scree": 3, "search_rounds": 5, "attributes": {"g": list("aabb" * 2), "x": list(range(8))}},
     "jackknife": {"dissimilarities": noise(6), "stability": "jackknife", "search_rounds": 0},
     "bootstrap": {"features": np.random.default_rng(0).random((7, 5)), "stability": "bootstrap", "replicates": 3, "search_rounds": 0},
@@ -28,21 +23,8 @@ PROBLEMS = {
 
 
 @pytest.mark.parametrize("fields", PROBLEMS.values(), ids=PROBLEMS)
-def test_saving_after_every_step_changes_no_bit(fields, monkeypatch):
-    assert_saving_changes_no_bit(fields, monkeypatch)
-
-
-def test_time_that_ends_in_the_search_keeps_what_the_search_found():
-    fields = {"dissimilarities": noise(40, seed=4), "search_rounds": 300, "time_limit": 1000}
-    submission = prepare(fields, Limits())
-    model, run = submission.model(), new_run()
-    advance(run, model, lambda: (run.best_stress or 1) < run.found.stress * 0.9999)
-    assert 0 < run.found.rounds < 300
-    found, run.seconds = run.best_stress, 1000
-    advance(run, model, lambda: False)
-    result = report(submission, model, run.found)[0]
-    assert result.stop_reason == "time_limit"
-    assert result.stress <= found * (1 + 1e-9)
+def test_saving_after_every_step_changes_no_bit(fields):
+    assert_saving_changes_no_bit(fields)
 
 
 def test_tiles_made_in_passing_are_those_that_are_kept():

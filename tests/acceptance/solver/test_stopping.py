@@ -5,7 +5,6 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import pfds
-from pfds_solver import policy
 from tests.support.data import cloud, noise
 
 
@@ -28,9 +27,8 @@ def test_starting_again_from_a_converged_map_gains_nothing():
     assert again.stress > result.stress * (1 - 1e-4)
 
 
-def test_a_descent_that_runs_out_of_steps_says_so_and_its_remedy_works(monkeypatch):
-    monkeypatch.setattr(policy, "POLISH_CELLS", 0)
-    monkeypatch.setattr(policy, "is_network", lambda n, known: False)
+def test_a_descent_that_runs_out_of_steps_says_so_and_its_remedy_works():
+    """Pairs that only just hold a long chain let it bend for longer than any descent lasts."""
     delta = near_pairs(330, 5, seed=2)
     result = pfds.solve(delta, **OPTIONS)
     assert result.stop_reason == "step_limit"

@@ -69,6 +69,39 @@ def test_finishing_keeps_the_best_map_so_far(service, client):
     assert client.finish(service.solve(QUICK)["id"]).result.stop_reason == "converged"
 
 
+def test_a_running_job_shows_its_best_map_and_its_remaining_time_and_goes_on(service, client):
+    job = client.submit(noise(60), effort=50_000)
+    path = f"/v1/jobs/{job.id}/configuration"
+    until(lambda: service.http.get(path, params={"partial": True}).is_success)
+    best, now = client.map_so_far(job), client.get(job)
+    assert best.partial and best.labels == [str(k) for k in range(1, 61)]
+    assert stress_of(noise(60), best.configuration) == pytest.approx(best.stress)
+    assert service.http.get(f"{path}?partial=true&format=csv").text.count("\n") == 61
+    assert service.http.get(path).status_code == 409
+    assert now.status == "running" and now.progress.remaining_seconds > 60
+    client.finish(job)
+    result, last = client.result(job), client.map_so_far(job)
+    assert result.stress <= best.stress * (1 + 1e-9) and result.rivals
+    assert (last.partial, last.stress) == (False, result.stress)
+    assert client.get(job).progress.remaining_seconds is None
+
+
+def test_a_cancelled_job_has_no_map_so_far(service, client):
+    job = client.submit(**ENDLESS)
+    until(lambda: client.get(job).progress.fraction)
+    client.cancel(job)
+    with pytest.raises(pfds.ServiceError, match="cancelled"):
+        client.map_so_far(job)
+
+
+def test_effort_gives_the_same_result_by_json_form_and_python(service, client):
+    local = pfds.solve(noise(30), effort=2.5)
+    remote = client.solve(noise(30), effort=2.5)
+    sent = service.solve({"dissimilarities": noise(30).tolist(), "effort": 2.5})["result"]
+    assert remote.stress == sent["stress"] == local.stress
+    assert remote.search.model_dump() == sent["search"] == local.search.model_dump()
+
+
 @pytest.mark.parametrize(
     ("body", "advice"),
     [

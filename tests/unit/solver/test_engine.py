@@ -11,20 +11,18 @@ from tests.support.data import cloud
 
 
 def test_no_step_holds_a_loop_of_evaluations_and_progress_never_falls(monkeypatch):
-    """Heavy tails bring in the multilevel starts with their own search."""
     calls, evaluate = [], Model.evaluate
     monkeypatch.setattr(Model, "evaluate", lambda *a, **k: calls.append(1) or evaluate(*a, **k))
     delta = pdist(np.random.default_rng(0).standard_t(1.5, (160, 4)))
-    model, run = Model(Problem(delta), SolverOptions(search_rounds=12)), new_run()
-    counts, fractions, stages = [], [], set()
+    model, run = Model(Problem(delta), SolverOptions(effort=3)), new_run()
+    counts, fractions = [], []
     while not run.done:
         calls.clear()
         advance(run, model, lambda: True)
         counts.append(len(calls)), fractions.append(run.fraction(model))
-        stages.add(type(run.stage).__name__)
-    assert {"MultilevelStarts", "Search"} <= stages
     assert max(counts) <= 2, "a descent's last step may also rank its maps"
     assert fractions == sorted(fractions)
+    assert 0.3 < fractions[len(fractions) // 2] < 0.7
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

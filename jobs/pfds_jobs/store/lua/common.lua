@@ -6,6 +6,7 @@
 --                            retention, saver and saves (whose checkpoint it has, and their count),
 --                            given_options (JSON; absent if an earlier release stored the job),
 --                            objects, stress_1, name, metadata (JSON), finish (if asked to, early),
+--                            progress_at, best (JSON: the best map so far, until the job ends),
 --                            webhook, hook_status, hook_attempts, hook_error, hook_at
 --   job:ID:input       hash  chunk number -> bytes of the submission, until the job ends
 --   job:ID:checkpoint  list  chunks of the solver's state, until the job ends
@@ -116,6 +117,7 @@ local function drop_work(id)
   end
   redis.call('SREM', P .. 'active', id)
   local key = job(id)
+  redis.call('HDEL', key, 'best')
   redis.call('UNLINK', key .. ':input', key .. ':checkpoint', key .. ':pieces', key .. ':open')
 end
 

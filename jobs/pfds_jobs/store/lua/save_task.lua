@@ -11,7 +11,7 @@ if next == 'done' then
   count('pieces')
   local progress = cjson.decode(redis.call('HGET', job(id), 'progress'))
   progress.fraction = progress.fraction + share
-  redis.call('HSET', job(id), 'progress', cjson.encode(progress))
+  redis.call('HSET', job(id), 'progress', cjson.encode(progress), 'progress_at', now)
   announce(id)
   redis.call('SREM', job(id) .. ':open', task)
   if redis.call('EXISTS', job(id) .. ':open') == 0 then

@@ -43,18 +43,16 @@ def test_rows_come_back_whole_from_tiles():
 
 
 @pytest.mark.parametrize("thinned", [False, True])
-def test_the_rough_kernels_give_the_blurred_stress_and_its_gradient(thinned):
-    model, blur = Model(Problem(cloud(1100)), SolverOptions()), 1e-7
+def test_the_rough_kernels_give_the_stress_and_its_gradient(thinned):
+    model = Model(Problem(cloud(1200)), SolverOptions())
     random = np.random.default_rng(0)
     z, move = (
-        centred(random.standard_normal((1, 3, 1100))) * model.pairs.largest / model.pairs.unit / 9
+        centred(random.standard_normal((1, 3, 1200))) * model.pairs.largest / model.pairs.unit / 9
         for _ in range(2)
     )
-    stress, gradient = model.evaluate_roughly(z, blur, thinned)
-    d = np.sqrt(pdist(z[0].T) ** 2 + blur)
+    stress, gradient = model.evaluate_roughly(z, thinned)
+    d = pdist(z[0].T)
     plain = np.square(model.problem.delta / model.pairs.unit - d).sum() / 2
     assert stress[0] == pytest.approx(plain, rel=0.02 if thinned else 1e-4)
-    up, down = (
-        model.evaluate_roughly(z + h * (move + z), blur, thinned)[0][0] for h in (0.01, -0.01)
-    )
+    up, down = (model.evaluate_roughly(z + h * (move + z), thinned)[0][0] for h in (0.01, -0.01))
     assert (up - down) / 0.02 == pytest.approx(np.vdot(gradient, move + z), rel=0.01)

@@ -1,1 +1,0 @@
-"""Configurations to begin from."""
