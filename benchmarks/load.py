@@ -2,33 +2,15 @@
 
 import asyncio
 import tempfile
-from contextlib import ExitStack
 from pathlib import Path
-from statistics import median
 
 import httpx
 from scipy.spatial.distance import pdist
 
 import pfds
 from benchmarks.measuring import header, mixture, row, timed
-from tests.support.data import ENDLESS, QUICK, noise
-from tests.support.processes import Redis, Service, Worker, until
-
-
-def _two_workers(folder: Path) -> None:
-    request = {"dissimilarities": noise(100).tolist(), "search_rounds": 4000}
-    seconds, results = {1: [], 2: []}, []
-    with Redis(folder) as redis, Service(folder, "--redis-url", redis.url, workers=0) as api:
-        for turn, count in enumerate((1, 2) * 2):
-            with ExitStack() as stack:
-                for k in range(count):
-                    stack.enter_context(Worker(redis.url, folder / f"{turn}-{k}.log")).ready()
-                job, taken = timed(api.solve, request)
-            seconds[count].append(taken)
-            results.append(job["result"])
-    one, two = median(seconds[1]), median(seconds[2])
-    same = "the same result" if all(r == results[0] for r in results) else "DIFFERENT RESULTS"
-    row("Two workers against one", f"{one / two:.2f} × as fast ({two:.1f} s, {one:.1f} s), {same}")
+from tests.support.data import ENDLESS, QUICK
+from tests.support.processes import Service, until
 
 
 def _many_waiting(service: Service) -> None:
@@ -63,8 +45,6 @@ def _ten_thousand(service: Service) -> None:
 
 def main() -> None:
     header("", "Measured")
-    with tempfile.TemporaryDirectory() as folder:
-        _two_workers(Path(folder))
     with tempfile.TemporaryDirectory() as folder, Service(Path(folder), workers=2) as service:
         _many_waiting(service)
         _ten_thousand(service)

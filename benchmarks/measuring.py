@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -23,6 +24,11 @@ RELEASE = "88354f3"
 def timed(work: Callable[..., T], *arguments: Any, **options: Any) -> tuple[T, float]:
     began = perf_counter()
     return work(*arguments, **options), perf_counter() - began
+
+
+def warm_up() -> None:
+    """The first solve of a process also loads the modules."""
+    import_module("pfds").solve(pdist(mixture(210)))
 
 
 def in_turns(works: dict[str, Callable[[], Any]], turns: int) -> dict[str, tuple[Any, float]]:

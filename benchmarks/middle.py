@@ -1,96 +1,107 @@
-"""Hundreds of objects in two dimensions, of many kinds, against the peers and a long search."""
+"""Hundreds of objects in two dimensions: stress against time, for each effort and each peer.
 
+`python -m benchmarks.middle tuning` runs one set of cases. The held-out one draws a picture.
+"""
+
+import sys
+from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
 import numpy as np
-from scipy.spatial.distance import pdist
-from sklearn.datasets import load_breast_cancer, load_diabetes, load_digits
-from sklearn.preprocessing import scale
+from matplotlib.figure import Figure
 
 import pfds
-from benchmarks import peers
-from benchmarks.measuring import header, row, stress_at_best_scale, timed
-from benchmarks.unseen import communities, network
-from tests.support.networks import as_sparse, graph
+from benchmarks import cases, peers
+from benchmarks.measuring import header, row, stress_at_best_scale, timed, warm_up
 
-N, CASES, LONG = 500, 4, 400
-Kind = Callable[[np.random.Generator], np.ndarray]
-
-
-def _clusters(count: int, dimensions: int, apart: float) -> Kind:
-    def draw(random: np.random.Generator) -> np.ndarray:
-        centres = apart * random.standard_normal((count, dimensions))
-        members = centres[random.integers(count, size=N)]
-        return pdist(members + random.standard_normal(members.shape))
-
-    return draw
+SEEDS, LONG = 3, 40
+EFFORTS = "quick", "standard", "thorough"
+TOOLS = *EFFORTS, "s_gd2", "scikit-learn"
+SETS = {"tuning": cases.TUNING, "held-out": cases.HELD_OUT}
+PICTURE = Path(__file__).parent.parent / "docs/stress_against_time.png"
+Runs = dict[str, np.ndarray]
+"""For each tool, a row for each seed: stress as a share above the best known, and seconds."""
 
 
-KINDS: dict[str, Kind] = {
-    "Uniform dissimilarities": lambda random: random.random(N * (N - 1) // 2),
-    "Gaussian in 10 dimensions": lambda random: pdist(random.standard_normal((N, 10))),
-    "Heavy tails": lambda random: pdist(random.standard_t(2, (N, 6))),
-    "Bray–Curtis": lambda random: communities(N, random),
-    "Paths in a graph": lambda random: network(N, random),
-    "8 clusters": _clusters(8, 20, 2),
-    "10 faint clusters": _clusters(10, 50, 1),
-    "30 clusters": _clusters(30, 20, 3),
-}
+def runs_of(fields: cases.Fields, efforts: tuple[str, ...], long: float, seeds: int) -> Runs:
+    """The best known is the lowest of all these runs and of a long search from another seed."""
+    delta, weights = fields["dissimilarities"], fields.get("weights")
+
+    def ours(effort: str | float, seed: int) -> np.ndarray:
+        return pfds.solve(**fields, effort=effort, seed=seed).configuration
+
+    tools: dict[str, Callable[[int], np.ndarray]] = {e: partial(ours, e) for e in efforts}
+    tools["s_gd2"] = lambda seed: peers.sgd(delta, weights, start=seed)
+    found = defaultdict(list)
+    for seed in range(seeds):
+        if weights is None and not seed:
+            # Its classical start does not depend on a seed.
+            found["scikit-learn"].append(timed(peers.scikit_learn, delta))
+        for name, tool in tools.items():
+            found[name].append(timed(tool, seed))
+    stress = partial(stress_at_best_scale, delta, weights=weights)
+    runs = {name: np.array([(stress(x), t) for x, t in each]) for name, each in found.items()}
+    best = min(stress(ours(long, 99)), *(each[:, 0].min() for each in runs.values()))
+    return {name: each / [best, 1] - [1, 0] for name, each in runs.items()}
 
 
-def _tables() -> None:
-    header("Data", "n", "Over a long search", "Seconds")
-    tables = {
-        "Breast cancer": load_breast_cancer().data,
-        "Diabetes": load_diabetes().data,
-        "Digits, 250": load_digits().data[:250],
-        "Digits, 900": load_digits().data[:900],
-        "Digits": load_digits().data,
-    }
-    problems = {
-        f"{name}, standardized": {"dissimilarities": pdist(scale(x))} for name, x in tables.items()
-    }
-    for name in ("Random tree", "Small world"):
-        problems[name] = {
-            "dissimilarities": as_sparse(graph(name, N, 5)),
-            "paths": True,
-            "weight_power": -2,
-        }
-    for name, fields in problems.items():
-        result, seconds = timed(pfds.solve, **fields)
-        longer = pfds.solve(**fields, search_rounds=LONG, seed=1)
-        row(
-            name,
-            len(result.labels),
-            f"{100 * (result.stress / longer.stress - 1):+.3f} %",
-            f"{seconds:.1f}",
-        )
+def percent(share: float) -> str:
+    return f"{100 * share:.3f} %"
 
 
-def main() -> None:
-    _tables()
-    header(
-        "Data",
-        "Lowest of the three",
-        "Median",
-        "Worst",
-        "Over a long search",
-        "pfds, s",
-        "scikit-learn",
-        "s_gd2",
-    )
-    random = np.random.default_rng(500)
-    for name, draw in KINDS.items():
-        excess, short, seconds = [], [], []
-        for delta in (draw(random) for _ in range(CASES)):
-            result, ours = timed(pfds.solve, delta)
-            maps, theirs = zip(
-                timed(peers.scikit_learn, delta), timed(peers.sgd, delta), strict=True
-            )
-            excess.append(result.stress / min(stress_at_best_scale(delta, x) for x in maps) - 1)
-            short.append(result.stress / pfds.solve(delta, search_rounds=LONG, seed=1).stress - 1)
-            seconds.append([ours, *theirs])
-        ours, *theirs = np.mean(seconds, axis=0)
-        shares = (f"{100 * value:+.2f} %" for value in (np.median(excess), max(excess), max(short)))
-        lowest = f"{sum(value < 0 for value in excess)} of {CASES}"
-        row(name, lowest, *shares, f"{ours:.2f}", *(f"{t / ours:.1f} × as long" for t in theirs))
+def _summary(found: list[Runs]) -> None:
+    times = "Time over s_gd2's", "Widest ratio of seeds' times"
+    header("", "Runs", "Median", "Worst", "Within 0.05 %", "Below both peers", *times)
+    for tool in TOOLS:
+        own = [runs for runs in found if tool in runs]
+        excess = np.concatenate([runs[tool][:, 0] for runs in own])
+        floors = [min(np.median(r[t][:, 0]) for t in r if t not in EFFORTS) for r in own]
+        below = sum(np.sum(runs[tool][:, 0] < f) for runs, f in zip(own, floors, strict=True))
+        seconds = [sum(runs[name][:, 1].mean() for runs in own) for name in (tool, "s_gd2")]
+        widest = max(runs[tool][:, 1].max() / runs[tool][:, 1].min() for runs in own)
+        shares = percent(np.median(excess)), percent(excess.max()), np.sum(excess < 5e-4)
+        ours = tool in EFFORTS
+        times = f"{seconds[0] / seconds[1]:.2f} ({seconds[0]:.1f} s)", f"{widest:.1f}" * ours
+        row(tool, len(excess), *shares, below if ours else "", *times)
+
+
+def _draw(found: list[Runs]) -> None:
+    figure = Figure((7, 4.2), layout="constrained")
+    axes = figure.subplots(subplot_kw={"xscale": "log", "yscale": "log"})
+    looks = ["#9ecae1", "#3182bd", "#08306b", "#e6550d", "#737373"], "ooo^s"
+    for tool, colour, mark in zip(TOOLS, *looks, strict=True):
+        each = np.array([np.median(runs[tool], axis=0) for runs in found if tool in runs])
+        excess, seconds = np.maximum(100 * each[:, 0], 1e-4), each[:, 1]
+        axes.scatter(seconds, excess, 16, colour, marker=mark, alpha=0.6, linewidths=0)
+        label = f"pfds, {tool}" if tool in EFFORTS else tool
+        middle = np.median(seconds), np.median(excess)
+        axes.scatter(*middle, 130, colour, marker=mark, edgecolors="white", label=label, zorder=3)
+    ticks = [1e-4, 1e-3, 0.01, 0.1, 1, 10]
+    axes.set_yticks(ticks, ["≤ 0.0001", *(f"{tick:g}" for tick in ticks[1:])])
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set(xlabel="Seconds on one thread", ylabel="Stress above the best known, %")
+    title = f"{len(found)} tables and graphs of 220 to 1,200 objects; large marks are medians"
+    axes.set_title(title, size=10)
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside right upper", frameon=False)
+    figure.savefig(PICTURE, dpi=110)
+
+
+def main(names: tuple[str, ...] = tuple(SETS)) -> None:
+    warm_up()
+    for name in names:
+        header(name.capitalize(), *TOOLS)
+        found = []
+        for case, fields in SETS[name].items():
+            found.append(runs := runs_of(fields(), EFFORTS, LONG, SEEDS))
+            middles = (np.median(runs[tool], axis=0) for tool in TOOLS if tool in runs)
+            row(case, *(f"{percent(excess)} in {seconds:.2f} s" for excess, seconds in middles))
+        _summary(found)
+        if name == "held-out":
+            _draw(found)
+
+
+if __name__ == "__main__":
+    main(tuple(sys.argv[1:]))

@@ -7,8 +7,8 @@ from sklearn.datasets import load_digits
 
 import pfds
 from benchmarks import peers
+from benchmarks.cases import communities
 from benchmarks.measuring import condensed, header, mixture, row, timed
-from benchmarks.unseen import communities
 
 
 def _stress_1(delta: np.ndarray, x: np.ndarray) -> float:

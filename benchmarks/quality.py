@@ -9,7 +9,15 @@ import numpy as np
 
 import pfds
 from benchmarks import peers
-from benchmarks.measuring import condensed, data_file, header, row, stress_at_best_scale, timed
+from benchmarks.measuring import (
+    condensed,
+    data_file,
+    header,
+    row,
+    stress_at_best_scale,
+    timed,
+    warm_up,
+)
 
 Case = tuple[str, np.ndarray, np.ndarray | None, int, float]
 
@@ -30,6 +38,7 @@ def compare(cases: Iterable[Case]) -> None:
     """Each case is a name, δ, weights, dimensions and the best stress known."""
     found: dict[str, list[tuple[float, float]]] = defaultdict(list)
     notes = []
+    warm_up()
     for name, delta, weights, p, best in cases:
         result, seconds = timed(pfds.solve, delta, weights=weights, dimensions=p)
         runs = {"pfds": (result.configuration, seconds)}

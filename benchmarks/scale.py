@@ -15,6 +15,7 @@ from benchmarks.measuring import RELEASE, header, mixture, peak_memory, released
 def _one(n: int) -> None:
     points = mixture(n)
     square = cdist(points, points)
+    pfds.solve([3, 4, 5])
     before = psutil.Process().memory_info().rss
     result, seconds = timed(pfds.solve, square)
     peak = peak_memory()

@@ -1,6 +1,6 @@
 """Generated matrices of the reference kinds, on which nothing was tuned.
 
-The best stress known is that of 2,000 rounds from another seed, so this shows how often the
+The best stress known is that of an effort of 20 from another seed, so this shows how often the
 default stops short of a longer search; it cannot show what that search misses too.
 """
 
@@ -11,14 +11,8 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import pdist, squareform
 
 import pfds
+from benchmarks.cases import communities
 from benchmarks.quality import Case, compare
-
-
-def communities(n: int, random: np.random.Generator) -> np.ndarray:
-    """Bray–Curtis dissimilarities of counts of species along four gradients."""
-    sites, optima = random.standard_normal((n, 1, 4)), random.standard_normal((40, 4))
-    counts = random.poisson(0.05 + 8 * np.exp(-((sites - optima) ** 2).sum(axis=2) / 4))
-    return pdist(counts, "braycurtis")
 
 
 def network(n: int, random: np.random.Generator) -> np.ndarray:
@@ -45,7 +39,7 @@ def _cases() -> Iterator[Case]:
         }
         for kind, (delta, weights) in kinds.items():
             for p in (1, 2, 3):
-                long = pfds.solve(delta, weights=weights, dimensions=p, search_rounds=2000, seed=1)
+                long = pfds.solve(delta, weights=weights, dimensions=p, effort=20, seed=1)
                 yield f"{kind}, n = {n}", delta, weights, p, long.stress
 
 

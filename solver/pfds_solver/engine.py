@@ -51,7 +51,7 @@ class Run:
         return self.stage.phase if self.stage else Phase.DONE if self.done else Phase.START
 
     def best_so_far(self, model: Model) -> tuple[float, Floats] | None:
-        """About the lowest stress so far, and its p × n map. None before there is a start."""
+        """The best p × n map so far, after about its stress, or 1 if that is not known yet."""
         maps = [(each.stress, each.x) for each in self.found.minima[:1]]
         maps += self.stage.maps_in_progress(model) if self.stage else []
         if self.found.candidates is not None:

@@ -8,7 +8,7 @@ import pfds
 from tests.support.data import cloud, noise
 
 LONG = {"dissimilarities": cloud(60).tolist(), "lambdas": {"stop": 3, "count": 20_001}}
-SEARCH = {"dissimilarities": noise(40).tolist(), "search_rounds": 1600}
+SEARCH = {"dissimilarities": noise(40).tolist(), "effort": 12}
 BOOTSTRAP = {
     "features": np.random.default_rng(0).random((20, 8)).tolist(),
     "stability": "bootstrap",

@@ -98,10 +98,10 @@ class TimeSlice:
 
         def save(then: Then, tasks: Mapping[int, Task] | None = None) -> bool:
             nonlocal shown
-            x, best = (run.best_so_far(model) or (1.0, None))[1], None
+            (stress, x), best = run.best_so_far(model) or (1.0, None), None
             if x is not None and (shown is None or not np.array_equal(x, shown)):
                 with self.heartbeat.computing():
-                    best = map_so_far(submission, model, x)
+                    best = map_so_far(submission, model, stress, x)
             held, shown = store.save(lease, run, progress(run, model), then, tasks, best), copy(x)
             return held
 

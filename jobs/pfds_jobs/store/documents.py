@@ -10,7 +10,7 @@ from pfds.schema.job import Progress, Status
 _TIMES = ("created", "started", "finished", "expires")
 FIELDS = (
     *("status", *_TIMES, "name", "metadata", "options", "given_options", "objects", "stress_1"),
-    *("progress", "progress_at", "error"),
+    *("rounds", "progress", "progress_at", "error"),
     *("webhook", "hook_status", "hook_attempts", "hook_error", "hook_at"),
 )
 
@@ -31,7 +31,7 @@ def document(job_id: str, values: list[Any], result: bytes | None) -> dict[str, 
         "metadata": orjson.Fragment(stored["metadata"] or b"{}"),
         "status": Status(stored["status"].decode()),
         **{f"{name}_at": _time(stored[name]) for name in _TIMES},
-        "options": orjson.Fragment(stored["options"]),
+        "options": orjson.Fragment(_options(stored)),
         "given_options": stored["given_options"] and orjson.Fragment(stored["given_options"]),
         "objects": stored["objects"] and int(stored["objects"]),
         "stress_1": stored["stress_1"] and float(stored["stress_1"]),
@@ -40,6 +40,12 @@ def document(job_id: str, values: list[Any], result: bytes | None) -> dict[str, 
         "error": stored["error"] and orjson.Fragment(stored["error"]),
         "result": result and orjson.Fragment(result),
     }
+
+
+def _options(stored: dict[str, Any]) -> bytes:
+    """How many rounds a budget buys is only known at the end."""
+    name, options = b'"search_rounds":', bytes(stored["options"])
+    return options.replace(name + b"null", name + (stored["rounds"] or b"null"))
 
 
 def _progress(stored: dict[str, Any]) -> Progress:

@@ -206,7 +206,7 @@ class WorkStore:
     ) -> bool:
         left_out = PER_OBJECT if details.everyone else None
         outcome = result.model_dump_json(exclude=left_out), b"".join(codec.encode(details))
-        news = *self._news(lease, trajectory, progress), repr(result.stress_1)
+        news = *self._news(lease, trajectory, progress), repr(result.stress_1), result.search.rounds
         return bool(
             self.connection.run("end", lease.unit, lease.token, "succeeded", *outcome, *news)
         )

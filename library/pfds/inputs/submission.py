@@ -85,6 +85,8 @@ class Submission:
     def filled_options(self) -> dict[str, Any]:
         """The options as a job shows them."""
         filled = {}
+        if self.options.lambdas != "auto":
+            filled["search_rounds"] = self.options.search_rounds or 0
         if self.attributes is not None:
             filled["permutations"] = policy.permutations(self.problem, self.solver_options)
         return self.options.model_dump(mode="json") | filled

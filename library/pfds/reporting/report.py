@@ -139,7 +139,6 @@ def frames_of(trajectory: Trajectory, result: ResultDocument | None) -> tuple[Fl
     if result is not None and result.fixed and final is not None and len(frames):
         # They cannot turn, and are only brought to the fixed points' frame.
         centre = final.mean(axis=0)
-        return lambdas, np.ascontiguousarray(
-            frames * ((final - centre).std() / frames[-1].std()) + centre
-        )
+        scale = np.vdot(final - centre, frames[-1]) / np.vdot(frames[-1], frames[-1])
+        return lambdas, np.ascontiguousarray(frames * scale + centre)
     return lambdas, np.ascontiguousarray(matched(frames, final))

@@ -24,9 +24,11 @@ def progress(run: Run, model: Model) -> Progress:
     )
 
 
-def map_so_far(submission: Submission, model: Model, x: Floats) -> MapSoFar:
-    """A p × n map of the solver's as users get it. In a large problem it is of the core alone."""
-    finished = model.finished(model.at_best_scale(model.admissible(x[None]))[0])
+def map_so_far(submission: Submission, model: Model, stress: float, x: Floats) -> MapSoFar:
+    """What `Run.best_so_far` gives, as users get it. In a large problem it is of the core alone."""
+    finished = model.finished(
+        x if stress < 1 else model.at_best_scale(model.admissible(x[None]))[0]
+    )
     fit, sample = measure(model, finished), model.problem.large
     objects = np.arange(model.n) if sample is None else sample.anchors[: model.n]
     return MapSoFar(

@@ -86,7 +86,7 @@ class Job(Record):
     expires_at: datetime | None
     """When the job and its data will be removed. Null until it ends."""
     options: dict[str, Any]
-    """With defaults filled in."""
+    """With defaults filled in. A search on a budget gets its `search_rounds` once it has ended."""
     given_options: dict[str, Any] | None = None
     """Those that were sent and differ from the defaults: send these to repeat the job. Null if an
     earlier release stored the job."""

@@ -1,9 +1,9 @@
 """Classical (Torgerson) scaling, the start of the automatic trajectory.
 
 The axes are the leading eigenvectors of −½ J Δ² J, where J centres. In a large matrix that is
-solved for some landmarks, and all objects are triangulated from those. Missing pairs are filled
-with shortest paths. Listed pairs get only the paths from some pivots, whose rectangle of the same
-matrix has nearly the same axes.
+solved for some landmarks, and all objects are triangulated from those; a few steps of block Lanczos
+then correct what the landmarks missed. Missing pairs are filled with shortest paths. Listed pairs
+get only the paths from some pivots, whose rectangle of the same matrix has nearly the same axes.
 
 Torgerson (1952), "Multidimensional scaling: I. Theory and method"; de Silva and Tenenbaum (2004),
 "Sparse multidimensional scaling using landmark points"; Brandes and Pich (2006), "Eigensolver
@@ -24,6 +24,8 @@ from pfds_solver.proofs import bound
 from pfds_solver.stage import Findings, Phase, Stage
 
 LANDMARKS = 200
+LANCZOS_CELLS = 60_000_000
+"""The most cells of the matrix that the correction visits, in all its passes."""
 PIVOTS = 50
 PATH_EDGES = 24
 """Shortest paths in a matrix use so many nearest, and as many random, pairs of each object."""
@@ -61,9 +63,30 @@ def classical(model: Model, q: int, random: np.random.Generator) -> Floats:
     values, vectors = (a[..., : -q - 1 : -1] for a in np.linalg.eigh(centred(centred(own).T) / -2))
     roots = np.sqrt(np.where(values > 1e-12 * values[0], values, np.inf))
     z = (vectors / roots).T @ (own.mean(axis=1, keepdims=True) - squares) / 2
+    if model.pairs.complete and len(landmarks) < model.n:
+        z = _corrected(model, centred(z))
     # An axis at zero, or two points at one place, is a saddle that descent cannot leave.
     size = z[0].std() or 1 / model.n
     return centred(z + 3e-5 * size * random.standard_normal((q, model.n)))
+
+
+def _corrected(model: Model, z: Floats) -> Floats:
+    """The Ritz vectors of the Krylov space of these axes, once the first p have settled."""
+    image, basis, images, p = z, z[:0], z[:0], model.p
+    for _ in range(min(12, model.n // (2 * len(z)), LANCZOS_CELLS // model.n**2)):
+        # Once is not enough where the image lies almost within the basis.
+        for _ in range(2):
+            image = np.linalg.qr((image - image @ basis.T @ basis).T).Q.T
+        basis = np.vstack([basis, image])
+        image = centred(model.matrix.delta.sweep(centred(image), lambda tile: tile.values**2)) / -2
+        images = np.vstack([images, image])
+        values, vectors = (a[..., : -len(z) - 1 : -1] for a in np.linalg.eigh(basis @ images.T))
+        mix = (vectors * np.sqrt(values.clip(0))).T
+        z = mix @ basis
+        wanted = values[:p, None] * z[:p]
+        if np.linalg.norm(mix[:p] @ images - wanted) <= 0.01 * np.linalg.norm(wanted):
+            break
+    return z
 
 
 def _filled_rows(model: Model, chosen: Integers, random: np.random.Generator) -> Floats:

@@ -36,7 +36,7 @@ def minimum_of(ended: Lbfgs, k: int = 0) -> Minimum:
 @tagged("polish")
 @dataclass
 class Polish(Stage):
-    """Take the best map of a small problem to the last digits."""
+    """Take a small problem's best map to the last digits, and its rivals if they cost little."""
 
     phase = Phase.POLISH
     descent: Lbfgs
@@ -49,7 +49,8 @@ class Polish(Stage):
         if found.x is None or not cheap or found.minima[0].exact:
             return None
         options = LbfgsOptions(0.0, False, 1e-19, 3000, memory_for(model))
-        return cls(Lbfgs.start(found.x[None], options))
+        minima = found.minima[: 1 + min(model.stack_size // 8, 5)]
+        return cls(Lbfgs.start(np.array([each.x for each in minima]), options))
 
     @property
     def done(self) -> bool:
@@ -58,7 +59,9 @@ class Polish(Stage):
     def step(self, model: Model, found: Findings) -> None:
         self.descent.step(model)
         if self.done:
-            found.minima = [replace(minimum_of(self.descent), exact=True), *found.minima[1:]]
+            count = len(self.descent.z)
+            exact = [replace(minimum_of(self.descent, k), exact=True) for k in range(count)]
+            found.minima = best_of(exact + found.minima[count:], model.resolution)
             bound.tighten(model, found)
 
 

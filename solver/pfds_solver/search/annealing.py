@@ -25,8 +25,9 @@ from pfds_solver.large.sampling import chances_for, drawn
 from pfds_solver.models.kernels import SOFTENING
 from pfds_solver.models.one_map import Model
 
-BLOCK = 36
-"""Anchors in a step, or half of the objects if that is fewer."""
+BLOCK, PARTNERS = 36, 12
+"""A step has at least so many anchors, and enough for a typical point to have so many partners
+among them; but at most half of the objects."""
 POOL = 1024
 """The most objects that ever serve as anchors, since their rows are copied."""
 HOT_STEPS = 270
@@ -35,7 +36,7 @@ RATES = 1.5, 0.4
 """The first and the last hot step, as shares of the Guttman step. The cold steps fall from the
 first share to nothing."""
 LAMBDAS = 0.04, 2.0
-MOMENTUM = 0.92
+MOMENTUM = 0.89
 STEPS_AT_ONCE = 30
 
 
@@ -46,19 +47,21 @@ def applies(model: Model) -> bool:
 
 def price(model: Model) -> work.Price:
     """The work of one step."""
-    cells = _block(model) * (5 + 2 * model.pairs.weighted) // 4
+    cells = model.derived(_block) * (5 + 2 * model.pairs.weighted) // 4
     return work.Price(work.CALL // 2, model.n * (cells + 8))
 
 
 def _block(model: Model) -> int:
-    return min(BLOCK, (model.n + 1) // 2)
+    pairs = model.pairs
+    partners = np.median(pairs.weight_sums(0.5) ** 2 / np.maximum(pairs.degrees, 1e-300))
+    return min(max(BLOCK, int(PARTNERS * model.n / partners)), (model.n + 1) // 2, POOL // 2)
 
 
 class _Anchors:
     """The objects from which blocks are drawn, and their rows of the matrix."""
 
     def __init__(self, model: Model, curve: Floats | None = None) -> None:
-        pairs, random, self.size = model.matrix, model.random(3), _block(model)
+        pairs, random, self.size = model.matrix, model.random(3), model.derived(_block)
         squares = pairs.single_weighted_delta.sweep(
             np.ones((1, model.n), np.float32), lambda tile: np.square(tile.values), pairs.threads
         )[0]
@@ -167,7 +170,7 @@ class Annealing:
                 step[:, p:] /= 1 + lam
             velocity *= momentum
             velocity += step
-            z += velocity
-        # Momentum can feed a swing. Such a map then loses to the others, and does not overflow.
-        self.z, self.steps = z.clip(-1e3, 1e3), self.steps + len(rates)
+            # Momentum can feed a swing. Such a map loses to the others, and must not overflow.
+            z += velocity.clip(-10, 10, out=velocity)
+        self.z, self.steps = z.copy(), self.steps + len(rates)
         model.work += len(rates) * price(model).of(count)

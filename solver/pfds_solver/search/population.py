@@ -9,8 +9,8 @@ from pfds_solver.arrays import Flags, Floats, tagged
 
 SIZE = 12
 """How many minima a population keeps, and how many arrangements a tally does."""
-ELSEWHERE = 0.35
-"""An object lies elsewhere when it is this many root-mean-square radii from its place."""
+ELSEWHERE = 0.33
+"""An object lies elsewhere when it is this share of the map's radius from its place."""
 STRAYS = 0.08
 """Two maps have the same arrangement when less than this share of the objects lie elsewhere."""
 
@@ -50,7 +50,9 @@ def arranged_alike(maps: Floats, x: Floats) -> Flags:
     """Which centred maps of a stack have the arrangement of `x`, once they are turned to it."""
     u, _, vt = np.linalg.svd(x @ maps.swapaxes(1, 2))
     shifts = np.square(u @ vt @ maps - x).sum(axis=1)
-    elsewhere = shifts > ELSEWHERE**2 * np.vdot(x, x) / x.shape[1]
+    # Unlike a mean, this radius is not that of a few wild objects.
+    squares = np.square(x - np.median(x, axis=1, keepdims=True)).sum(axis=0)
+    elsewhere = shifts > ELSEWHERE**2 * np.quantile(squares, 0.7)
     return np.asarray(elsewhere.mean(axis=1) < STRAYS)
 
 

@@ -22,10 +22,8 @@ from pfds_solver.search.moves import MOVES, standard_budget
 from pfds_solver.search.population import best_of
 from pfds_solver.stage import WIDEST_GENERATION, Findings, Phase, SpreadStage, Stage
 
-HALVING = 8
-"""So many first starts that join another in its arrangement halve the budget."""
-ISLAND_STACKS = 16
-"""An island's quota where rounds are given, in stacks. Otherwise it is one standard budget."""
+HALVING = 5
+"""So many first starts that join another in its arrangement halve the rest of the budget."""
 STEPS_IN_A_ROUND = 60
 """About, for the progress bar."""
 
@@ -37,7 +35,7 @@ class Search(SpreadStage[Island]):
 
     phase = Phase.SEARCH
     quota: int
-    """An island's part of the total."""
+    """An island's part of the total: one standard budget, or a few stacks of rounds."""
     islands: int = 0
     """How many have been begun."""
     proven: bool = False
@@ -49,7 +47,7 @@ class Search(SpreadStage[Island]):
         if not model.searches or _is_unbeatable(model, found):
             return None
         if rounds := model.options.search_rounds:
-            return cls(total=rounds, quota=ISLAND_STACKS * model.stack_size)
+            return cls(total=rounds, quota=4 * model.stack_size + 12)
         return cls(total=ceil(cls.cost(model)), quota=standard_budget(model))
 
     @classmethod
@@ -97,7 +95,8 @@ class Search(SpreadStage[Island]):
                 if not island.counts_rounds:
                     most = max((each.starts for each in found.tally.arrangements), default=1)
                     doubt = HALVING / (HALVING + most - 1)
-                    self.total, self.quota = ceil(self.total * doubt), ceil(self.quota * doubt)
+                    self.total = self.issued + ceil((self.total - self.issued) * doubt)
+                    self.quota = ceil(self.quota * doubt)
         self.proven = _is_unbeatable(model, found)
 
     def progress(self, model: Model, found: Findings) -> float:

@@ -15,7 +15,7 @@ X = np.random.default_rng(0).standard_normal((30, 4))
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
 @pytest.mark.parametrize(
-    "given", [{"search_rounds": 2}, {"metric": "precomputed", "search_rounds": 0}]
+    "given", [{"search_rounds": 2}, {"metric": "precomputed", "effort": "quick"}]
 )
 def test_it_passes_scikit_learns_checks(given):
     from sklearn.utils.estimator_checks import check_estimator

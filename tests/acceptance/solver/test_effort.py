@@ -75,7 +75,7 @@ def stopped_after(steps, submission, finish=False):
     """The result of a run whose time is up after so many steps, and its best map at that moment."""
     model, run, left = submission.model(), new_run(), iter(range(steps, -1, -1))
     advance(run, model, lambda: not next(left))
-    so_far = map_so_far(submission, model, run.best_so_far(model)[1])
+    so_far = map_so_far(submission, model, *run.best_so_far(model))
     run.finish, run.seconds = finish, 0 if finish else 1e9
     advance(run, model, lambda: False)
     return report(submission, model, run.found)[0], so_far

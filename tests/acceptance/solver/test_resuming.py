@@ -29,7 +29,7 @@ def test_saving_after_every_step_changes_no_bit(fields):
 @pytest.mark.parametrize(
     "more",
     [
-        {"search_rounds": 7200},
+        {"search_rounds": 2000},
         {"effort": 8},
         {"scree": 5, "search_rounds": 9},
         {"stability": "permutation", "replicates": 40},

@@ -5,6 +5,12 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import pfds
+from pfds.inputs.submission import prepare
+from pfds.limits import Limits
+from pfds.reporting.report import report
+from pfds_solver.optimize import polish
+from pfds_solver.optimize.classical import classical
+from pfds_solver.stage import Findings
 from tests.support.data import cloud, noise
 
 
@@ -28,9 +34,13 @@ def test_starting_again_from_a_converged_map_gains_nothing():
 
 
 def test_a_descent_that_runs_out_of_steps_says_so_and_its_remedy_works():
-    """Pairs that only just hold a long chain let it bend for longer than any descent lasts."""
     delta = near_pairs(330, 5, seed=2)
-    result = pfds.solve(delta, **OPTIONS)
+    submission = prepare({"dissimilarities": delta, **OPTIONS}, Limits())
+    model = submission.model()
+    descent = polish.descent(model, classical(model, 3, model.random(0))[None], steps=20)
+    while not descent.done:
+        descent.step(model)
+    result = report(submission, model, Findings(minima=[polish.minimum_of(descent)]))[0]
     assert result.stop_reason == "step_limit"
     assert "as initial" in result.warnings[0]
     assert pfds.solve(delta, initial=result.configuration, **OPTIONS).stress < 0.99 * result.stress

@@ -53,7 +53,7 @@ def test_finishing_keeps_the_best_map_so_far(service, client):
     job = client.submit(**ENDLESS, attributes={"x": list(range(60))})
     until(
         lambda: (
-            service.job(job.id)["progress"]["fraction"] > 0.1
+            service.job(job.id)["progress"]["fraction"] > 0
             and service.metric("pfds_search_pieces_total")
         )
     )

@@ -131,7 +131,7 @@ def test_a_lost_message_is_sent_again_and_sigterm_to_the_whole_group_checkpoints
 SABOTEUR = """
 import ctypes, os, signal
 from pfds_cli import main
-from pfds_solver.starts.classical import ClassicalStart
+from pfds_solver.optimize.classical import ClassicalStart
 
 start = ClassicalStart.step
 

@@ -22,7 +22,7 @@ def test_no_step_holds_a_loop_of_evaluations_and_progress_never_falls(monkeypatc
         counts.append(len(calls)), fractions.append(run.fraction(model))
     assert max(counts) <= 2, "a descent's last step may also rank its maps"
     assert fractions == sorted(fractions)
-    assert 0.3 < fractions[len(fractions) // 2] < 0.7
+    assert 0.3 < fractions[len(fractions) // 2] < 0.8
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

@@ -5,7 +5,7 @@
 --                            options, progress, error, result (JSON), details, idem, fingerprint,
 --                            retention, saver and saves (whose checkpoint it has, and their count),
 --                            given_options (JSON; absent if an earlier release stored the job),
---                            objects, stress_1, name, metadata (JSON), finish (if asked to, early),
+--                            objects, stress_1, rounds, name, metadata (JSON), finish (if asked to),
 --                            progress_at, best (JSON: the best map so far, until the job ends),
 --                            webhook, hook_status, hook_attempts, hook_error, hook_at
 --   job:ID:input       hash  chunk number -> bytes of the submission, until the job ends

@@ -1,12 +1,12 @@
 -- End a job as 'succeeded' (outcome is the result) or 'failed' (it is the error).
-local unit, token, status, outcome, details, progress, offset, rows, frames, stress_1 =
+local unit, token, status, outcome, details, progress, offset, rows, frames, stress_1, rounds =
   unpack(ARGV)
 if not holds(unit, token) then return 0 end
 local id = job_of(unit)
 if status == 'succeeded' then
   write_trajectory(id, offset, rows, frames)
   redis.call('HSET', job(id), 'result', outcome, 'details', details, 'progress', progress,
-    'stress_1', stress_1)
+    'stress_1', stress_1, 'rounds', rounds)
 else
   redis.call('HSET', job(id), 'error', outcome)
 end

@@ -32,10 +32,16 @@ def test_landmarks_recover_a_large_euclidean_matrix():
     assert pdist(start(delta, 7)) == pytest.approx(delta, abs=1e-3)
 
 
+@pytest.mark.parametrize("delta", [noise(420), cloud(420, 50)], ids=range(2))
+def test_axes_that_landmarks_miss_are_as_wide_as_the_exact_ones(delta):
+    widths = np.linalg.norm(start(delta, 7)[:, :2], axis=0)
+    assert widths == pytest.approx(np.linalg.norm(exact_axes(delta), axis=0), rel=2e-3)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_data_without_structure_end_below_plain_smacof_from_the_exact_start(seed):
     delta = noise(420, seed)
     x = exact_axes(delta)
     for _ in range(150):
         x = laplacian(squareform(delta / pdist(x))) @ x / 420
-    assert pfds.solve(delta, effort="quick").stress < stress_of(delta, x)
+    assert pfds.solve(delta).stress < stress_of(delta, x)

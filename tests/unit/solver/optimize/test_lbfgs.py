@@ -16,12 +16,11 @@ def descend(model, stack, threshold):
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
-def test_a_race_has_the_same_winner_for_less_work(seed):
-    """On these data the winner comes from behind, so a race that is too eager loses it."""
+def test_giving_up_hopeless_maps_has_the_same_winner_for_less_work(seed):
+    """On these data the winner comes from behind, so giving up too eagerly loses it."""
     model = Model(Problem(noise(30, seed)), SolverOptions())
     stack = np.random.default_rng(0).standard_normal((48, 2, 30)) / 30
-    (all_ends, all_work), (ends, work) = (
-        descend(model, stack, threshold) for threshold in (None, 1.0)
-    )
+    all_ends, all_work = descend(model, stack, None)
+    ends, work = descend(model, stack, np.sort(all_ends)[1])
     assert ends.min() == pytest.approx(all_ends.min(), rel=1e-9)
     assert work < 0.8 * all_work
