@@ -75,8 +75,10 @@ class Race:
         if self.lap == len(STEPS):
             self._finish(model, descent.converged)
             return
-        # A small stack costs little more than one map.
-        count = max(-(-len(self.running) // 3), model.stack_size // 4)
+        # A small stack costs little more than one map, and until there are contenders it may hold
+        # the rivals.
+        spared = model.stack_size // (4 if self.threshold < 1 else 1)
+        count = max(-(-len(self.running) // 3), spared)
         self.running = self.running[np.argsort(descent.stress, kind="stable")[:count]]
         if model.relocates:
             x, random = self.x[self.running], model.random(2, self.seed, self.lap)

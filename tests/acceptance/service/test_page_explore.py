@@ -166,7 +166,7 @@ def test_a_finished_job_takes_attributes_in_one_step_and_numbers_can_be_names(
 def test_a_map_is_moved_turned_and_flipped_and_its_figure_follows(service, page):
     halves = {"half": ["a", "b"] * 10}
     job = service.solve(
-        {"dissimilarities": noise(20, 1).tolist(), "dimensions": 3, "attributes": halves}
+        {"dissimilarities": noise(20, 3).tolist(), "dimensions": 3, "attributes": halves}
     )
     x = np.array(job["result"]["configuration"])
     opened(page, service, job)
