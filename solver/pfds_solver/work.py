@@ -41,7 +41,7 @@ def of_a_step(price: Price, shape: tuple[int, ...]) -> int:
 def unit_of_budget(n: int, step: int) -> float:
     """The work of a standard search of a plain matrix of n objects, given that of one step.
 
-    It grows slowly, since annealing costs in proportion to n and not to the pairs. A few objects
-    have few minima, and get less.
+    It grows about as n does, as the cost of a start does, and not as the pairs. A few objects have
+    few minima, and get less.
     """
-    return (1.7e8 + 6e4 * sqrt(step)) * n / (n + 25)
+    return (1.7e8 + 6e4 * max(sqrt(step), n / 4)) * n / (n + 25)

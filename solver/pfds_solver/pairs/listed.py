@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator, cg
 
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.pairs.base import Pairs
@@ -103,3 +104,8 @@ class ListedPairs(Pairs):
         solved = np.ascontiguousarray(self._solver(z.reshape(-1, self.n).T).T).reshape(z.shape)
         solved -= solved.mean(axis=-1, keepdims=True)
         return solved
+
+    def v_solve(self, z: Floats) -> Floats:
+        """V⁺ Z to four digits, even where `v_inverse_times` is only a preconditioner."""
+        m = LinearOperator(self.v.shape, self.v_inverse_times, dtype=float)
+        return np.array([cg(self.v, row, M=m, rtol=1e-4, maxiter=200)[0] for row in z])

@@ -18,7 +18,7 @@ from pfds_solver.models.one_map import Model
 from pfds_solver.optimize import continuation
 from pfds_solver.optimize.classical import classical
 from pfds_solver.optimize.continuation import Continuation
-from pfds_solver.search import annealing, creases, patches
+from pfds_solver.search import annealing, patches, stitching
 from pfds_solver.search.annealing import Annealing
 from pfds_solver.search.perturbations import columns, hop, scatter
 
@@ -94,10 +94,10 @@ def _perturb(change: Change, model: Model, maps: Floats, most: int, seed: int) -
 
 MOVES = {
     "anneal": Move(annealing.applies, _anneal, 0.55, independent=True),
+    "stitch": Move(stitching.applies, stitching.Stitching.start, 4.0, independent=True),
+    "patch": Move(lambda model: model.is_network, patches.Patching.start, 3.0),
     # Annealing knows only a plain matrix, so any other loss gets starts of its own.
     "squeeze": Move(lambda model: not model.is_provable, _squeeze, 1.2, independent=True),
-    "brace": Move(creases.applies, creases.Bracing.start, 6.0),
-    "patch": Move(lambda model: model.is_network, patches.Patching.start, 4.0),
     "hop": Move(lambda model: not model.is_network, partial(_perturb, hop), 0.3),
     "scatter": Move(lambda model: not model.is_network, partial(_perturb, scatter), 0.15),
     "columns": Move(lambda model: bool(model.problem.row_count), partial(_perturb, columns), 3.0),

@@ -80,7 +80,7 @@ def test_a_long_path_and_a_star_are_laid_out_from_pivots(monkeypatch):
     assert pfds.solve(as_sparse(star), **options).stress < 0.19
 
 
-@pytest.mark.parametrize(("bays", "n", "seed"), [(1, 2000, 0), (2, 1200, 2)])
+@pytest.mark.parametrize(("bays", "n", "seed"), [(1, 2000, 0), (2, 1200, 2), (1, 7000, 1)])
 def test_near_pairs_of_a_shape_with_bays_leave_no_crease(bays, n, seed):
     x, edges, delta = near_pairs(n, seed, 16, bays)
     result = pfds.solve(as_sparse(edges, delta))
