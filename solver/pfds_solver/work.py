@@ -44,4 +44,4 @@ def unit_of_budget(n: int, step: int) -> float:
     It grows about as n does, as the cost of a start does, and not as the pairs. A few objects have
     few minima, and get less.
     """
-    return (1.7e8 + 6e4 * max(sqrt(step), n / 4)) * n / (n + 25)
+    return (2e8 + 6e4 * max(sqrt(step), n / 4)) * n**2 / (n**2 + 25**2)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.models.one_map import Model
-from pfds_solver.proofs import bound
 from pfds_solver.search.island import Island
 from pfds_solver.search.population import best_of
 from pfds_solver.stage import Findings, Phase, Stage
@@ -21,7 +20,7 @@ class Descend(Stage):
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
-        if found.candidates is None or (model.searches and not bound.applies(model)):
+        if found.candidates is None or (model.searches and not _may_be_proven(found)):
             return None
         return cls(Island.descending(found.candidates, found.stress))
 
@@ -41,6 +40,11 @@ class Descend(Stage):
 
     def maps_in_progress(self, model: Model) -> list[tuple[float, Floats]]:
         return self.island.leading()
+
+
+def _may_be_proven(found: Findings) -> bool:
+    """Whether the trajectory has ended near the lower bound."""
+    return found.lower_bound is not None and found.stress < 2 * found.lower_bound + 1e-3
 
 
 @tagged("try_initial")

@@ -25,7 +25,7 @@ from pfds_solver.search.perturbations import columns, hop, scatter
 EXTRA_AXES = 2
 SQUEEZE = (0.2, 0.6, 2.0), 4
 """The values of λ for a random start, and the steps at each."""
-PARENTS = 4
+PARENTS = 2
 """The mean rank of the minimum that a perturbation starts from."""
 Change = Callable[[Model, Floats, np.random.Generator], Floats]
 
@@ -93,13 +93,13 @@ def _perturb(change: Change, model: Model, maps: Floats, most: int, seed: int) -
 
 
 MOVES = {
-    "anneal": Move(annealing.applies, _anneal, 0.55, independent=True),
+    "anneal": Move(annealing.applies, _anneal, 0.4, independent=True),
     "stitch": Move(stitching.applies, stitching.Stitching.start, 4.0, independent=True),
     "patch": Move(lambda model: model.is_network, patches.Patching.start, 3.0),
     # Annealing knows only a plain matrix, so any other loss gets starts of its own.
     "squeeze": Move(lambda model: not model.is_provable, _squeeze, 1.2, independent=True),
-    "hop": Move(lambda model: not model.is_network, partial(_perturb, hop), 0.3),
-    "scatter": Move(lambda model: not model.is_network, partial(_perturb, scatter), 0.15),
+    "hop": Move(lambda model: not model.is_network, partial(_perturb, hop), 0.35),
+    "scatter": Move(lambda model: not model.is_network, partial(_perturb, scatter), 0.25),
     "columns": Move(lambda model: bool(model.problem.row_count), partial(_perturb, columns), 3.0),
 }
 """In the order of their first turns."""

@@ -75,6 +75,11 @@ class Tally:
     """The best of them, best first."""
     starts: int = 0
 
+    @property
+    def agreement(self) -> float:
+        """The largest share of the starts that reached one arrangement."""
+        return max((each.starts / self.starts for each in self.arrangements), default=0.0)
+
     def add(self, ends: list[Arrangement], starts: int) -> None:
         """Count so many further starts, of which these arrangements are known."""
         self.starts += starts

@@ -153,6 +153,9 @@ def test_an_earlier_releases_job_has_search_rounds_only_if_they_ran_in_full(serv
         {"features": [[0, 0, 1], [3, 1, 0], [0, 4, 2], [1, 1, 5]], "seed": 3} | given
     )
     with service.redis() as redis:
+        # Without a number, such a release stored a ceiling that its search stayed under.
+        options = job["options"] | {"search_rounds": given.get("search_rounds", 480)}
+        redis.hset(f"pfds:job:{job['id']}", "options", orjson.dumps(options))
         redis.hdel(f"pfds:job:{job['id']}", "given_options")
     page.goto(service.url + job["links"]["page"])
     expect(page.locator("#curl")).to_contain_text("seed=3")
