@@ -91,9 +91,11 @@ def _ranking(plate: Plate, result: ResultDocument, drawn: list[int]) -> None:
 
 def _verdict(result: ResultDocument, close: list[int]) -> str:
     if not close:
-        return (
-            f"No rival that the search met comes within {CLOSE:.0%} of the map's Stress-1, so "
-            "they cast no doubt on any object's place."
+        alone = result.search.times_best_found == 1 < (result.search.starts or 0)
+        return f"No rival that the search met comes within {CLOSE:.0%} of the map's Stress-1" + (
+            ". But only one start reached this map, so a better one may exist."
+            if alone
+            else ", so they cast no doubt on any object's place."
         )
     doubtful = {label for k in close for label in result.rivals[k - 1].moved}
     n, verb = len(result.labels), "comes" if len(close) == 1 else "come"

@@ -39,7 +39,8 @@ def _of_stopping(model: Model, found: Findings, solution: Solution) -> None:
         warn("finished_early.analyses" if only_analyses else "finished_early")
     elif found.timed_out:
         key = "time_limit_reached.analyses" if only_analyses else "time_limit_reached"
-        warn(key, remedies.NO_TIME_LIMIT, field="time_limit")
+        analysed = options.scree or options.stability or model.problem.attributes is not None
+        warn(key, remedies.NO_TIME_LIMIT, field="time_limit", analysed=bool(analysed))
     if solution.stop_reason is StopReason.SCHEDULE_ENDED:
         warn("schedule_too_short", remedies.AUTOMATIC, field="lambdas")
     if not found.minima[0].converged and not found.timed_out:

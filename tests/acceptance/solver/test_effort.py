@@ -113,3 +113,4 @@ def test_attributes_keep_their_sums_of_squares_when_time_is_up_at_once():
     )
     assert [a.permanova.f for a in cut.attributes] == [a.permanova.f for a in full.attributes]
     assert {(a.permutations, a.permanova.p_value) for a in cut.attributes} == {(0, None)}
+    assert "No time was left for p-values" in cut.notices[-1].message
