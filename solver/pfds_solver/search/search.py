@@ -22,8 +22,8 @@ from pfds_solver.search.moves import MOVES, standard_budget
 from pfds_solver.search.population import best_of
 from pfds_solver.stage import WIDEST_GENERATION, Findings, Phase, SpreadStage, Stage
 
-LEAST_DOUBT = 0.2
-"""The share of the budget that is left when all the first starts agree."""
+SPARED = 0.8
+"""The share of one standard budget that is spared when all the first starts agree."""
 STEPS_IN_A_ROUND = 60
 """About, for the progress bar."""
 
@@ -93,9 +93,8 @@ class Search(SpreadStage[Island]):
             if not island.number and island.entrants is None:
                 found.candidates, self.charges = None, island.charges
                 if not island.counts_rounds:
-                    doubt = 1 - (1 - LEAST_DOUBT) * found.tally.agreement
-                    self.total = max(ceil(self.total * doubt), self.issued)
-                    self.quota = ceil(self.quota * doubt)
+                    spared = SPARED * found.tally.agreement * min(self.total, self.quota)
+                    self.total = max(self.total - int(spared), self.issued)
         self.proven = _is_unbeatable(model, found)
 
     def progress(self, model: Model, found: Findings) -> float:
