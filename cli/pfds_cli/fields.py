@@ -44,7 +44,12 @@ ApiKey = Annotated[str | None, Option(envvar="PFDS_API_KEY", help="The service's
 
 _METAVARS = {"lambdas": "auto|JSON|A,B,...", "metric": "NAME", "encoding": "NAME"}
 _METAVARS |= {"effort": "quick|standard|thorough|NUMBER", "name": "TEXT", "webhook": "URL"}
-_METAVARS |= {"sheet": "NAME", "label_column": "NAME", **dict.fromkeys(LISTS, "A,B,...")}
+_METAVARS |= {
+    "sheet": "NAME",
+    "attributes_sheet": "NAME",
+    "label_column": "NAME",
+    **dict.fromkeys(LISTS, "A,B,..."),
+}
 
 
 def with_job_options(command: Callable[..., None]) -> Callable[..., None]:

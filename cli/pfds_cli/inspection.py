@@ -99,4 +99,6 @@ def _described(found: Inspection, words: FlagWording) -> Iterator[str]:
     yield f"\n{count} (read as {found.layout}): {listed(found.labels)}"
     if found.input.columns:
         yield f"Columns: {listed(found.input.columns, 12)}"
+    if found.sheets:
+        yield f"Sheets: {listed(found.sheets, 30)}"
     yield from what_was_read(found.input, found.notices, words)

@@ -47,6 +47,10 @@ class Settings(Limits):
     max_queued_jobs: int = Field(10_000, ge=1)
     """Jobs that are queued or running."""
     retention_seconds: float = Field(7 * 86_400, gt=0, le=10**10)
+    reading_seconds: float = Field(600, gt=0)
+    """The longest that a request's files may take to read."""
+    reading_bytes: int = Field(8 << 30, ge=32 << 20)
+    """The most memory that reading them may take."""
     lease_seconds: float = Field(15, ge=1)
     slice_seconds: float = Field(5, gt=0)
     hang_seconds: float = Field(120, gt=0)

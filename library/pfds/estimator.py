@@ -57,6 +57,19 @@ class _ParameterWording(Wording):
         return self.worded(cause, remedies=ways)
 
 
+def _in_order(given: Any, X: Any, both_axes: bool = False) -> Any:
+    """A series or a frame with the index of X, in the order of X, whose rows are only numbered."""
+    if isinstance(given, Mapping):
+        return {name: _in_order(column, X) for name, column in given.items()}
+    both = hasattr(given, "iloc") and hasattr(X, "iloc") and X.index.is_unique
+    if not (both and given.index.is_unique and X.index.isin(given.index).all()):
+        return given
+    if both_axes:
+        square = given.ndim == 2 and X.index.isin(given.columns).all()
+        return given.loc[X.index, X.index].to_numpy() if square else given
+    return given.loc[X.index].reset_index(drop=True)
+
+
 class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Multidimensional scaling that looks for the global minimum, and can place new rows.
 
@@ -155,14 +168,17 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
             fields["dissimilarities"] = x
         elif self._is_own_metric:
             # Naming every column keeps any from being taken for labels or a total.
-            fields.setdefault("columns", range(1, x.shape[1] + 1))
-            fields |= {"features": self._named(x), "metric": self._metric}
+            table = self._named(x)
+            every = table.names if isinstance(table, Table) else range(1, x.shape[1] + 1)
+            fields = {"columns": every} | fields | {"features": table, "metric": self._metric}
         else:
             if refused := [name for name in _OF_FEATURES if name in fields]:
                 raise refusal("option_does_not_apply.estimator", name=refused[0])
             fields["dissimilarities"], self._rows = self._compared(x, None), x.copy()
         if init is not None:
-            fields["initial"] = np.asarray(init)
+            fields["initial"] = np.asarray(_in_order(init, X))
+        for name in fields.keys() & {"attributes", "initial", "labels", "weights"}:
+            fields[name] = _in_order(fields[name], X, both_axes=name == "weights")
         with amended(_ParameterWording().suited):
             result = self.result_ = solve(progress=self.verbose > 0, **fields)
         if len(result.labels) != x.shape[0]:

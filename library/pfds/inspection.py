@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from pfds.files import Hints, sheet_names
 from pfds.inputs.paths import with_files_read
 from pfds.inputs.submission import prepare_with_table
 from pfds.limits import Limits
@@ -46,11 +47,14 @@ def inspected(fields: Mapping[str, Any], limits: Limits) -> Inspection:
     rows = zip(*(columns[name] for name in shown), strict=True)
     values = [[cell if cell == cell else None for cell in row] for row in rows]
     assert submission.notes is not None
+    data = fields[submission.request.field]
+    data = next(iter(data.values())) if isinstance(data, Mapping) and len(data) == 1 else data
     return Inspection.model_validate(
         {
             "input": submission.notes.as_input(len(labels)),
             "labels": labels,
             "layout": submission.layout,
+            "sheets": sheet_names(data, Hints(limits)),
             "notices": submission.notices,
             "preview": Preview(rows=labels[: len(values)], columns=shown, values=values),
         }

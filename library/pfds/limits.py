@@ -23,6 +23,8 @@ class Limits(BaseSettings):
     """Rows of features. By default a million, or `max_objects` if that has been lowered."""
     max_listed_objects: int | None = Field(None, ge=2)
     """In a list of pairs or a sparse matrix. By default 100,000, or a lowered `max_objects`."""
+    max_columns: int = Field(2_000_000, ge=1)
+    """Of a table with a row for each object."""
     max_schedule_objects: int = Field(1_000, ge=2)
     """With a given schedule, which costs n³ an iteration."""
     max_fitted_objects: int = Field(5_000, ge=2)

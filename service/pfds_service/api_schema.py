@@ -38,6 +38,7 @@ def document(app: FastAPI) -> dict[str, Any]:
     spec["components"]["schemas"] = dict(sorted(schemas.items()))
     for name, optional in (
         ("Result", PER_OBJECT),
+        ("Inspection", {"sheets"}),
         ("SearchSummary", {"starts"}),
         ("Configuration", {"stress", "stress_1", "partial"}),
         ("Configurations", {"objects"}),

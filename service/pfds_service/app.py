@@ -88,11 +88,12 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
         stops.append(courier.stopping)
     spool.remove_abandoned()
     context.watcher.start()
+    context.intake.readers.start_one()
     yield
     for stop in stops:
         stop.set()
     context.watcher.close()
-    context.intake.close()
+    context.intake.readers.close()
 
 
 class _UnderPrefix:

@@ -1,40 +1,43 @@
 """From a request's body to a stored job, or to an inspection.
 
-Parsing holds the interpreter's lock, so a large body would stall every other request. A body is
-therefore first tried in a thread under very small limits. If it meets one, it goes to a helper
-process with the real limits, which stores the job itself: no matrix crosses back. A body in
-gzip stays packed until then, and the same limits hold for what it unpacks to.
+Parsing holds the interpreter's lock, and a tiny file can unpack to a great deal. So a body is read
+in a process of its own, which stores the job itself: no matrix crosses back. Only a small body of
+JSON, which holds no file, is read in a thread. A small body is first tried under very small limits,
+and if it meets one it waits its turn among the large. A body in gzip stays packed until it is read,
+and the same limits hold for what it unpacks to.
 """
 
 import asyncio
 import logging
-import multiprocessing
-import os
-from collections.abc import AsyncIterator
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+import signal
+from collections.abc import AsyncIterator, Coroutine
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from fastapi import Request
 from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect
 
-from pfds.errors import InputError, UnavailableError
+from pfds.errors import InputError, TooLargeError, UnavailableError, refusal
 from pfds.limits import Limits
 from pfds.notices import notice
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import JobStore
 from pfds_jobs.store.jobs import new_job_id
-from pfds_service import helper
+from pfds_service import readers
 from pfds_service.compression import declares_gzip
 from pfds_service.spool import spooled
-from pfds_service.uploads import Action, T, Upload, act, inspection_of, limit_for_body, stored
+from pfds_service.uploads import Action, T, Upload, inspection_of, is_form, limit_for_body, stored
 
 SMALL_BYTES = 256 << 10
 SMALL_OBJECTS = 300
 SPOOL_BYTES = 2 << 20
 """Written at once: a trip to a thread for each block would take longer than the writing."""
-HELPERS = 2
+LARGE_AT_ONCE = 2
+"""The other readers stay free for small bodies."""
+_OUT_OF_MEMORY = (-signal.SIGABRT, 1)
+"""How a process ends when Rust, or OpenBLAS, cannot allocate."""
 log = logging.getLogger("pfds.api")
 
 
@@ -54,11 +57,13 @@ class Intake:
             "max_objects": min(settings.max_objects, SMALL_OBJECTS),
             "max_listed_objects": min(settings.for_lists().most_objects, SMALL_OBJECTS),
             "max_feature_objects": min(settings.for_features().most_objects, SMALL_OBJECTS),
+            "max_columns": min(settings.max_columns, SMALL_BYTES // 32),
             "max_text_bytes": min(settings.max_text_bytes, SMALL_BYTES),
             "max_binary_bytes": min(settings.max_binary_bytes, SMALL_BYTES),
         }
         self.small_limits = settings.model_copy(update=small)
-        self._pool: ProcessPoolExecutor | None = None
+        self.readers = readers.Readers(settings)
+        self._large = asyncio.Semaphore(LARGE_AT_ONCE)
 
     async def accept(self, request: Request, owner: str, idempotency_key: str | None) -> str:
         job_id, new, objects = await self._handle(stored, request, owner, idempotency_key)
@@ -82,15 +87,7 @@ class Intake:
                 break
         upload = Upload(new_job_id(), owner, idempotency_key, content_type, packed, bytes(start))
         if len(start) <= SMALL_BYTES:
-            try:
-                return await run_in_threadpool(action, upload, self.small_limits, self.store)
-            except InputError as error:
-                if not error.met_limit:
-                    raise
-            return await self._in_helper(action, upload)
-        if self._pool is None:
-            # A helper's imports take about as long as a large body takes to arrive.
-            await run_in_threadpool(self._helpers().submit, os.getpid)
+            return await _while_wanted(request, self._small(action, upload))
         with spooled() as file:
             async for block in blocks:
                 start += block
@@ -99,28 +96,54 @@ class Intake:
                     start = bytearray()
             file.write(start)
             file.flush()
-            return await self._in_helper(action, replace(upload, body=Path(file.name)))
+            large = self._read_large(action, replace(upload, body=Path(file.name)))
+            return await _while_wanted(request, large)
 
-    def close(self) -> None:
-        for process in multiprocessing.active_children():
-            process.kill()
-        if self._pool is not None:
-            self._pool.shutdown(cancel_futures=True)
-            self._pool = None
+    async def _small(self, action: Action[T], upload: Upload) -> T:
+        try:
+            if is_form(upload.content_type):
+                return await self._read(action, upload, self.small_limits)
+            return await run_in_threadpool(action, upload, self.small_limits, self.store)
+        except InputError as error:
+            if not error.met_limit:
+                raise
+        return await self._read_large(action, upload)
 
-    def _helpers(self) -> ProcessPoolExecutor:
-        self._pool = self._pool or ProcessPoolExecutor(
-            HELPERS, multiprocessing.get_context("spawn"), helper.begin
-        )
-        return self._pool
+    async def _read_large(self, action: Action[T], upload: Upload) -> T:
+        async with self._large:
+            return await self._read(action, upload, self.settings)
 
-    async def _in_helper(self, action: Action[T], upload: Upload) -> T:
-        # A helper that died while idle shows only at the next call, so a second try is due.
-        for _ in range(2):
-            pool = self._helpers()
+    async def _read(self, action: Action[T], upload: Upload, limits: Limits) -> T:
+        seconds, memory = self.settings.reading_seconds, self.settings.reading_bytes
+        # A reader that died while idle shows only when it is asked, so further tries are due.
+        for _ in range(readers.MOST + 1):
             try:
-                future = await run_in_threadpool(pool.submit, act, action, upload, self.settings)
-                return await asyncio.wrap_future(future)
-            except BrokenProcessPool:
-                self._pool = None if self._pool is pool else self._pool
+                async with self.readers.lent() as reader, asyncio.timeout(seconds):
+                    succeeded, answer = await reader.ask(action, upload, limits)
+                    if isinstance(answer, MemoryError):
+                        raise answer
+            except TimeoutError:
+                raise refusal("too_large.time", most=seconds) from None
+            except (MemoryError, EOFError, OSError) as error:
+                # Compiled code aborts where Python would raise.
+                if isinstance(error, MemoryError) or reader.process.exitcode in _OUT_OF_MEMORY:
+                    raise TooLargeError(notice("too_large.memory", most=memory)) from None
+            else:
+                if not succeeded:
+                    raise answer
+                value: T = answer
+                return value
         raise UnavailableError(notice("unavailable.helper"))
+
+
+async def _while_wanted(request: Request, work: Coroutine[Any, Any, T]) -> T:
+    """The result of work on a body that has arrived whole, unless its client goes first."""
+    reading, going = asyncio.ensure_future(work), asyncio.ensure_future(request.receive())
+    try:
+        await asyncio.wait([reading, going], return_when=asyncio.FIRST_COMPLETED)
+        if not reading.done():
+            raise ClientDisconnect
+        return reading.result()
+    finally:
+        reading.cancel()
+        going.cancel()

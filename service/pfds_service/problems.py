@@ -62,7 +62,7 @@ async def _respond(request: Request, error: Exception) -> Response:
         place, name = found["loc"][0], found["loc"][-1]
         error = refusal("invalid_value.parameter", place=place, name=name, reason=found["msg"])
     elif isinstance(error, MemoryError):
-        error = TooLargeError(notice("too_large.memory"))
+        error = TooLargeError(notice("too_large.memory", most=None))
     match error:
         case InputError():
             return problem(error.status, error)

@@ -1,4 +1,4 @@
-"""A request's body, and what is done with it: in the API, or in a helper that loads no FastAPI."""
+"""A request's body, and what is done with it: in the API, or in a reader that loads no FastAPI."""
 
 import io
 from collections.abc import Callable, Iterator
@@ -66,10 +66,10 @@ def inspection_of(upload: Upload, limits: Limits, _: JobStore) -> str:
     return inspected(_fields(upload, limits), limits).model_dump_json()
 
 
-def act(action: Action[T], upload: Upload, settings: Settings) -> T:
-    return action(upload, settings, _helper_store(settings))
+def act(action: Action[T], upload: Upload, limits: Limits, settings: Settings) -> T:
+    return action(upload, limits, _own_store(settings))
 
 
 @cache
-def _helper_store(settings: Settings) -> JobStore:
+def _own_store(settings: Settings) -> JobStore:
     return JobStore(Connection.of(settings, timeout=30.0), settings)

@@ -52,3 +52,17 @@ def disparities(delta, d, w, level, ties):
     order, fitted = np.lexsort([d, delta]), np.empty_like(d)
     fitted[order] = isotonic_regression(d[order], weights=w[order]).x
     return fitted
+
+
+def distances(x, metric):
+    """scipy's pdist, with the metrics that it lacks as vegan's manual defines them."""
+
+    def horn(a, b):
+        simpson = a @ a / a.sum() ** 2 + b @ b / b.sum() ** 2
+        return 1 - 2 * (a @ b) / (simpson * a.sum() * b.sum())
+
+    own = {
+        "horn": horn,
+        "ruzicka": lambda a, b: 1 - np.minimum(a, b).sum() / np.maximum(a, b).sum(),
+    }
+    return pdist(x, own.get(metric, metric))

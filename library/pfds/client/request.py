@@ -8,13 +8,17 @@ import orjson
 
 from pfds.errors import about
 from pfds.files import npy
+from pfds.inputs.attributes import named
 from pfds.inputs.fixed import as_table
 from pfds.inputs.forms import SOURCE
+from pfds.inputs.objects import labels_table
 from pfds.inputs.paths import with_files_read
 from pfds.inputs.preferences import with_gaps
 from pfds.options import DATA, options_in
 from pfds.tables.matrix import as_labels, check_labels
 from pfds.tables.table import Table
+
+_AS_TABLE = {"fixed": as_table, "preferences": with_gaps, "attributes": named}
 
 
 def form_of(fields: Mapping[str, Any]) -> dict[str, bytes]:
@@ -41,11 +45,12 @@ def _part(name: str, value: Any) -> bytes:
     """Arrays travel as .npy with their labels, never as text."""
     if isinstance(value, bytes | bytearray):
         return bytes(value)
+    if name == "labels" and (series := labels_table(value)) is not None:
+        check_labels(series.cells(0))
+        return npy.write(series)
     if name == "labels":
         check_labels(labels := as_labels(value))
         return orjson.dumps(labels)
-    value = (
-        as_table(value) if name == "fixed" else with_gaps(value) if name == "preferences" else value
-    )
+    value = _AS_TABLE[name](value) if name in _AS_TABLE else value
     array = Table.of(value, pairs=name in ("dissimilarities", "weights", "sources"))
     return npy.write(array) if array.values.size else orjson.dumps(array.values.tolist())

@@ -8,39 +8,53 @@
               stream     numbers in a known order, however wrapped (condensed, TSPLIB, MEGA)
               rows       features or coordinates
 
-`dialects` holds the little that is particular to one tool. Lists, arrays, data frames and .npy
-files all become a `Table`, which `array` reads by the same rules.
+`charts` makes a matrix plain that was typed for people, and `stacks` parts a table that holds
+several. `dialects` holds the little that is particular to one tool. Lists, arrays, data frames and
+.npy files all become a `Table`, which `array` reads by the same rules.
 """
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from pfds.errors import InputError, refusal
 from pfds.files import (
     array,
+    charts,
     containers,
     dialects,
     entries,
+    foreign,
     grid,
     pair_columns,
     pair_list,
+    qiime,
     right_labels,
     rows,
+    stacks,
     stream,
     workbook,
 )
 from pfds.files.choice import refuse_sheet
+from pfds.files.gaps import Gaps
 from pfds.files.hints import Hints, MismatchError
 from pfds.files.sheet import Sheet, sheets, trimmed
-from pfds.notices import note, remedies, tentative
+from pfds.notices import collecting, note, remedies, tentative
 from pfds.options import Layout
 from pfds.tables.matrix import Matrix
 from pfds.tables.table import Table
 
-__all__ = ["Hints", "read_labels", "read_matrix", "read_rows", "sheets_in"]
+__all__ = [
+    "Hints",
+    "read_labels",
+    "read_matrix",
+    "read_rows",
+    "read_stack",
+    "sheet_names",
+    "sheets_in",
+]
 
 MOST_TITLES = 12
 Found = TypeVar("Found", Matrix, Table)
@@ -49,33 +63,56 @@ Found = TypeVar("Found", Matrix, Table)
 def read_matrix(given: Any, hints: Hints) -> Matrix:
     """`given` is the bytes of a file, or a list, an array or a data frame."""
     found = _unpacked(given, hints)
-    if isinstance(found, str):
-        forms = (form for sheet in sheets(found, hints) for form in dialects.forms(sheet))
-        found = _first_fit(forms, _pairs_of_any_shape, hints)
-    elif isinstance(found, Table) and found.size:
-        found = entries.of_pairs((found.size,) * 2, found.values[:, :2], found.values[:, 2], hints)
-        if hints.layout not in (None, Layout.SQUARE):
-            hints.limits.check_objects(found.sparse.n if found.sparse else 0)
-            found = array.read(Table(found.dense().values), hints)
-    elif isinstance(found, Table):
-        with _final():
-            listed = array.as_sheet(found, hints)
-            found = _pairs_of_any_shape(*listed) if listed else array.read(found, hints)
+    if not isinstance(found, Matrix):
+        found = _matrix_or_chart(found, hints)
     if hints.columns and found.layout is not Layout.PAIRS:
         raise refusal("option_does_not_apply.columns")
-    return found
+    return Gaps.of(hints).in_matrix(found)
 
 
 def read_rows(given: Any, hints: Hints) -> Table:
     found = _unpacked(
         given, hints := replace(hints, features=True, limits=hints.limits.for_features())
     )
+    if isinstance(found, Table) and found.size:
+        shape, stored = (found.size, found.width or found.size), found.values
+        found = entries.spread(shape, stored[:, :2], stored[:, 2], hints)
+    elif isinstance(found, Table) and qiime.has_types(found):
+        found = array.as_file(found)
     if isinstance(found, str):
-        found = _first_fit(sheets(found, hints), rows.read, hints)
+        foreign.refuse_text(found)
+        found = qiime.with_types(_first_fit(sheets(found, hints), rows.read, hints), found)
     elif isinstance(found, Matrix):
         found = found.dense()
         found = Table(found.values, found.labels, found.labels)
-    return found
+    hints.limits.check("max_columns", found.values.shape[-1], "columns")
+    return Gaps.of(hints).in_table(found)
+
+
+def read_stack(given: Any, hints: Hints) -> dict[str, Table | Matrix]:
+    """The matrices that one table holds, by name; none if it is not laid out as several."""
+    whole = replace(hints, layout=None, columns=None, missing_values=None)
+    if hints.layout is Layout.LONG or len(hints.columns or ()) == 4:
+        return {**stacks.lists(read_rows(given, replace(hints, columns=None)), hints)}
+    try:
+        with collecting() as doubts:
+            table = read_rows(given, whole)
+    except InputError as error:
+        if error.met_limit:
+            raise
+    else:
+        is_table = table.values.ndim == 2 and table.values.size
+        if is_table and (
+            found := stacks.squares(table) or (stacks.is_list(table) and stacks.lists(table, hints))
+        ):
+            note(*doubts)
+            return {**found}
+    text = _unpacked(given, hints)
+    for sheet in sheets(text, hints) if isinstance(text, str) else ():
+        for parts in stacks.blocks(sheet):
+            if matrices := _blocks(parts, hints):
+                return {**matrices}
+    return {}
 
 
 def sheets_in(data: bytes | bytearray, hints: Hints) -> list[str]:
@@ -84,15 +121,83 @@ def sheets_in(data: bytes | bytearray, hints: Hints) -> list[str]:
         return [] if book is None else workbook.tables_in(book, hints)
 
 
-def read_labels(data: bytes | bytearray, hints: Hints) -> list[str]:
-    """A label a line. Of several tab-separated columns, as in PLINK's .id files, the last."""
+def sheet_names(data: Any, hints: Hints) -> list[str]:
+    """All those of a workbook; none for other data, or a file that cannot be opened."""
+    if isinstance(data, bytes | bytearray):
+        with suppress(InputError), containers.opened_book(data, hints) as book:
+            return [] if book is None else book.names
+    return []
+
+
+def read_labels(data: bytes | bytearray, hints: Hints) -> list[str] | Table:
+    """A label a line. Of several tab-separated columns, as in PLINK's .id files, the last.
+
+    `Client` sends a series as a table, whose rows say which object each label is for.
+    """
     content = containers.unpack(data, hints)
+    if isinstance(content, Table) and content.series:
+        return content
     if not isinstance(content, str) or content.startswith("sep=\t"):
         raise refusal("wrong_shape.label_file")
     hints.limits.for_features().check_objects(content.strip().count("\n"))
     lines = [line for line in re.split(r"[\r\n]+", content) if line.strip()]
     named = bool(lines) and lines[0].startswith(("#FID", "#IID"))
     return [line.strip().rpartition("\t")[2] for line in lines[named:]]
+
+
+def _matrix_or_chart(found: Table | str, hints: Hints) -> Matrix:
+    try:
+        with tentative():
+            return _matrix(found, hints)
+    except InputError as error:
+        if error.met_limit or not (isinstance(found, str) or found.texts):
+            raise
+        foreign.refuse_text(found if isinstance(found, str) else "")
+        if (
+            text := charts.plain(found if isinstance(found, str) else array.as_file(found))
+        ) is None:
+            raise
+    return _matrix(text, hints)
+
+
+def _matrix(found: Table | str, hints: Hints) -> Matrix:
+    if isinstance(found, str):
+        return _from_sheets(sheets(found, hints), hints)
+    if found.size:
+        shape, stored = (found.size, found.width or found.size), found.values
+        matrix = entries.of_pairs(shape, stored[:, :2], stored[:, 2], hints)
+        if hints.layout in (None, Layout.SQUARE):
+            return matrix
+        hints.limits.check_objects(found.size)
+        return array.read(Table(matrix.dense().values), hints)
+    found = replace(Gaps.of(hints).in_table(found), values=found.values) if found.texts else found
+    with _final():
+        listed = array.as_sheet(found, hints)
+        return _pairs_of_any_shape(*listed) if listed else array.read(found, hints)
+
+
+def _from_sheets(cut: Iterable[Sheet], hints: Hints) -> Matrix:
+    forms = (form for sheet in cut for form in dialects.forms(sheet))
+    return _first_fit(forms, _pairs_of_any_shape, hints)
+
+
+def _blocks(parts: dict[str, Sheet], hints: Hints) -> dict[str, Matrix]:
+    """Each part as a matrix; none if they part elsewhere. One alone that fails has a slip."""
+    matrices, errors = {}, []
+    with collecting() as doubts:
+        for name, part in parts.items():
+            try:
+                matrices[name] = _from_sheets([part], hints)
+            except InputError as error:
+                errors.append(error)
+            if len(errors) > 1 or "lines_left_out" in (doubt.code for doubt in doubts):
+                return {}
+    if errors and len(matrices) > 1:
+        raise errors[0]
+    if errors or not all(map(stacks.is_whole, matrices.values())):
+        return {}
+    note(*{doubt.message: doubt for doubt in doubts}.values())
+    return {name: Gaps.of(hints).in_matrix(matrix) for name, matrix in matrices.items()}
 
 
 @contextmanager
@@ -106,6 +211,8 @@ def _final() -> Iterator[None]:
 
 def _unpacked(given: Any, hints: Hints) -> Matrix | Table | str:
     """What a format that describes itself holds, or else the text for the general reader."""
+    if isinstance(given, Matrix):
+        return given
     if not isinstance(given, bytes | bytearray):
         refuse_sheet(hints)
         return Table.of(given, pairs=not hints.features)

@@ -26,7 +26,7 @@ def member(archive: zipfile.ZipFile, name: str, hints: Hints) -> bytes:
 def damage_refused(kind: str) -> Iterator[None]:
     try:
         yield
-    except (PfdsError, KeyboardInterrupt, SystemExit):
+    except (PfdsError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a panic in the Rust reader is not an Exception
         raise refusal("damaged_file", kind=kind) from None

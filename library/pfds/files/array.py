@@ -6,8 +6,7 @@ from pfds.errors import refusal
 from pfds.files import stream
 from pfds.files.cells import check_numbers, holds_text
 from pfds.files.hints import Hints
-from pfds.files.right_labels import joined
-from pfds.files.sheet import Sheet
+from pfds.files.sheet import Sheet, joined
 from pfds.files.triangle import Block, as_matrix
 from pfds.options import Layout
 from pfds.tables.matrix import Matrix, from_array
@@ -60,3 +59,13 @@ def as_sheet(table: Table, hints: Hints) -> tuple[Sheet, Hints] | None:
     lines = [joined(row) for row in ([table.columns, *rows] if table.columns else rows)]
     sheet = Sheet(lines, list(range(1, len(lines) + 1)), "\t")
     return sheet, replace(hints, header=bool(table.columns))
+
+
+def as_file(table: Table) -> str:
+    """The text from which pandas would have made this table."""
+    columns = [table.cells(k) for k in range(table.values.shape[1])]
+    rows = zip(*([table.rows] if table.rows else []), *columns, strict=True)
+    head = [table.corner] * bool(table.rows) + (table.columns or [])
+    return "\n".join(
+        ["sep=\t", *(joined(list(r)) for r in ([head, *rows] if table.columns else rows))]
+    )

@@ -2,14 +2,28 @@
 
 import numpy as np
 
-from pfds.errors import refusal
-from pfds.files.numbers import MISSING, is_number, unreadable
+from pfds.errors import InputError, refusal
+from pfds.files.gaps import is_gap
+from pfds.files.numbers import (
+    MISSING,
+    decimal_mark,
+    is_number,
+    parse_leniently,
+    unreadable,
+    with_unit,
+)
+from pfds.notices import collecting
 from pfds.notices.sentences import Offer
 from pfds.tables.table import Table
+from pfds_solver.arrays import Floats
 
 
 def unread(table: Table, column: int) -> list[int]:
-    """The rows whose cell is neither a number nor empty."""
+    """The rows whose cell is neither a number nor a way of saying that there is none."""
+    return [k for k in _worded(table, column) if not is_gap(table.texts[column][k])]
+
+
+def _worded(table: Table, column: int) -> list[int]:
     cells = table.texts.get(column)
     rows = np.flatnonzero(np.isnan(table.values[:, column])).tolist() if cells else []
     return [k for k in rows if cells and cells[k].strip().lower() not in MISSING]
@@ -19,7 +33,7 @@ def holds_text(table: Table, column: int) -> bool:
     """Most of its cells are words; or, in Python, all of them are numbers given as text."""
     if column in table.categorical:
         return True
-    if not (rows := unread(table, column)):
+    if not (rows := _worded(table, column)):
         return False
     numbers = int(np.count_nonzero(~np.isnan(table.values[:, column])))
     words = sum(not is_number(table.texts[column][k].strip()) for k in rows)
@@ -39,3 +53,18 @@ def check_numbers(table: Table, column: int, *offers: Offer) -> None:
         )
     label = table.texts[0][row] if column and 0 in table.categorical else None
     raise unreadable(cell, table.lines[row], place, label, *offers)
+
+
+def measured(cells: list[str]) -> tuple[Floats, str] | None:
+    """The numbers in cells that are all empty or numbers of one unit, and that unit, if any."""
+    parts = [("", "") if is_gap(cell) else with_unit(cell) or (cell, "") for cell in cells]
+    texts = [text.strip() for text, _ in parts]
+    units = {unit for text, unit in parts if unit or text.strip("0., ")}
+    if len(units) != 1 or not all(is_number(text) for text in texts if text):
+        return None
+    try:
+        with collecting() as doubts:
+            values, bad = parse_leniently(texts, decimal_mark(texts, None))
+    except InputError:
+        return None
+    return None if bad or doubts else (values, units.pop())

@@ -7,7 +7,7 @@ from pfds.files.hints import Hints
 from pfds.notices import remedies
 from pfds.tables.matrix import Matrix
 from pfds.tables.sparse import Sparse
-from pfds.tables.table import Table
+from pfds.tables.table import MOST_EMPTY_COLUMNS, Table
 from pfds_solver.arrays import Floats, Integers
 
 
@@ -16,6 +16,8 @@ def check_shape(shape: tuple[int, int], hints: Hints) -> None:
     if min(shape) < 1:
         raise refusal("empty_file.matrix")
     hints.limits.check_objects(shape[0])
+    if hints.features:
+        hints.limits.check("max_columns", shape[1], "columns")
     hints.limits.check("max_binary_bytes", 8 * shape[0] * shape[1], "bytes in the full matrix")
 
 
@@ -27,7 +29,10 @@ def require_lengths(hints: Hints) -> None:
 
 def check_sparse_shape(shape: tuple[int, int], hints: Hints) -> None:
     """The same where only some entries are given."""
-    if hints.features or shape[0] != shape[1] or not shape[0]:
+    if hints.features and hints.stored_columns:
+        check_shape((shape[0], 1), hints)
+        check_shape((1, shape[1]), hints)
+    elif hints.features or shape[0] != shape[1] or not shape[0]:
         check_shape(shape, hints)
     else:
         hints.limits.for_lists().check_objects(shape[0])
@@ -38,9 +43,13 @@ def spread(shape: tuple[int, int], places: Floats, values: Floats, hints: Hints)
     if not hints.features:
         return of_pairs(shape, places, values, hints)
     i, j, kept = _checked(shape, places, values, hints)
-    full = np.zeros(shape)
+    used, names = np.unique(j), None
+    if hints.stored_columns and len(used) and shape[1] - len(used) > MOST_EMPTY_COLUMNS:
+        j, names = used.searchsorted(j), list(map(str, (used + 1).tolist()))
+    check_shape(size := (shape[0], len(names) if names else shape[1]), hints)
+    full = np.zeros(size)
     full[i, j] = kept
-    return Table(full)
+    return Table(full, columns=names, width=shape[1] if names else 0)
 
 
 def of_pairs(shape: tuple[int, int], places: Floats, values: Floats, hints: Hints) -> Matrix:

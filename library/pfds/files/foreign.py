@@ -26,12 +26,29 @@ _KNOWN = {
     "feather": rb"ARROW1\0|FEA1\0",
     "pickle": rb"\x80[\x02-\x05]",
     "pdf": rb"%PDF",
+    "picture": rb"\x89PNG\r\n|\xff\xd8\xff[\xdb\xe0-\xef]|GIF8[79]a|II\*\0|MM\0\*",
+    "sqlite": rb"SQLite format 3\0",
+    "ordination": rb"(?:\xef\xbb\xbf)?Eigvals\t\d+\s",
     "xz": _XZ,
     "bzip2": _BZIP2,
     "zstd": rb"\x28\xb5\x2f\xfd",
     "gzip_twice": rb"\x1f\x8b",
 }
 """How each begins, by the name of its sentence under `unsupported_format` in the catalogue."""
+_XML = r"(?:<\?xml[^>]*>|<!--.*?-->|<!DOCTYPE[^>]*>|\s)*+"
+_TEXTS = {
+    "graphml": _XML + r"<(?:\w+:)?graphml\b",
+    "gexf": _XML + r"<gexf\b",
+    "html": _XML + r"(?i:<(?:html|head|body|table)\b)",
+    "xml": r"\s*<\?xml\b",
+    "pajek": r"(?i:(?:\s*+(?:%|\*network)[^\n]*\n)*+\s*+\*vertices\s+\d)",
+    "gml": r"(?:\s*+(?:Creator|Version|#)[^\n]*\n)*+\s*+graph\s*+\[",
+    "dot": r"(?:\s*+(?://|#)[^\n]*\n)*+\s*+(?:strict\s+)?(?:di)?graph\b[^\n{]*\s*\{",
+    "newick": r"\s*+(?:\[&\w\]\s*)?\((?:\(\s*\(|[^\n]*\)[^\s,]*;\s*$)",
+    "sequences": r"\s*+[>@][^\n]*\n[A-Za-z*-]{8,}\r?\n",
+    "vcf": r"##fileformat=VCF",
+}
+"""Likewise for text. Some of it can pass for a list of edges under a title, and is then read."""
 _START = 1 << 16
 
 
@@ -41,6 +58,12 @@ def refuse(data: bytes | bytearray) -> None:
         for name, mark in _KNOWN.items():
             if re.match(mark, start, re.DOTALL):
                 raise refusal(f"unsupported_format.{name}")
+
+
+def refuse_text(text: str) -> None:
+    for name, mark in _TEXTS.items():
+        if re.match(mark, text[:5000], re.DOTALL):
+            raise refusal(f"unsupported_format.{name}") from None
 
 
 def _inside(data: bytes | bytearray) -> bytes:
@@ -56,6 +79,8 @@ def _inside(data: bytes | bytearray) -> bytes:
 def unknown_archive(members: list[str]) -> InputError:
     if members and all(name.endswith(".npy") for name in members):
         return refusal("unsupported_format.npz")
+    if any(name.startswith(("word/", "ppt/")) for name in members):
+        return refusal("unsupported_format.office")
     if "xl/workbook.bin" in members:
         return refusal("unsupported_format.xlsb")
     return refusal("unsupported_format.zip", members=members)

@@ -25,11 +25,16 @@ class Hints:
     """Whether a row for each object is wanted, and not a value for each pair."""
     sheet: str | int | None = None
     """A sheet or a variable, by its name or its number from 1."""
+    other_sheet: str | int | None = None
+    """One that holds something else, and so is never the default."""
     transpose: bool = False
     label_column: str | int | None = None
     columns: list[str | int] | None = None
     paths: bool = False
     """Whether the pairs are the edges of a graph, so that one without a value has length 1."""
+    missing_values: list[str | int] | None = None
+    stored_columns: bool = False
+    """Whether a sparse table may lose the columns that store nothing."""
 
 
 class MismatchError(Exception):

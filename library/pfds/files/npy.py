@@ -37,10 +37,14 @@ class _Appendix(BaseModel):
     corner: str = ""
     diagonal: list[float] | None = None
     size: int = 0
+    width: int = 0
+    orders: dict[int, list[str]] = {}
+    series: list[int] = []
 
 
 def write(array: Table) -> bytes:
-    values, appendix = array.values, {k: v for k, v in vars(array).items() if k != "values" and v}
+    values, named = array.values, _Appendix.model_fields
+    appendix = {name: value for name, value in vars(array).items() if name in named and value}
     large = values.ndim == 2 and values.shape[0] == values.shape[1] > HALVED_FROM
     if large and len(sides := triangles(values)) == 1:
         values, appendix["diagonal"] = sides[0], values.diagonal().tolist()
@@ -83,11 +87,13 @@ def read(data: bytes | bytearray, limits: Limits) -> Table:
             if names is not None and values.shape[axis : axis + 1] != (len(names),):
                 raise ValueError
         width = values.shape[1] if values.ndim == 2 else 0
-        if not all(0 <= k < width for k in (*found.texts, *found.categorical)):
+        if not all(
+            0 <= k < width for k in (*found.texts, *found.categorical, *found.orders, *found.series)
+        ):
             raise ValueError
         if any(len(cells) != len(values) for cells in found.texts.values()):
             raise ValueError
-        if found.size and width != 3:
+        if (found.size and width != 3) or min(found.size, found.width) < 0:
             raise ValueError
     except (ValueError, RecursionError):
         raise refusal("damaged_file.npy_labels") from None
@@ -100,4 +106,7 @@ def read(data: bytes | bytearray, limits: Limits) -> Table:
         tuple(found.categorical),
         found.corner,
         size=found.size,
+        width=found.width,
+        orders=found.orders,
+        series=tuple(found.series),
     )

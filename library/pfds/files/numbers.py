@@ -26,6 +26,9 @@ def _pattern(mark: str, group: str) -> re.Pattern[str]:
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ". ")}
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_WITH_UNIT = re.compile(
+    rf"([$€£¥]?)\s?([-+−]?[\d.,{_SPACED}]*\d)\s?([%‰€£$]|°[CF]?|[^\W\d_]{{1,10}}(?:/[^\W\d_]{{1,3}})?[²³.]?)?"
+)
 _TO_PYTHON = {
     mark: str.maketrans(f"{mark}−dD", ".-ee", f"{group}{_SPACED} ") for mark, group in (".,", ",.")
 }
@@ -35,6 +38,14 @@ def is_number(cell: str) -> bool:
     if len(cell) > 400:
         return False
     return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+
+
+def with_unit(cell: str) -> tuple[str, str] | None:
+    """The number and the unit of a cell such as 130 km, 81% or $5."""
+    found = _WITH_UNIT.fullmatch(cell.strip()) if len(cell) < 60 else None
+    if not found or bool(found[1]) == bool(found[3]) or is_number(cell) or not is_number(found[2]):
+        return None
+    return found[2], found[1] or found[3]
 
 
 def is_value(cell: str) -> bool:

@@ -1,11 +1,9 @@
 """A square that has its labels, or notes, in columns to its right."""
 
-import csv
-import io
 from dataclasses import replace
 
 from pfds.files.numbers import is_text, is_value
-from pfds.files.sheet import Sheet, trimmed
+from pfds.files.sheet import Sheet, joined, trimmed
 from pfds.notices import warn
 
 
@@ -31,9 +29,3 @@ def moved_left(sheet: Sheet) -> Sheet:
     if unused := len(last) - end - bool(labels):
         warn("columns_left_out.right", count=unused)
     return replace(sheet, lines=lines, delimiter="\t")
-
-
-def joined(cells: list[str]) -> str:
-    """A line of a sheet that is cut at tabs."""
-    csv.writer(line := io.StringIO(), delimiter="\t").writerow(cells)
-    return line.getvalue().removesuffix("\r\n")

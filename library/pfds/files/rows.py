@@ -5,14 +5,16 @@ This finds the header and parses the cells. What each column is for is left to `
 
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from pfds.errors import InputError
 from pfds.files import numbers
+from pfds.files.gaps import is_gap
 from pfds.files.hints import Hints, mismatch
-from pfds.files.numbers import MISSING, is_text, is_value
+from pfds.files.numbers import MISSING, is_number, is_text, is_value
 from pfds.files.sheet import Sheet
 from pfds.notices import remedies, warn
 from pfds.tables.columns import find
@@ -21,6 +23,8 @@ from pfds.tables.table import Table
 from pfds_solver.arrays import Floats
 
 _CORNER = re.compile(r"(?i)|#\w+[ _]?id")
+_UNITS = re.compile(r"(?i)units?:?")
+MOST_NOTES = 8
 _BOOLEANS = {"true": 1.0, "false": 0.0}
 
 
@@ -34,6 +38,9 @@ def read(sheet: Sheet, hints: Hints) -> Table:
     header = _has_header(sheet, left, width) if hints.header is None else hints.header
     if header and not width - 1 <= sheet.outline[0][1] <= width:
         raise mismatch("header_mismatch.line", line=sheet.line_numbers[0])
+    notes = _notes(sheet, left, width) if header else 0
+    if notes and not hints.transpose:
+        return read(_without_notes(sheet, notes), replace(hints, header=True))
     for k, (every, full, _) in enumerate(sheet.outline[header:], header):
         if not full <= width <= every:
             raise mismatch(
@@ -43,7 +50,7 @@ def read(sheet: Sheet, hints: Hints) -> Table:
                 found=full,
                 expected=width,
             )
-    if len(sheet) == header or width < 1 or not _begins_a_table(sheet, header):
+    if len(sheet) == header or width < 1 or not _begins_a_table(sheet, header + notes):
         raise mismatch("no_table.rows")
     # R leaves its row names without a name in the header.
     names = [""] * (width - sheet.outline[0][0]) + sheet.cells(0)[:width] if header else None
@@ -60,9 +67,35 @@ def read(sheet: Sheet, hints: Hints) -> Table:
     return Table(values, None, names, False, texts, labelled, lines=lines)
 
 
+def _notes(sheet: Sheet, left: int, width: int) -> int:
+    """How many lines below the header have words, such as units or dates, where the others have
+    numbers. One word alone may be a slip, unless its line has no label."""
+    below = [sheet.cells(k)[:2000] for k in sheet.sample(20) if k]
+    numeric = [
+        k
+        for k in range(left, min(width, 2000))
+        if 2 * sum(k < len(row) and is_number(row[k]) for row in below) > len(below)
+    ]
+    for count in range(min(MOST_NOTES, len(sheet) - 3)):
+        row = sheet.cells(count + 1)
+        cells = [row[k] for k in numeric if k < len(row)]
+        words = sum(not is_gap(cell) for cell in cells)
+        if any(map(is_number, cells)) or words < 1 + bool(row[0] and not _UNITS.fullmatch(row[0])):
+            return count
+    return 0
+
+
+def _without_notes(sheet: Sheet, count: int) -> Sheet:
+    lines, places, rest = sheet.lines, sheet.line_numbers, slice(count + 1, None)
+    names = [name for row in range(1, count + 1) if (name := sheet.cells(row)[0])]
+    shown = ", ".join(map(str, places[1 : count + 1]))
+    warn("lines_left_out.notes", lines=count, numbers=shown, names=names or None)
+    return replace(sheet, lines=lines[:1] + lines[rest], line_numbers=places[:1] + places[rest])
+
+
 def _begins_a_table(sheet: Sheet, top: int) -> bool:
     """The first row has numbers, unless the table is all words."""
-    if sheet.has_values(top):
+    if sheet.has_values(top) or any(map(is_gap, filter(None, sheet.cells(top)))):
         return True
     alike = sheet.delimiter is not None and sheet.outline[top][1] > 1
     return alike and 2 * sum(map(sheet.has_values, sheet.sample())) < len(sheet.sample())

@@ -1,6 +1,7 @@
 """Text as lines of cells. Lines are cut on demand, so a large file is never held as cells."""
 
 import csv
+import io
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ from itertools import islice
 
 from pfds.errors import LimitError, refusal
 from pfds.files import numbers
+from pfds.files.gaps import Gaps
 from pfds.files.hints import Hints
 from pfds.files.numbers import is_number, is_text, is_value
 from pfds.notices import Notice, collecting, notice
@@ -159,6 +161,12 @@ def split(line: str, delimiter: str | None) -> list[str]:
     return cells
 
 
+def joined(cells: list[str], delimiter: str | None = "\t") -> str:
+    """The line that `split` cuts into these cells."""
+    csv.writer(line := io.StringIO(), delimiter=delimiter or " ").writerow(cells)
+    return line.getvalue().removesuffix("\r\n")
+
+
 def sheets(text: str, hints: Hints) -> Iterator[Sheet]:
     """The likeliest way to cut the text into cells, then any other that could be meant."""
     declared = re.match(r'"?sep=([,;\t|])"?\r?\n', text)
@@ -170,12 +178,16 @@ def sheets(text: str, hints: Hints) -> Iterator[Sheet]:
     delimiter = declared[1] if declared else next((d for d in "\t;,|" if _parts(probe, d)), None)
     if delimiter is None and (hints.features or hints.paths or hints.columns):
         delimiter = next((d for d in "\t;,|" if _parts_words(probe, d)), None)
-    yield _marked(_without_comments(replace(whole, delimiter=delimiter)), hints)
+    if hints.features:
+        long = (line for line in lines if len(line) >= hints.limits.max_columns)
+        widest = max((line.count(delimiter or " ") + 1 for line in long), default=0)
+        hints.limits.check("max_columns", widest, "columns")
+    yield _marked(_without_comments(_with_gaps(replace(whole, delimiter=delimiter), hints)), hints)
     # Commas may be decimal marks between spaces.
     words = [word for line in probe if line[0] != "#" for word in line.split()[-1:]]
     joined = [word for word in words if "," in word.rstrip(",")]
     if delimiter == "," and not declared and joined and all(map(is_number, joined)):
-        yield _marked(_without_comments(whole), hints)
+        yield _marked(_without_comments(_with_gaps(whole, hints)), hints)
 
 
 def _lines(text: str) -> tuple[list[str], list[int]]:
@@ -224,6 +236,20 @@ def _parts_words(lines: list[str], delimiter: str) -> bool:
     if delimiter == "," and any(re.search(r"\s[-+]?\d+,\d+(\s|$)", line) for line in lines):
         return False
     return len({len(cells) for cells in cut}) == 1 and all(len(trimmed(c)) > 1 for c in cut)
+
+
+def _with_gaps(sheet: Sheet, hints: Hints) -> Sheet:
+    """The user's words for an empty cell, spelled as any reader knows them. A first cell stays,
+    since it may be a label."""
+    if not (words := Gaps.of(hints).words):
+        return sheet
+    lines = list(sheet.lines)
+    for row, line in enumerate(lines):
+        if any(word in line.casefold() for word in words):
+            first, *rest = sheet.cells(row)
+            rest = ["NaN" if cell.casefold() in words else cell for cell in rest]
+            lines[row] = joined([first, *rest], sheet.delimiter)
+    return replace(sheet, lines=lines)
 
 
 def _without_comments(sheet: Sheet) -> Sheet:

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from pfds.errors import InputError, fault, refusal
 from pfds.notices import Notice, notice, remedies
 from pfds.notices.sentences import Offer
-from pfds.options import Conversion, Negative, Options
+from pfds.options import Conversion, Layout, Negative, Options
 from pfds_solver.problem import Level, Stability
 
 MAIN = {
@@ -20,7 +20,7 @@ _TABLES = ("features", "preferences")
 _ONLY_FOR = {
     **dict.fromkeys(("metric", "missing", "standardize"), ("features",)),
     **dict.fromkeys(("transpose", "label_column", "exclude_columns"), _TABLES),
-    **dict.fromkeys(("layout", "paths"), _MATRICES),
+    "paths": _MATRICES,
     "conversion": (*_MATRICES, "preferences"),
     "model": ("sources",),
     "conditionality": ("preferences",),
@@ -64,6 +64,14 @@ def conflicts(field: str, fixed: bool, options: Options) -> Iterator[Notice]:
             yield _about(
                 code, "data", name, data=MAIN[field], suited=suited[0] if len(suited) == 1 else None
             )
+    if options.layout is Layout.LONG and field == "dissimilarities":
+        yield _about(code, "long", "layout", remedies.AS_PAIRS)
+    elif options.layout not in (None, Layout.LONG) and field in _TABLES:
+        yield _about(code, "data", "layout", data=MAIN[field], suited=None)
+    if options.weights_layout is Layout.LONG and field != "preferences":
+        yield _about(code, "long", "weights_layout")
+    if options.conversion is Conversion.PATTERN and field == "preferences":
+        yield _about(code, "data", "conversion", data=MAIN[field], suited=None)
     if _is_set(options, "knots") and options.level is not Level.SPLINE:
         yield _about(code, "knots", "knots", remedies.SPLINE)
     bootstrap = options.stability is Stability.BOOTSTRAP
@@ -98,7 +106,9 @@ def idle(field: str, weighted: bool, tested: bool, options: Options) -> Iterator
         "effort": options.search_rounds is not None or not automatic,
         "tolerance": automatic,
         "max_iterations": automatic,
-        "weights_layout": not weights_matrix,
+        "weights_layout": not (
+            weights_matrix or (weighted and options.weights_layout is Layout.LONG)
+        ),
         "symmetrize": field in _TABLES and not weights_matrix,
         "negative": field == "features",
         "certify": bool(options.certify) and options.level is not Level.RATIO,

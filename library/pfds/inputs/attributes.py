@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,19 +10,20 @@ import numpy as np
 from pfds.errors import refusal
 from pfds.files import Hints, read_rows
 from pfds.files.cells import check_numbers, holds_text
-from pfds.inputs.features import guesses
-from pfds.inputs.features.labelling import is_distinct, known, label_column, labels_in
+from pfds.files.numbers import is_value
+from pfds.inputs.features import aside, guesses
+from pfds.inputs.features.aside import Column
+from pfds.inputs.features.labelling import is_distinct, label_column, labels_in
 from pfds.inputs.objects import Objects
 from pfds.notices import remedies, warn
 from pfds.options import Options
 from pfds.tables.columns import find
-from pfds.tables.matrix import check_labels, numbered
+from pfds.tables.matrix import check_labels, numbered, respelled
 from pfds.tables.table import Table
 from pfds_solver.arrays import Floats, Integers
 
 MOST_ATTRIBUTES = 200
 MOST_GROUPS = 200
-Column = Floats | list[str]
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,13 @@ class AttributeNames:
     names: list[str]
     groups: list[list[str]]
     """For each attribute, the names of groups 0, 1, 2, ...; none if it is numeric."""
+
+
+def named(given: Any) -> Any:
+    """A series alone is one attribute, under its own name."""
+    if hasattr(given, "iloc") and given.ndim == 1:
+        return {"1" if given.name is None else given.name: given}
+    return given
 
 
 def columns_of(
@@ -40,29 +48,34 @@ def columns_of(
     elsewhere: list[str],
 ) -> dict[str, Column]:
     """A value for each kept object. `categorical` may also name the columns `elsewhere`."""
-    table = read_rows(given, hints)
+    table = read_rows(named(given), hints)
     if table.values.ndim == 1:
         table = Table(table.values[:, None], table.rows, None, table.indexed)
     if not table.values.size:
         raise refusal("wrong_shape.attributes")
     labels, rows = _rows(table, objects)
+    in_order = rows
+    if table.series and len(table.series) < len(table.names):
+        in_order = _rows(Table(table.values), objects)[1]
     names = table.names
     wanted = [c for c in options.categorical or () if str(c) in names or str(c) not in elsewhere]
-    named = find(wanted, names, "categorical")
+    groups = find(wanted, names, "categorical")
     columns: dict[str, Column] = {}
     for k, name in enumerate(names):
-        cells = table.cells(k)
-        booleans = {cell.lower() for cell in cells if known(cell)} <= {"true", "false"}
         if k == labels:
             continue
-        if k in named or booleans or holds_text(table, k):
-            cells = [*(cell.lower() if booleans else known(cell) for cell in cells), ""]
-            columns[name] = [known(cells[row]) for row in rows]
+        # A file's text columns on the left are marked as such, whatever their cells turn out to be.
+        declared = k in table.categorical and all(map(is_value, table.cells(k)))
+        column = aside.attribute(table, k, k in groups or declared, options)
+        own = rows if k in table.series else in_order
+        if isinstance(column, list):
+            columns[name] = [column[row] if row >= 0 else "" for row in own]
             continue
-        check_numbers(table, k, remedies.as_groups(name, options.categorical))
-        if np.isinf(table.values[:, k]).any():
+        if not holds_text(table, k):
+            check_numbers(table, k, remedies.as_groups(name, options.categorical))
+        if np.isinf(column).any():
             raise refusal("infinite_value.column", name=name)
-        columns[name] = np.append(table.values[:, k], np.nan)[rows]
+        columns[name] = np.append(column, np.nan)[own]
     if len(columns) > MOST_ATTRIBUTES:
         raise refusal("too_large", count=len(columns), what="columns", most=MOST_ATTRIBUTES)
     return columns
@@ -73,6 +86,9 @@ def _rows(table: Table, objects: Objects) -> tuple[int | None, list[int]]:
     own, size = objects.matrix.labels, len(table.values)
     n = len(objects.all_labels)
     positions = [] if own else [numbered(n, 1), numbered(n, 0)]
+    if table.series and not (own or objects.renamed or objects.matrix.default_index):
+        # Beside bare numbers, a series is in their order, whatever sorting has done to its index.
+        table = replace(table, rows=None, indexed=False)
     spellings = [names for names in (own, objects.all_labels) if names] + positions
     best: tuple[int, int | None, list[str], list[str]] = 0, None, [], []
     for column, cells in _possible_labels(table):
@@ -80,8 +96,9 @@ def _rows(table: Table, objects: Objects) -> tuple[int | None, list[int]]:
             # Numbers that we gave are positions, which a table's other numbers show them not to be.
             if names in positions and not set(cells) - {""} <= set(names):
                 continue
-            if (shared := len(set(cells) & set(names))) > best[0]:
-                best = shared, column, cells, names
+            spelled = cells if names in positions else respelled(cells, names)
+            if (shared := len(set(spelled) & set(names))) > best[0]:
+                best = shared, column, spelled, names
     shared, column, cells, names = best
     if shared:
         check_labels([cell for cell in cells if cell.strip()])
@@ -103,12 +120,13 @@ def _rows(table: Table, objects: Objects) -> tuple[int | None, list[int]]:
     column = None if table.rows else label_column(table, set(), by_content=False)
     theirs = table.rows or (None if column is None else labels_in(table, column))
     # Columns given in Python or JSON are in the objects' order, and may well be distinct words.
-    if theirs and (table.rows or table.lines) and (own or objects.renamed):
+    numbered_series = table.series and all(map(str.isdigit, theirs or ()))
+    if theirs and (table.rows or table.lines) and (own or objects.renamed) and not numbered_series:
         raise refusal("labels_differ.attributes", theirs=theirs, ours=objects.labels)
     if size not in (n, len(objects.kept), objects.rows):
         raise refusal("size_mismatch.attributes", rows=size, objects=n)
     if theirs and (table.rows or table.lines):
-        warn("matched_by_position.objects")
+        warn("matched_by_position.rows" if own else "matched_by_position.objects")
     elif table.lines and (own or objects.renamed):
         warn("matched_by_position.rows")
     elif own and objects.matrix.layout == "pairs" and not objects.renamed:

@@ -22,6 +22,7 @@ _CONVERTED = {
     Conversion.NEGATIVE_LOG: "Took −log s of each similarity.",
     Conversion.CORRELATION: "Took √(1 − r) of each correlation.",
     Conversion.PROBIT: "Took |Φ⁻¹(p)| of each proportion.",
+    Conversion.PATTERN: "Took each entry as an edge of length 1.",
 }
 
 
@@ -52,10 +53,15 @@ def dissimilarities(
         side[weights == 0] = np.nan
     if options.paths and names.ends is None and not any(np.isnan(side).any() for side in sides):
         _drop_absent_edges(sides)
+    if options.conversion is Conversion.PATTERN:
+        if names.ends is None and not np.isnan(sides).all(axis=0).any():
+            _drop_absent_edges(sides)
+        sides = [np.where(np.isnan(side), side, 1.0) for side in sides]
 
     def check(side: Floats, below: bool) -> None:
         if options.conversion is None and options.negative is Negative.REFUSE:
-            pairs.check_not_negative(side, names, below, remedies.NEGATIVE_AS_ZERO, remedies.SHIFT)
+            ways = options.paths and remedies.PATTERN, remedies.NEGATIVE_AS_ZERO, remedies.SHIFT
+            pairs.check_not_negative(side, names, below, *ways)
         elif options.conversion is Conversion.PROBIT:
             # Proportions p and 1 − p only agree once they are converted.
             convert(side, options, partial(names.refuse, below=below))

@@ -14,7 +14,7 @@ from pfds.inputs.features.labelling import coordinates
 from pfds.inputs.objects import Objects
 from pfds.notices import remedies, warn
 from pfds.options import Options
-from pfds.tables.matrix import check_labels, numbered
+from pfds.tables.matrix import check_labels, numbered, respelled
 from pfds.tables.table import Table
 from pfds_solver import policy
 from pfds_solver.arrays import Floats
@@ -24,11 +24,14 @@ from pfds_solver.problem import Level, Problem
 
 def as_table(given: Any) -> Any:
     """A mapping has a label and its coordinates in each item, not a column."""
+    if hasattr(given, "iloc") and given.ndim == 1 and given.dtype.kind == "O":
+        given = given.to_dict()
     if not isinstance(given, Mapping):
         return given
     if not given:
         raise refusal("nothing_fixed.none")
     rows = [row if hasattr(row, "__len__") else [row] for row in given.values()]
+    rows = [list(row) if hasattr(row, "iloc") else row for row in rows]
     table = Table.of(dict(enumerate(rows)))
     if table.texts:
         raise refusal("not_a_number.place", label=str(list(given)[min(table.texts)]))
@@ -47,7 +50,7 @@ def places(given: Any, objects: Objects, p: int, hints: Hints) -> Floats:
     labels = found.labels or (numbered(len(values), 0) if table.indexed else None)
     if labels is None and len(values) != len(everyone):
         raise refusal("size_mismatch.fixed_rows")
-    labels = labels or everyone
+    labels = respelled(labels, everyone) if labels else everyone
     check_labels(labels)
     spellings = [everyone, objects.matrix.labels or everyone]
     if table.indexed and objects.matrix.default_index:
@@ -57,7 +60,7 @@ def places(given: Any, objects: Objects, p: int, hints: Hints) -> Floats:
         names, unknown = everyone, sorted(set(labels) - set(everyone))
         known = np.isin(labels, everyone)
         # Where the labels are only positions, a stray one suggests that all are off by one.
-        if not known.any() or objects.matrix.labels is None:
+        if not known.any() or (objects.matrix.labels is None and not objects.renamed):
             raise refusal("no_such_object", unknown=unknown, labels=everyone)
         warn("objects_unmatched.fixed", labels=unknown)
         labels, values = [label for label, k in zip(labels, known, strict=True) if k], values[known]

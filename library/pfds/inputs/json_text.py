@@ -71,7 +71,7 @@ def request(text: Text, limits: Limits) -> dict[str, Any]:
     items = (
         given.values() if isinstance(given, dict) else given if isinstance(given, list) else [given]
     )
-    if given is not None and not all(isinstance(item, list) for item in items):
+    if given is not None and not all(isinstance(item, list | dict) for item in items):
         with about("sources"):
             raise refusal("wrong_shape.sources")
     return fields

@@ -66,14 +66,17 @@ def matrix(given: Mapping[str, Any], options: Options, limits: Limits, notes: No
 
 def features(given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes) -> MainTable:
     with about("features"):
-        table = read_rows(given["features"], hints_for(options, limits))
-        chosen, found = Chooser(options, notes).features(table)
+        hints = replace(hints_for(options, limits), stored_columns=_ignores_zeros(options))
+        table = read_rows(given["features"], hints)
+        chosen, found = (chooser := Chooser(options, notes, limits)).features(table)
         if (n := len(chosen.values)) < 2:
             raise refusal("too_few_objects.rows")
     objects = objects_of("features", found, n, given.get("labels"), options, limits, notes)
     with about("features"):
         chosen = chosen.of_objects(objects.kept)
         doubts = list(advice.about_the_table(table, chosen, objects.labels, options))
+        if all(doubt.code != "looks_transposed" for doubt in doubts):
+            doubts = chooser.doubts + doubts
         note(*doubts)
     with _with_doubts(doubts), about("features"):
         limits.for_features().check_objects(len(objects.kept))
@@ -96,10 +99,19 @@ def features(given: Mapping[str, Any], options: Options, limits: Limits, notes: 
         else:
             values, problem = metrics.dissimilarities(chosen, names, options), None
     columns = counted(len(notes.columns), "column")
-    notes.steps.append(f"Compared the objects on {columns} by the {options.metric} metric.")
+    compared = f"Compared the objects on {columns} by the {options.metric} metric."
+    notes.steps.append(f"{compared} {metrics.DEFINITIONS.get(options.metric, '')}".strip())
     if problem is not None:
         notes.steps.append(f"Mapped a sample of {problem.n:,} objects, and extended that to all.")
     return MainTable(objects, Matrix(values), chosen, raw, problem, steps)
+
+
+def _ignores_zeros(options: Options) -> bool:
+    """Whether a column of nothing but zeros could be left out without changing the map."""
+    counting = {"clr", "correlation", "gower", "hamming", "rogerstanimoto", "russellrao", "yule"}
+    named = options.columns or options.exclude_columns or options.label_column
+    plain = not (named or options.transpose or options.layout or options.stability)
+    return plain and counting.isdisjoint([options.metric, *(options.standardize or ())])
 
 
 @contextmanager
@@ -113,7 +125,8 @@ def _with_doubts(doubts: list[Notice]) -> Iterator[None]:
 
 def hints_for(options: Options, limits: Limits) -> Hints:
     shared = Hints.__dataclass_fields__.keys() & Options.model_fields.keys()
-    return Hints(limits, **{name: getattr(options, name) for name in shared})
+    own = {name: getattr(options, name) for name in shared}
+    return Hints(limits, other_sheet=options.attributes_sheet, **own)
 
 
 def objects_of(

@@ -18,6 +18,7 @@ from pfds.tables.matrix import (
     numbered,
     positions_in,
 )
+from pfds.tables.table import Table, is_labelled_series
 
 
 @dataclass
@@ -38,11 +39,12 @@ class Objects:
             return cls(matrix, matrix.labels or numbered(n, 1), False, range(n))
         with about("labels"):
             is_file = isinstance(given, bytes | bytearray)
-            labels = (
+            sent = (
                 read_labels(given, Hints(hints.limits, encoding=hints.encoding))
                 if is_file
-                else as_labels(given)
+                else labels_table(given) or as_labels(given)
             )
+            labels = _in_order(sent, matrix, n) if isinstance(sent, Table) else sent
             if len(labels) != n:
                 raise refusal(
                     "size_mismatch.labels", remedies.without("labels"), count=len(labels), objects=n
@@ -61,6 +63,12 @@ class Objects:
     def labels(self) -> list[str]:
         everyone = len(self.kept) == len(self.all_labels)
         return self.all_labels if everyone else [self.all_labels[k] for k in self.kept]
+
+    @property
+    def own_names(self) -> list[str]:
+        """All that another table's index may call them; none if they are bare numbers."""
+        indexed = numbered(len(self.all_labels), 0) * self.matrix.default_index
+        return [*(self.matrix.labels or indexed), *self.all_labels * self.renamed]
 
     def exclude(self, unwanted: list[str | int] | None, notes: Notes) -> None:
         if not (names := set(map(str, unwanted or ()))):
@@ -108,3 +116,18 @@ class Objects:
 
     def warn_of_position(self, field: str) -> None:
         warn("matched_by_position.pairs", field=field, name=field, labels=self.matrix.labels or ())
+
+
+def labels_table(given: Any) -> Table | None:
+    """A series of labels, with the index that says which object each is for."""
+    if not is_labelled_series(given):
+        return None
+    names = as_labels(given)
+    return replace(Table.of({"label": given.astype(str)}), texts={0: names})
+
+
+def _in_order(table: Table, matrix: Matrix, n: int) -> list[str]:
+    """By the index if that names exactly the objects, and otherwise as they come."""
+    labels, own = table.cells(0), matrix.labels or numbered(n, 0) * matrix.default_index
+    given = dict(zip(table.rows or (), labels, strict=False))
+    return [given[name] for name in own] if given.keys() == set(own) else labels

@@ -12,8 +12,8 @@ from pfds.inputs.features.choosing import Chooser
 from pfds.inputs.main_table import MainTable, check_count, hints_for, objects_of
 from pfds.inputs.notes import Notes
 from pfds.limits import Limits
-from pfds.notices import collecting, remedies, warn
-from pfds.options import Options
+from pfds.notices import collecting, note, remedies, warn
+from pfds.options import Layout, Options
 from pfds.tables.matrix import Matrix, numbered
 from pfds.tables.sparse import Sparse
 from pfds.tables.table import filled
@@ -67,12 +67,14 @@ def _warn_of_doubts(cells: Sparse, rows: int, labels: list[str], options: Option
 def rectangle(given: Any, options: Options, hints: Hints, notes: Notes) -> tuple[Matrix, int]:
     """With the rows' labels and then the columns'; and the number of rows."""
     table = read_rows(with_gaps(given), hints)
-    chosen, found = Chooser(options, notes).features(table)
+    chooser = Chooser(options, notes, hints.limits, measurements=False)
+    chosen, found = chooser.features(table)
+    note(*chooser.doubts)
     if chosen.values.size > MOST_CELLS:
         raise refusal("too_large", count=chosen.values.size, what="cells", most=MOST_CELLS)
     count, columns = len(chosen.values), chosen.names
     rows = found.labels or [f"row {k}" for k in numbered(count, 1)]
-    if not (table.rows if options.transpose else table.columns):
+    if not (options.layout or (table.rows if options.transpose else table.columns)):
         columns = [f"column {k}" for k in numbered(len(columns), 1)]
     if set(rows) & set(columns):
         rows = [f"row {label}" for label in rows]
@@ -93,7 +95,9 @@ def weights_matrix(given: Any, main: MainTable, options: Options, hints: Hints) 
     """Weights in the shape of the preferences, by their labels if they have both kinds."""
     table = read_rows(given, hints)
     plain = Options(transpose=options.transpose)
-    if table.columns is None:
+    if options.weights_layout is Layout.LONG:
+        plain = plain.filled(layout=Layout.LONG)
+    elif table.columns is None:
         plain = plain.filled(
             columns=list(range(1, table.values.shape[int(not options.transpose)] + 1))
         )

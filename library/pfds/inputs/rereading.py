@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from pfds.errors import InputError, fault
-from pfds.files import Hints, sheets_in
+from pfds.files import Hints, sheet_names, sheets_in
 from pfds.inputs.applicability import MAIN
 from pfds.inputs.likeness import measurements, top_of
 from pfds.inputs.main_table import hints_for
 from pfds.inputs.suiting import Request
 from pfds.limits import Limits
-from pfds.notices import Notice, Remedy, collecting, remedies
+from pfds.notices import Notice, Remedy, collecting, notice, remedies
+from pfds.notices.record import Part
 from pfds.notices.wording import worded
 from pfds.options import DATA, LISTS, Options
 from pfds.tables.table import Table
@@ -24,6 +25,8 @@ MOST_STEPS = 3
 """The remedies that a user may have to apply, one after another, to reach a map."""
 MOST_SHEETS = 5
 """Those that are tried."""
+LARGEST_TRIED = 2 << 20
+"""Bytes. A larger workbook is not read again for the sake of a suggestion."""
 WIDEST_PAIR_LIST = 9
 """A table with more columns is not tried as a list of pairs."""
 _OVERRIDES = ("sheet", "layout", "header", "decimal", "encoding", "columns")
@@ -43,9 +46,10 @@ _OF_MEASUREMENTS = {
     "not_a_number",
     "option_does_not_apply",
 }
+_UNMATCHED = {"labels_differ", "size_mismatch"}
 _REARRANGING = {"sheet", "layout", "header", "transpose", "label_column"}
 """Options that can change which objects there are."""
-_NAMING = {*DATA, *LISTS} - {*MAIN, "standardize"}
+_NAMING = {*DATA, *LISTS} - {*MAIN, "standardize", "missing_values"}
 """Fields that name the objects or the columns."""
 Fields = Mapping[str, Any]
 
@@ -84,13 +88,19 @@ class Rereading:
         if (of_the_table or cause.code == "option_does_not_apply") and not other_sheet:
             # For an option that does not apply, a kind is a remedy only if it keeps that option.
             found = [way for way in self._kinds(cause, main) if cause.field not in way.set] + found
-        entry = fault(worded(cause, remedies=found + cause.remedies), error.errors[0]["pointer"])
+        if cause.field == "attributes" and cause.code in _UNMATCHED:
+            found += self._that_work(self._matchings(), 1, self.fields)
+        cause = worded(cause, remedies=found + cause.remedies, parts=self._with_sheets(cause))
+        entry = fault(cause, error.errors[0]["pointer"])
         wider = type(error).of([entry, *error.errors[1:]])
         wider.met_limit |= self.met_limit
         return wider
 
     def narrowed(self, warning: Notice) -> Notice:
-        """The warning without the readings under which the request's other fields name nothing."""
+        """The warning with another sheet that may be the attributes, and without the readings
+        under which the request's other fields name nothing."""
+        if warning.code == "other_sheets" and warning.field == self.request.field:
+            warning = worded(warning, remedies=self._attribute_sheets() + warning.remedies)
         if not any(self.fields.get(name) is not None for name in _NAMING):
             return warning
         ways = [
@@ -101,6 +111,40 @@ class Rereading:
             or self.met_limit
         ]
         return worded(warning, remedies=ways)
+
+    def _with_sheets(self, cause: Notice) -> list[Part]:
+        """A refusal of a workbook lists its sheets."""
+        data = self.fields.get(cause.field or "")
+        if cause.field == "attributes" and data is None:
+            data = self.fields[self.request.field]
+        if isinstance(data, Mapping) and len(data) == 1:
+            (data,) = data.values()
+        names = [] if cause.code == "no_such_sheet" else sheet_names(data, Hints(self.limits))
+        listing = notice("other_sheets.listed", names=names).parts if names else []
+        return [*cause.parts, *listing]
+
+    def _matchings(self) -> list[Remedy]:
+        """For attributes that name no object: the objects may be elsewhere, or the attributes."""
+        names = sheet_names(self.fields.get("attributes"), Hints(self.limits))[:MOST_SHEETS]
+        turned = remedies.UPRIGHT if self.request.options.transpose else remedies.TRANSPOSE
+        return [turned, remedies.AS_LONG, *map(remedies.attributes_sheet, names)]
+
+    def _attribute_sheets(self) -> list[Remedy]:
+        """Those of the data's workbook whose rows are matched to the objects by label."""
+        options, data = self.request.options, self.fields[self.request.field]
+        if self.fields.get("attributes") is not None or options.attributes_sheet is not None:
+            return []
+        if not isinstance(data, bytes | bytearray) or len(data) > LARGEST_TRIED:
+            return []
+        found = []
+        for way in map(
+            remedies.attributes_sheet, sheet_names(data, Hints(self.limits))[1:MOST_SHEETS]
+        ):
+            with self._trying(), collecting() as doubts:
+                self.check(applied(self.fields, way))
+                if not any(doubt.code == "matched_by_position" for doubt in doubts):
+                    found.append(way)
+        return found
 
     def _readings(self, cause: Notice, doubts: list[Notice]) -> list[Remedy]:
         """Without an option that overrules the content, by an earlier doubt, or another sheet."""
@@ -133,7 +177,7 @@ class Rereading:
         if self.request.field == "sources" and cause.code != "source_count":
             return []
         if self.request.field != "dissimilarities":
-            return [remedies.AS_MATRIX]
+            return [remedies.AS_MATRIX] + [remedies.AS_LONG] * (cause.code == "too_few_objects")
         width = self._top.values.shape[-1] if self._top else 0
         if width == 2:
             return [remedies.AS_GRAPH]

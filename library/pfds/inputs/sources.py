@@ -1,9 +1,10 @@
 """Several matrices over the same objects, matched by label and checked one by one."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, ValuesView
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from itertools import islice
 from pathlib import PurePath
 from typing import Any
 
@@ -12,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import squareform
 
 from pfds.errors import about, amended, refusal
-from pfds.files import Hints, read_matrix, sheets_in
+from pfds.files import Hints, read_matrix, read_stack, sheets_in
 from pfds.inputs import pairs, similarities
 from pfds.inputs.conversion import powered_weights
 from pfds.inputs.dissimilarities import dissimilarities, with_ceiling
@@ -25,7 +26,7 @@ from pfds.notices import Notice, remedies, warn
 from pfds.notices.record import Part
 from pfds.notices.text import quoted
 from pfds.notices.wording import worded
-from pfds.options import Options
+from pfds.options import Layout, Options
 from pfds.tables.matrix import Matrix, check_labels, numbered
 from pfds_solver.arrays import Floats
 from pfds_solver.models.sources import pooled
@@ -38,6 +39,8 @@ MOST_CELLS = 5_000_000
 
 def named(given: Any) -> dict[str, Any]:
     """Each matrix under its name: a key, a file's own, or else its number."""
+    if _is_one_table(given):
+        return {"1": given}
     if isinstance(given, Mapping):
         return {str(name): matrix for name, matrix in given.items()}
     if isinstance(given, bytes | bytearray | str | PurePath):
@@ -48,6 +51,23 @@ def named(given: Any) -> dict[str, Any]:
         raise refusal("wrong_kind_of_data.one_matrix", remedies.AS_MATRIX)
     paths = [PurePath(item).name if isinstance(item, str | PurePath) else "" for item in given]
     return dict(zip(names_of_files(paths), given, strict=True))
+
+
+def _is_one_table(given: Any) -> bool:
+    """A data frame; or records, rows or named columns with text in them, which no matrix is."""
+    if hasattr(given, "iloc"):
+        return bool(given.ndim == 2)
+    items = list(given.values()) if isinstance(given, Mapping) else given
+    if not isinstance(items, list | tuple) or not items:
+        return False
+    parts = [item.values() if isinstance(item, Mapping) else item for item in items[:12]]
+    cells = (
+        cell
+        for part in parts
+        if isinstance(part, list | tuple | ValuesView)
+        for cell in islice(part, 12)
+    )
+    return any(isinstance(cell, str) and cell not in ("NA", "NaN") for cell in cells)
 
 
 def _is_one_square(given: Any) -> bool:
@@ -149,10 +169,25 @@ def _about(name: str) -> AbstractContextManager[None]:
 
 def _matrices(given: dict[str, Any], hints: Hints) -> dict[str, Matrix]:
     reads = {name: (item, hints) for name, item in given.items()}
-    if len(given) == 1 and hints.sheet is None:
-        (book,) = given.values()
-        sheets = sheets_in(book, hints) if isinstance(book, bytes | bytearray) else []
-        reads = {name: (book, replace(hints, sheet=name)) for name in sheets} or reads
+    if len(given) == 1:
+        (item,) = given.values()
+        is_book = isinstance(item, bytes | bytearray) and hints.sheet is None
+        sheets = sheets_in(item, hints) if is_book and hints.layout is not Layout.LONG else []
+        reads = {name: (item, replace(hints, sheet=name)) for name in sheets}
+        if len(sheets) < 2:
+            listed = hints.layout is Layout.LONG or hints.columns
+            plain = replace(
+                hints,
+                sheet=None,
+                columns=None,
+                header=None,
+                layout=None if listed else hints.layout,
+            )
+            reads = {name: (part, plain) for name, part in read_stack(item, hints).items()}
+        if not reads:
+            raise refusal("source_count.one")
+    elif hints.layout is Layout.LONG:
+        raise refusal("source_count.long", remedies.without("layout"), count=len(given))
     if not 2 <= len(reads) <= MOST_SOURCES:
         raise refusal("source_count", most=MOST_SOURCES, count=len(reads))
     check_labels([*reads])

@@ -15,6 +15,7 @@ from pfds.inputs import attributes, main_table, preferences, sources
 from pfds.inputs.applicability import MAIN, idle, main_field, refuse_conflicts
 from pfds.inputs.attributes import AttributeNames
 from pfds.inputs.feature_table import FeatureTable
+from pfds.inputs.features.aside import Column
 from pfds.inputs.features.labelling import coordinates
 from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.main_table import MainTable
@@ -26,7 +27,7 @@ from pfds.inputs.suiting import Request
 from pfds.limits import Limits
 from pfds.notices import Notice, collecting, remedies
 from pfds.notices.collector import abridged
-from pfds.options import DATA, Envelope, Layout, Options, options_in
+from pfds.options import DATA, Conversion, Envelope, Layout, Options, options_in
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.models.choice import model_of
@@ -140,6 +141,8 @@ def _checked(fields: Mapping[str, Any], limits: Limits) -> tuple[Request, dict[s
     if options.conditionality is Conditionality.ROW and "level" not in options.model_fields_set:
         options = options.filled(level=Level.ORDINAL)
     given = {name: fields[name] for name in DATA if fields.get(name) is not None}
+    if options.conversion is Conversion.PATTERN and "features" not in given:
+        options = options.filled(paths=True)
     return Request(main_field(given), "fixed" in given, options), given, envelope
 
 
@@ -148,10 +151,16 @@ def _read(
 ) -> tuple[Submission, MainTable]:
     field, options, notes = request.field, request.options, Notes()
     refuse_conflicts(field, request.fixed, options)
+    # A sheet of another file says nothing of the data's own.
+    elsewhere = given.get("attributes") is not None and not _is_same_file(
+        given["attributes"], given[field]
+    )
+    reading = options.filled(attributes_sheet=None) if elsewhere else options
     if field == "sources":
-        main, options = sources.read(given, options, limits, notes)
+        main, reading = sources.read(given, reading, limits, notes)
+        options = reading.filled(attributes_sheet=options.attributes_sheet)
     else:
-        main = _READERS[field](given, options, limits, notes)
+        main = _READERS[field](given, reading, limits, notes)
     objects, labels = main.objects, main.objects.labels
     hints = Hints(limits, decimal=options.decimal, encoding=options.encoding)
     if (problem := main.problem) is None:
@@ -167,7 +176,7 @@ def _read(
         with about("initial"):
             initial = _initial(given["initial"], objects, options.dimensions, hints)
         problem = replace(problem, initial=initial)
-    coded = _attributes(given.get("attributes"), main, options, hints)
+    coded = _attributes(given, field, main, options, hints)
     named, rows, group_counts = coded or (None, None, None)
     problem = replace(problem, attributes=rows, group_counts=group_counts)
     _check_units(problem, options)
@@ -185,6 +194,12 @@ def _read(
         else Recipe.of(main.features, main.steps, problem, options),
         envelope=None if envelope == Envelope() else _canonical(envelope),
     ), main
+
+
+def _is_same_file(one: Any, other: Any) -> bool:
+    return (
+        isinstance(one, bytes | bytearray) and isinstance(other, bytes | bytearray) and one == other
+    )
 
 
 def _canonical(envelope: Envelope) -> str:
@@ -205,11 +220,17 @@ def _check_options(options: Options, limits: Limits) -> None:
 
 
 def _attributes(
-    given: Any, main: MainTable, options: Options, hints: Hints
+    data: Mapping[str, Any], field: str, main: MainTable, options: Options, hints: Hints
 ) -> tuple[AttributeNames, Floats, Integers] | None:
     """Where both tables have a column of one name, that of `attributes` counts."""
     texts = main.features.aside if main.features else {}
-    sent: dict[str, attributes.Column] = {}
+    sent: dict[str, Column] = {}
+    given = data.get("attributes")
+    if given is None and options.attributes_sheet is not None:
+        given = (
+            next(iter(sources.named(data[field]).values())) if field == "sources" else data[field]
+        )
+    hints = replace(hints, sheet=options.attributes_sheet, missing_values=options.missing_values)
     if given is not None:
         with about("attributes"):
             sent = attributes.columns_of(given, main.objects, options, hints, [*texts])
@@ -224,7 +245,10 @@ def _attributes(
 
 
 def _initial(given: Any, objects: Objects, p: int, hints: Hints) -> Floats:
-    table, n = coordinates(read_rows(given, hints)), len(objects.kept)
+    rows_given, n = read_rows(given, hints), len(objects.kept)
+    if rows_given.series and set(rows_given.rows or ()).isdisjoint(objects.own_names):
+        rows_given = replace(rows_given, rows=None, indexed=False)
+    table = coordinates(rows_given)
     values = table.values[:, None] if table.values.ndim == 1 else table.values
     if values.shape[1] != p or (rows := objects.rows_in("initial", table, len(values))) is None:
         raise refusal(

@@ -10,7 +10,7 @@ from pfds.notices.wording import worded
 from pfds.options import DATA, Options, validated
 
 _OF_THE_MAIN_TABLE = {
-    "layout", "header", "sheet", "columns", "label_column", "exclude_columns", "transpose",
+    "layout", "header", "sheet", "columns", "label_column", "exclude_columns",
     "paths", "conversion", "ceiling", "negative", "metric", "missing",
 }  # fmt: skip
 """Options that change nothing in how weights, attributes, a start or fixed points are read."""
@@ -34,6 +34,8 @@ class Request:
         changes = dict(remedy.set)
         if about == "weights" and "layout" in changes:
             changes["weights_layout"] = changes.pop("layout")
+        if about == "attributes" and "sheet" in changes:
+            changes["attributes_sheet"] = changes.pop("sheet")
         of_a_side_table = about in DATA and about not in MAIN
         if of_a_side_table and (remedy.send_as or changes.keys() & _OF_THE_MAIN_TABLE):
             return None

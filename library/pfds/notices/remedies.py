@@ -27,7 +27,10 @@ AS_MATRIX = Remedy(label="Map it as one matrix", set={}, send_as="dissimilaritie
 AS_PREFERENCES = Remedy(label="Map it as judges' ranks of items", set={}, send_as="preferences")
 AS_GRAPH = _set("Map it as a graph", paths=True)
 AS_PAIRS = _set("Read each row as a pair of objects", layout="pairs")
+AS_LONG = _set("Read each row as one value of an object", layout="long")
+PATTERN = _set("Give every entry length 1", conversion="pattern")
 TRANSPOSE = _set("Map the columns", transpose=True)
+UPRIGHT = _set("Map the rows", transpose=None)
 AS_SIMILARITIES = _set("Take larger values as more alike", conversion="subtract")
 AS_CORRELATIONS = _set("Take them as correlations", conversion="correlation")
 AS_DISSIMILARITIES = _set("Take the values as they are", conversion=None)
@@ -62,6 +65,14 @@ def sheet(names: Sequence[str], place: int) -> Remedy:
     return _set(f"Read {quoted(names[place])} instead", sheet=choice)
 
 
+def attributes_sheet(name: str) -> Remedy:
+    return _set(f"Take attributes from {quoted(name)}", attributes_sheet=name)
+
+
+def as_empty(word: str, old: Names) -> Remedy | None:
+    return _adding(f"Take {quoted(word)} as an empty cell", "missing_values", old, [word])
+
+
 def pair_columns(names: Sequence[str]) -> Remedy:
     """Two columns of labels, and any of values."""
     label = f"Take the values from column {quoted(names[-1])}"
@@ -77,6 +88,7 @@ MISSING_AS_ZERO = _set("Count empty cells as 0", missing="zero")
 PAIRWISE = _set("Compare what each pair has", missing="pairwise")
 DROP_INCOMPLETE = _set("Leave out the objects with empty cells", missing="drop")
 GOWER = _set("Compare text too", metric="gower")
+RUZICKA = _set("Compare the amounts", metric="ruzicka")
 EUCLIDEAN = _set("Use Euclidean distances", metric="euclidean")
 LARGEST_AS_CEILING = _set("Subtract from the largest", ceiling=None)
 
@@ -114,6 +126,10 @@ def with_columns(columns: Sequence[str], regained: Sequence[str]) -> Remedy | No
 
 def as_groups(name: str, old: Names) -> Remedy | None:
     return _adding(f"Take {quoted(name)} as groups", "categorical", old, [name])
+
+
+def presence(old: Names) -> Remedy | None:
+    return _adding("Keep to presence and absence", "standardize", old, ["presence"])
 
 
 def as_labels(name: str) -> Remedy:

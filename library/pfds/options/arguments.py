@@ -71,12 +71,14 @@ class Arguments(TypedDict, total=False):
             "euclidean",
             "gower",
             "hamming",
+            "horn",
             "jaccard",
             "jensenshannon",
             "mahalanobis",
             "minkowski",
             "rogerstanimoto",
             "russellrao",
+            "ruzicka",
             "seuclidean",
             "sokalsneath",
             "sqeuclidean",
@@ -84,9 +86,9 @@ class Arguments(TypedDict, total=False):
         ]
         | str
     )
-    """How features become dissimilarities: a name from scipy's pdist, or gower."""
-    conversion: Literal["subtract", "negative_log", "correlation", "probit"] | None
-    """The matrix holds similarities s: use ceiling − s, −log s, √(1 − s) or |Φ⁻¹(s)|."""
+    """How features become dissimilarities: a name from scipy's pdist, gower, horn or ruzicka."""
+    conversion: Literal["subtract", "negative_log", "correlation", "probit", "pattern"] | None
+    """For similarities s: ceiling − s, −log s, √(1 − s) or |Φ⁻¹(s)|. Or a graph's pattern alone."""
     ceiling: float | None
     """What the subtract conversion subtracts from. Default: the largest entry."""
     power: float
@@ -95,14 +97,28 @@ class Arguments(TypedDict, total=False):
     """Average the two triangles of a matrix instead of refusing it when they differ."""
     layout: (
         Literal[
-            "square", "lower", "lower_diagonal", "upper", "upper_diagonal", "condensed", "pairs"
+            "square",
+            "lower",
+            "lower_diagonal",
+            "upper",
+            "upper_diagonal",
+            "condensed",
+            "pairs",
+            "long",
         ]
         | None
     )
-    """The layout of the dissimilarities file. Default: told from its content."""
+    """The layout of the main file. Default: told from its content, but never long for features."""
     weights_layout: (
         Literal[
-            "square", "lower", "lower_diagonal", "upper", "upper_diagonal", "condensed", "pairs"
+            "square",
+            "lower",
+            "lower_diagonal",
+            "upper",
+            "upper_diagonal",
+            "condensed",
+            "pairs",
+            "long",
         ]
         | None
     )
@@ -115,18 +131,22 @@ class Arguments(TypedDict, total=False):
     """The character encoding of files, such as cp1250. Default: told from their content."""
     sheet: str | int | None
     """A workbook's sheet, or a variable of a .mat file. Default: the first visible table."""
+    attributes_sheet: str | int | None
+    """The attributes' sheet; without a file of attributes, that of the data's workbook."""
     transpose: bool
     """The objects are the columns of the features, not the rows."""
     label_column: str | int | None
     """The column that names the objects. Default: told from the content."""
     columns: str | Iterable[str | int] | None
-    """The features to use; for a pair list, its two label columns and then its value."""
+    """The features to use; for a list of pairs or a long list, its labels and then its value."""
     exclude_columns: str | Iterable[str | int] | None
-    """Columns of the features to leave out."""
+    """Columns of the features to leave out. A few columns of numbers become attributes."""
     exclude_objects: str | Iterable[str | int] | None
     """The labels of objects to leave out."""
     missing: Literal["refuse", "drop", "zero", "pairwise"]
     """Empty feature cells: drop the object, take them as zero, or compare what a pair shares."""
+    missing_values: str | Iterable[str | int] | None
+    """Further words, or codes such as -999, that mean an empty cell in the data or attributes."""
     standardize: (
         str
         | Iterable[

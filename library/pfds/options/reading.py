@@ -26,10 +26,13 @@ class Conversion(StrEnum):
     NEGATIVE_LOG = "negative_log"
     CORRELATION = "correlation"
     PROBIT = "probit"
+    PATTERN = "pattern"
 
 
 class Layout(StrEnum):
-    """How the pairs are arranged. `lower` and `upper` are triangles without the diagonal."""
+    """How the pairs are arranged. `lower` and `upper` are triangles without the diagonal.
+
+    `long` has a line for each value of features, preferences or sources."""
 
     SQUARE = "square"
     LOWER = "lower"
@@ -38,12 +41,13 @@ class Layout(StrEnum):
     UPPER_DIAGONAL = "upper_diagonal"
     CONDENSED = "condensed"
     PAIRS = "pairs"
+    LONG = "long"
 
 
 Metric = Literal[
     "braycurtis", "canberra", "chebyshev", "cityblock", "correlation", "cosine", "dice",
-    "euclidean", "gower", "hamming", "jaccard", "jensenshannon", "mahalanobis", "minkowski",
-    "rogerstanimoto", "russellrao", "seuclidean", "sokalsneath", "sqeuclidean", "yule",
+    "euclidean", "gower", "hamming", "horn", "jaccard", "jensenshannon", "mahalanobis", "minkowski",
+    "rogerstanimoto", "russellrao", "ruzicka", "seuclidean", "sokalsneath", "sqeuclidean", "yule",
 ]  # fmt: skip
 
 
@@ -51,7 +55,8 @@ _SPELLINGS = {
     "bray": "braycurtis", "manhattan": "cityblock", "l1": "cityblock", "taxicab": "cityblock",
     "euclid": "euclidean", "l2": "euclidean", "squaredeuclidean": "sqeuclidean",
     "maximum": "chebyshev", "chebychev": "chebyshev", "pearson": "correlation",
-    "sorensen": "dice", "sørensen": "dice", "js": "jensenshannon",
+    "sorensen": "dice", "sørensen": "dice", "js": "jensenshannon", "morisitahorn": "horn",
+    "hornmorisita": "horn", "ružička": "ruzicka", "soergel": "ruzicka",
 }  # fmt: skip
 
 
@@ -61,11 +66,24 @@ Step = Literal[
 ]  # fmt: skip
 
 
+_FOR_AMOUNTS = {
+    "braycurtis", "canberra", "dice", "horn", "jaccard", "jensenshannon", "russellrao", "ruzicka",
+    "sokalsneath", "community", "hellinger", "presence", "relative", "wisconsin",
+}  # fmt: skip
+
+
 Column = StrictStr | StrictInt
 """By its name, or else by its number from 1."""
 
 
-LISTS = ("columns", "exclude_columns", "exclude_objects", "standardize", "categorical")
+LISTS = (
+    "columns",
+    "exclude_columns",
+    "exclude_objects",
+    "standardize",
+    "categorical",
+    "missing_values",
+)
 
 
 def usual_spelling(metric: Any) -> Any:
@@ -94,9 +112,9 @@ class Negative(StrEnum):
 
 class ReadingOptions(Strict):
     metric: Metric = "euclidean"
-    """How features become dissimilarities: a name from scipy's pdist, or gower."""
+    """How features become dissimilarities: a name from scipy's pdist, gower, horn or ruzicka."""
     conversion: Conversion | None = None
-    """The matrix holds similarities s: use ceiling − s, −log s, √(1 − s) or |Φ⁻¹(s)|."""
+    """For similarities s: ceiling − s, −log s, √(1 − s) or |Φ⁻¹(s)|. Or a graph's pattern alone."""
     ceiling: float | None = None
     """What the subtract conversion subtracts from. Default: the largest entry."""
     power: float = Field(1, gt=0, le=100)
@@ -104,7 +122,7 @@ class ReadingOptions(Strict):
     symmetrize: bool = False
     """Average the two triangles of a matrix instead of refusing it when they differ."""
     layout: Layout | None = None
-    """The layout of the dissimilarities file. Default: told from its content."""
+    """The layout of the main file. Default: told from its content, but never long for features."""
     weights_layout: Layout | None = None
     """The layout of the weights file. Default: told from its content."""
     header: bool | None = None
@@ -115,18 +133,22 @@ class ReadingOptions(Strict):
     """The character encoding of files, such as cp1250. Default: told from their content."""
     sheet: Column | None = None
     """A workbook's sheet, or a variable of a .mat file. Default: the first visible table."""
+    attributes_sheet: Column | None = None
+    """The attributes' sheet; without a file of attributes, that of the data's workbook."""
     transpose: bool = False
     """The objects are the columns of the features, not the rows."""
     label_column: Column | None = None
     """The column that names the objects. Default: told from the content."""
     columns: list[Column] | None = None
-    """The features to use; for a pair list, its two label columns and then its value."""
+    """The features to use; for a list of pairs or a long list, its labels and then its value."""
     exclude_columns: list[Column] | None = None
-    """Columns of the features to leave out."""
+    """Columns of the features to leave out. A few columns of numbers become attributes."""
     exclude_objects: list[Column] | None = None
     """The labels of objects to leave out."""
     missing: Missing = Missing.REFUSE
     """Empty feature cells: drop the object, take them as zero, or compare what a pair shares."""
+    missing_values: list[Column] | None = None
+    """Further words, or codes such as -999, that mean an empty cell in the data or attributes."""
     standardize: list[Step] | None = None
     """Steps applied to the features, in order; community is the usual rule for species counts."""
     pseudocount: float | None = Field(None, gt=0)
@@ -137,6 +159,11 @@ class ReadingOptions(Strict):
     """The pairs are a graph's edges: fill the missing ones with shortest paths."""
     categorical: list[Column] | None = None
     """Attributes, or columns of the features, whose numbers are only the names of groups."""
+
+    @property
+    def is_for_amounts(self) -> bool:
+        """Whether the features are compared as abundances, counts or presences."""
+        return not _FOR_AMOUNTS.isdisjoint([self.metric, *(self.standardize or ())])
 
     @field_validator(*LISTS, mode="before")
     @classmethod
@@ -149,6 +176,8 @@ class ReadingOptions(Strict):
             value = orjson.loads(value) if is_json else [part.strip() for part in value.split(",")]
         items = list(value) if isinstance(value, Iterable) else [value]
         items = [item.item() if isinstance(item, np.generic) else item for item in items]
+        if info.field_name == "missing_values":
+            items = [str(item) if type(item) in (int, float) else item for item in items]
         if isinstance(value, Mapping) or any(type(item) not in (str, int) for item in items):
             kinds = (
                 "steps, such as zscore"

@@ -18,10 +18,6 @@ from pfds_solver.models.one_map import Model
 from pfds_solver.problem import Stability
 from pfds_solver.stage import Findings
 
-_FOR_ABUNDANCES = {
-    "braycurtis", "canberra", "dice", "jaccard", "jensenshannon", "russellrao", "sokalsneath",
-    "community", "hellinger", "presence", "relative", "wisconsin",
-}  # fmt: skip
 MOST_FEATURE_SCORES = 1000
 """Those with the highest R²."""
 
@@ -123,7 +119,6 @@ def _feature_scores(table: FeatureTable, x: Floats, options: Options) -> list[di
         fits[k : k + 1], directions[k : k + 1] = (
             vectors(x[known], values[known, k][None]) if known.sum() > 2 else (0, 0)
         )
-    abundances = not _FOR_ABUNDANCES.isdisjoint([options.metric, *(options.standardize or ())])
     centres = np.full_like(directions, np.nan)
     if (amounts := np.where(gaps, 0, values)).any() and amounts.min() >= 0:
         centres = weighted_averages(x / unit, amounts / amounts.max()) * unit
@@ -133,7 +128,7 @@ def _feature_scores(table: FeatureTable, x: Floats, options: Options) -> list[di
             "direction": _direction(directions[k]),
             "r_squared": fits[k],
             "weighted_average": _finite(centres[k]),
-            "abundance": abundances and bool(np.isfinite(centres[k]).all()),
+            "abundance": options.is_for_amounts and bool(np.isfinite(centres[k]).all()),
         }
         for k in np.sort(np.argsort(-fits, kind="stable")[:MOST_FEATURE_SCORES])
     ]

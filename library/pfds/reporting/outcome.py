@@ -6,8 +6,6 @@ It is also what `Result.save` writes, so every later release must read each form
 """
 
 import io
-import zipfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -97,6 +95,9 @@ def from_archive(data: bytes) -> tuple[Outcome, dict[str, Any]]:
     """The outcome, and the archive's document."""
     try:
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+            # An archive is not compressed, so one that declares more than its length is damaged.
+            if sum(member.file_size for member in arrays.zip.infolist()) > 20 * len(data):
+                raise ValueError
             document = orjson.loads(arrays["document"].tobytes())
             if document["format"] > FORMAT:
                 raise refusal("later_release")
@@ -118,7 +119,7 @@ def from_archive(data: bytes) -> tuple[Outcome, dict[str, Any]]:
         return Outcome(result, Options.model_validate(options), details, trajectory), document
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError, EOFError, OSError, zipfile.BadZipFile, zlib.error):
+    except Exception:  # zipfile and numpy each fail in a dozen ways
         raise refusal("damaged_file.result") from None
 
 
@@ -132,7 +133,9 @@ def _described(item: Any, members: dict[str, Any]) -> Any:
         return {"member": name}
     for tag, kind in _RECORDS.items():
         if isinstance(item, kind):
-            return {tag: {name: _described(part, members) for name, part in vars(item).items()}}
+            # An earlier release can still open a record whose later fields are empty.
+            parts = {n: part for n, part in vars(item).items() if part is not None or n != "orders"}
+            return {tag: {name: _described(part, members) for name, part in parts.items()}}
     return [_described(part, members) for part in item] if isinstance(item, list) else item
 
 

@@ -80,7 +80,9 @@ def _of_features(
     recipe, options = outcome.details.recipe, outcome.options
     if recipe is None:
         raise refusal("cannot_place.features")
-    reading = {name: getattr(options, name) for name in ("decimal", "encoding", "header")}
+    reading = {
+        name: getattr(options, name) for name in ("decimal", "encoding", "header", "missing_values")
+    }
     table = read_rows(features, Hints(limits or Limits.load(), **reading))
     if not table.values.size:
         raise refusal("cannot_place.empty")

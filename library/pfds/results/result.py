@@ -189,7 +189,10 @@ class Result(ResultFields):
 def load(path: str | os.PathLike[str]) -> Result:
     """Read a result that `Result.save` wrote, or a job's archive."""
     outcome, document = from_archive(read_file(Path(path), None))
-    result = Result.of(outcome)
+    try:
+        result = Result.of(outcome)
+    except (ValueError, TypeError):
+        raise refusal("damaged_file.result") from None
     result._index = document.get("index")
     return result
 

@@ -34,3 +34,5 @@ class Inspection(Noticed):
     labels: list[str]
     layout: Layout | Literal["features", "sources", "preferences"]
     preview: Preview
+    sheets: list[str] = []
+    """All those of the data's file, if it is a workbook."""

@@ -121,6 +121,26 @@ def by_label(square: Floats, rows: list[str] | None, columns: list[str] | None) 
     return Matrix(square, rows)
 
 
+def respelled(labels: list[str], known: list[str]) -> list[str]:
+    """Each label as `known` has it, where R has made a name of one of them, such as X1.a of 1-a."""
+    strange, unmet = set(labels) - set(known), set(known) - set(labels)
+    if not (strange and unmet):
+        return labels
+    theirs, ours = (Counter(map(_as_r_name, side)) for side in (strange, unmet))
+    own = {_as_r_name(label): label for label in unmet}
+    names = {label: _as_r_name(label) for label in strange}
+    same = {
+        label: own[name]
+        for label, name in names.items()
+        if theirs[name] == 1 == ours[name] and name in (label, own[name])
+    }
+    return [same.get(label, label) for label in labels]
+
+
+def _as_r_name(label: str) -> str:
+    return re.sub(r"[^\w.]", ".", label if re.match(r"[^\W\d_]|\.(?!\d)", label) else f"X{label}")
+
+
 def counts_up(cells: Sequence[str]) -> bool:
     """Whether these are 0, 1, 2, ... or 1, 2, 3, ..."""
     first = 0 if cells and cells[0] == "0" else 1
@@ -165,7 +185,7 @@ def positions_in(table: Matrix, own: list[str] | None, given: list[str] | None) 
             return [int(label) for label in own]
         return None
     check_labels(table.labels)
-    position = {label: k for k, label in enumerate(table.labels)}
+    position = {label: k for k, label in enumerate(respelled(table.labels, own or given or []))}
     known = [order for order in (own, given) if order]
     for order in known if own else [*known, *(numbered(len(position), k) for k in (1, 0))]:
         if set(order) == set(position):

@@ -4,6 +4,7 @@ import reprlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from math import prod
 from numbers import Real
 from typing import Any
@@ -16,6 +17,8 @@ from pfds.limits import MATRIX_OBJECTS, Limits
 from pfds_solver.arrays import Floats
 
 _NUMBERS = {int, float, type(None)}
+MOST_EMPTY_COLUMNS = 10_000
+"""A sparse table with more is not filled with them, where they would change nothing."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,14 @@ class Table:
     lines: list[int] | None = None
     """In a text file, the line of each row."""
     size: int = 0
-    """Of a sparse square, of whose entries `values` then has the row, column (from 1) and value."""
+    """The rows of a sparse table, of whose entries `values` then has the row, column (from 1) and
+    value."""
+    width: int = 0
+    """The columns that a sparse table declares, unless it is a square of pairs."""
+    orders: dict[int, list[str]] = field(default_factory=dict)
+    """For each column of ordered categories, those from the lowest up."""
+    series: tuple[int, ...] = ()
+    """Where columns were given one by one: those that came with `rows` as their index."""
 
     @classmethod
     def of(cls, value: Any, pairs: bool = False) -> "Table":
@@ -47,7 +57,7 @@ class Table:
         if issparse(value):
             return _from_sparse(value, pairs)
         if isinstance(value, Mapping) and value:
-            return _from_columns([str(name) for name in value], list(value.values()))
+            return _from_mapping(value, pairs)
         if hasattr(value, "iloc"):
             return _from_pandas(value, pairs)
         if hasattr(value, "columns") and hasattr(value, "to_numpy"):
@@ -68,7 +78,7 @@ class Table:
                 return _from_columns(None, list(zip(*value, strict=True)))
         return cls(as_array(value))
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """One for each column, all different: its own, or else its number."""
         width = self.values.shape[1]
@@ -102,10 +112,14 @@ def _from_sparse(matrix: Any, pairs: bool) -> Table:
     """An absent entry is a missing pair, but a feature of 0."""
     entries, limits = coo_array(matrix, copy=True), Limits.load()
     entries.sum_duplicates()
-    if pairs and entries.nnz and entries.shape == entries.shape[:1] * 2:
+    square = entries.shape == entries.shape[:1] * 2
+    wide = entries.ndim == 2 and entries.shape[1] - len(np.unique(entries.col)) > MOST_EMPTY_COLUMNS
+    if entries.nnz and (square if pairs else wide):
         rows = np.column_stack([entries.row + 1, entries.col + 1, as_array(entries.data)])
-        return Table(rows.astype(np.float64, copy=False), size=entries.shape[0])
+        size, width = entries.shape[0], 0 if pairs else entries.shape[1]
+        return Table(rows.astype(np.float64, copy=False), size=size, width=width)
     (limits if pairs else limits.for_features()).check_objects(matrix.shape[0])
+    limits.check("max_columns", 0 if pairs else matrix.shape[-1], "columns")
     limits.check("max_binary_bytes", 8 * prod(matrix.shape), "bytes with its absent entries")
     return Table(filled(entries, np.nan if pairs else 0.0))
 
@@ -130,13 +144,46 @@ def _from_pandas(value: Any, pairs: bool) -> Table:
     if series or all(isinstance(kind, np.dtype) and kind.kind in "fiu" for kind in value.dtypes):
         table = Table(as_array(value), None, names)
     else:
-        table = _from_columns(names, [column for _, column in value.items()])
-        kinds = [str(kind) for kind in value.dtypes]
-        # Categories that are numbers name groups; in a matrix there are none.
-        groups = tuple(k for k, kind in enumerate(kinds) if kind == "category" and not pairs)
-        table = replace(table, categorical=groups)
+        columns = [column for _, column in value.items()]
+        table = _with_categories(_from_columns(names, columns), columns, pairs)
     corner = value.index.name if isinstance(value.index.name, str) else ""
     return replace(table, rows=axis_labels(value.index), indexed=True, corner=corner)
+
+
+def _from_mapping(given: Mapping[Any, Any], pairs: bool) -> Table:
+    """pandas's series are matched to each other by their index, as in a data frame."""
+    names, columns = [str(name) for name in given], list(given.values())
+    indexes = {k: c.index for k, c in enumerate(columns) if hasattr(c, "iloc") and c.ndim == 1}
+    labelled = [indexes[k] for k in indexes if is_labelled_series(columns[k])]
+    index: Any = reduce(
+        lambda a, b: a.union(b, sort=False), labelled or [*indexes.values()][:1] or [None]
+    )
+    # One that is only numbered goes by position, unless the others have the same numbers.
+    series = [k for k, own in indexes.items() if own.is_unique and own.isin(index).all()]
+    for k in series if labelled else ():
+        columns[k] = columns[k].reindex(index)
+    table = _with_categories(_from_columns(names, columns), columns, pairs)
+    if not series or pairs:
+        return table
+    corner = index.name if isinstance(index.name, str) else ""
+    rows = [str(label) for label in index] if labelled else None
+    return replace(table, rows=rows, indexed=True, corner=corner, series=tuple(series))
+
+
+def is_labelled_series(value: Any) -> bool:
+    """Whether this is a series of pandas whose index could name objects."""
+    is_series = hasattr(value, "iloc") and value.ndim == 1
+    return is_series and value.index.is_unique and axis_labels(value.index) is not None
+
+
+def _with_categories(table: Table, columns: list[Any], pairs: bool) -> Table:
+    """Categories that are numbers name groups; in a matrix there are none."""
+    kinds: dict[int, Any] = {k: getattr(column, "dtype", None) for k, column in enumerate(columns)}
+    groups = [k for k, kind in kinds.items() if str(kind) == "category" and not pairs]
+    orders = {
+        k: _from_columns(None, [kinds[k].categories]).cells(0) for k in groups if kinds[k].ordered
+    }
+    return replace(table, categorical=tuple(groups), orders=orders)
 
 
 def _from_columns(names: list[str] | None, columns: list[Any]) -> Table:

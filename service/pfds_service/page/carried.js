@@ -6,11 +6,12 @@ import { $, element, listed } from "./dom.js";
 
 const NAMES = ["columns", "exclude_columns", "exclude_objects"];
 const OUTDATED_BY = {
-  data: ["sheet", "transpose", "header", "label_column", "categorical", ...NAMES],
+  data: ["sheet", "attributes_sheet", "layout", "missing_values", "transpose", "header", "label_column", "categorical", ...NAMES],
   attributes: ["categorical"],
   sheet: ["label_column", ...NAMES],
   conversion: ["label_column", ...NAMES],
   transpose: NAMES,
+  layout: NAMES,
   label_column: ["exclude_objects"],
 };
 let wasFeatures = false;

@@ -78,7 +78,7 @@ export function showApplicable(layout) {
   const applies = {
     features,
     matrix: !features,
-    data: hasData() || features || given("exclude_objects", "header", "negative", "paths", "columns"),
+    data: hasData() || features || given("exclude_objects", "header", "negative", "paths", "columns", "layout", "missing_values"),
     objects: hasData() || given("exclude_objects"),
     sheet: HAS_SHEETS.test(currentData().file?.name ?? "") || given("sheet"),
     subtract: valueOf("conversion") === "subtract",

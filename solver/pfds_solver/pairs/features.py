@@ -15,6 +15,8 @@ from scipy.spatial.distance import cdist
 from pfds_solver.arrays import Floats, tagged
 
 PRESENCE = ("dice", "jaccard", "rogerstanimoto", "russellrao", "sokalsneath", "yule")
+OF_AMOUNTS = ("horn", "ruzicka")
+"""Those that scipy does not have."""
 _ANGLES = ("cosine", "correlation")
 _SQUARED = ("sqeuclidean", *_ANGLES)
 _EUCLIDEAN = ("euclidean", "minkowski", "seuclidean", "mahalanobis", *_SQUARED)
@@ -86,7 +88,10 @@ class Metric:
         """δ for each pair of prepared rows, in double precision."""
         if self.is_euclidean:
             return _squared_distances(a, b) ** self.exponent
-        delta = _of_presences(self.name, a, b) if self.is_product else cdist(a, b, self.name)
+        if self.name in OF_AMOUNTS:
+            delta = _of_amounts(self.name, a, b)
+        else:
+            delta = _of_presences(self.name, a, b) if self.is_product else cdist(a, b, self.name)
         if self.name == "jensenshannon":
             # Rounding leaves the divergence of proportional rows a little above or below 0.
             delta[~(delta > 3e-8)] = 0
@@ -116,11 +121,24 @@ def _squared_distances(a: Floats, b: Floats) -> Floats:
     squares: Floats = (-2 * a) @ b.T
     squares += lengths_a[:, None]
     squares += lengths_b
-    close = squares <= CLOSE * lengths_a[:, None]
+    close = squares < CLOSE * lengths_a[:, None]
     for i in np.flatnonzero(close.any(axis=1)):
         differences = b[columns := np.flatnonzero(close[i])] - a[i]
         squares[i, columns] = np.vecdot(differences, differences)
     return squares
+
+
+@np.errstate(invalid="ignore", divide="ignore")
+def _of_amounts(name: str, a: Floats, b: Floats) -> Floats:
+    """Ružička's 1 − Σ min / Σ max, or the Morisita–Horn index of the rows' shares, which is
+    Σ (a − b)² / Σ (a² + b²). A row of zeros has nothing in common with any other."""
+    if name == "ruzicka":
+        bray = cdist(a, b, "braycurtis")
+        delta: Floats = 2 * bray / (1 + bray)
+        return delta
+    a, b = (x / np.where(x.any(axis=1), x.sum(axis=1), 1)[:, None] for x in (a, b))
+    squares: Floats = np.vecdot(a, a)[:, None] + np.vecdot(b, b)
+    return _squared_distances(a, b) / squares
 
 
 def _of_presences(name: str, a: Floats, b: Floats) -> Floats:

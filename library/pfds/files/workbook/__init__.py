@@ -3,13 +3,14 @@
 import csv
 import io
 from contextlib import suppress
+from dataclasses import replace
 
 from pfds.errors import InputError, refusal
 from pfds.files import choice
 from pfds.files.archive import damage_refused
 from pfds.files.hints import Hints
 from pfds.files.numbers import is_number
-from pfds.files.workbook.cells import Book, Cells
+from pfds.files.workbook.cells import Book, Cells, check_text
 from pfds.notices import warn
 
 MOST_SEARCHED = 20
@@ -22,12 +23,13 @@ def sheet_text(book: Book, hints: Hints) -> str:
         if not cells.rows and not cells.faults:
             raise refusal("empty_file.sheet", name=book.names[asked])
     else:
-        chosen, cells = _first_table(book, hints)
+        chosen, cells = _first_table(book := _free(book, hints), hints)
         if len(book.names) > 1:
             _warn_of_others(book, chosen, hints)
     if cells.faults:
         key, cell = cells.faults[0]
         raise refusal(key, cell=cell)
+    check_text(sum(sum(map(len, row)) for row in cells.rows), cells.stored, hints)
     text = io.StringIO()
     text.write("sep=\t\n" + "\n" * cells.top)
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(cells.rows)
@@ -36,11 +38,20 @@ def sheet_text(book: Book, hints: Hints) -> str:
 
 def tables_in(book: Book, hints: Hints) -> list[str]:
     """The names of the visible sheets that hold a table."""
-    each = enumerate(book.visible)
+    each = enumerate((book := _free(book, hints)).visible)
     tables = [book.names[k] for k, visible in each if visible and _is_table(book.cells(k), hints)]
     if others := [name for name in book.names if name not in tables]:
         warn("other_sheets.left_out", names=others)
     return tables
+
+
+def _free(book: Book, hints: Hints) -> Book:
+    """Without the sheet that holds something else."""
+    with suppress(InputError):
+        taken = choice.asked_for(book.names, replace(hints, sheet=hints.other_sheet), "sheet")
+        if taken is not None and len(book.names) > 1:
+            return book.without(taken)
+    return book
 
 
 def _first_table(book: Book, hints: Hints) -> tuple[int, Cells]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from pfds.errors import LimitError
+from pfds.errors import LimitError, TooLargeError
 from pfds.files.hints import Hints
 from pfds.notices import notice
 
@@ -21,6 +21,8 @@ class Cells:
     top: int
     """How many empty rows there are above."""
     faults: Faults
+    stored: int
+    """The bytes that describe the sheet, before anything in it is repeated."""
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,27 @@ class Book:
     visible: list[bool]
     cells: Callable[[int], Cells]
 
+    def without(self, sheet: int) -> "Book":
+        kept = [k for k in range(len(self.names)) if k != sheet]
+        names, visible = [self.names[k] for k in kept], [self.visible[k] for k in kept]
+        return Book(names, visible, lambda k: self.cells(kept[k]))
 
-def check_extent(height: int, width: int, hints: Hints) -> None:
-    if height * width > hints.limits.max_text_bytes // 4:
+
+def check_extent(height: int, width: int, stored: int, hints: Hints) -> None:
+    """Refuse a sheet that is too large, or that a few `stored` bytes stretch over many cells."""
+    most = hints.limits.max_text_bytes
+    if height * width > min(most // 4, most // 64 + 2 * stored):
         raise LimitError(notice("too_large.sheet", row=height))
+
+
+def most_text(stored: int, hints: Hints) -> int:
+    """The characters that a sheet may hold, once its shared and merged cells are written out."""
+    return min(most := hints.limits.max_text_bytes, most // 8 + stored)
+
+
+def check_text(length: int, stored: int, hints: Hints) -> None:
+    if length > (most := most_text(stored, hints)):
+        raise TooLargeError(notice("too_large.sheet_text", count=length, most=most))
 
 
 def address(row: int, column: int) -> str:
@@ -43,14 +62,14 @@ def address(row: int, column: int) -> str:
     return f"{letters}{row + 1}"
 
 
-def from_calamine(sheet: Any, faults: Faults) -> Cells:
+def from_calamine(sheet: Any, faults: Faults, stored: int) -> Cells:
     if sheet.start is None:
-        return Cells([], 0, faults)
-    rows = [[as_text(cell) for cell in row] for row in sheet.to_python()]
+        return Cells([], 0, faults, stored)
+    rows = [[cell if cell == "" else as_text(cell) for cell in row] for row in sheet.to_python()]
     top, left = sheet.start
     ranges = sheet.merged_cell_ranges or ()
     fill_down(rows, ((a - top, b - top, k - left) for (a, k), (b, other) in ranges if k == other))
-    return Cells(rows, top, faults)
+    return Cells(rows, top, faults, stored)
 
 
 def fill_down(rows: list[list[str]], merged: Iterable[tuple[int, int, int]]) -> None:

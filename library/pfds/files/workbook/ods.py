@@ -43,14 +43,14 @@ def book(archive: zipfile.ZipFile, hints: Hints) -> Book:
     return Book(
         [table.get(f"{_TABLE}name", "") for table in tables],
         [table.get(f"{_TABLE}style-name", "") not in hidden for table in tables],
-        lambda k: _cells(tables[k], hints),
+        lambda k: _cells(tables[k], len(xml), hints),
     )
 
 
-def _cells(table: Element, hints: Hints) -> Cells:
+def _cells(table: Element, stored: int, hints: Hints) -> Cells:
     rows: list[list[str]] = []
     faults: common.Faults = []
-    merged, top, width, size = [], 0, 0, 0
+    merged, top, width = [], 0, 0
     for element in _rows(table):
         row: list[str] = []
         left, height = 0, _count(element, "rows-repeated")
@@ -61,14 +61,11 @@ def _cells(table: Element, hints: Hints) -> Cells:
                 faults += [(fault, common.address(top, left))] * min(times * height, 9)
             # Empty cells are repeated to the edge of the sheet, and cost nothing.
             if text:
-                width, size = max(width, left + times), size + len(text) * times * height
+                width = max(width, left + times)
                 # A narrow row takes as much memory as some cells do.
-                common.check_extent(top + height, max(width, 16), hints)
-                hints.limits.check("max_text_bytes", size, "or more bytes unpacked")
+                common.check_extent(top + height, max(width, 16), stored, hints)
                 row += [""] * (left - len(row)) + [text] * times
                 if (span := _count(cell, "rows-spanned")) > 1 == _count(cell, "columns-spanned"):
-                    size += len(text) * span
-                    hints.limits.check("max_text_bytes", size, "or more bytes unpacked")
                     merged.append((top, top + span - 1, left))
             left += times
         if row:
@@ -78,7 +75,7 @@ def _cells(table: Element, hints: Hints) -> Cells:
     common.fill_down(rows, merged)
     first = next((k for k, row in enumerate(rows) if any(row)), 0)
     margin = next((k for k in range(width) if any(row[k] for row in rows)), 0)
-    return Cells([row[margin:] for row in rows[first:]], first, faults)
+    return Cells([row[margin:] for row in rows[first:]], first, faults, stored)
 
 
 def _rows(parent: Element) -> Iterator[Element]:

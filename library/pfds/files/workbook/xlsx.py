@@ -17,13 +17,18 @@ from pfds.files.workbook.cells import (
     Cells,
     Faults,
     check_extent,
+    check_text,
     from_calamine,
+    most_text,
 )
 
 _ERROR = re.compile(rb"""<(?:\w+:)?c\s[^>]*\bt=["']e["'](?!(?:(?!c>).){0,9000}#N/A</)""", re.DOTALL)
 _UNSAVED = re.compile(
     rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)(?:<v ?/>|<v></v>)?</(?P<prefix>\w+:)?c>"
 )
+_COMPUTE_ON_OPENING = re.compile(rb"""\bfullCalcOnLoad=["'](1|true)""")
+_RESULT = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)\s*<(?:\w+:)?v(?: ?/>|>([^<]*))")
+_SHARED = rb"""\bt\s*=\s*["']s["']"""
 
 
 def book(data: bytes | bytearray, archive: zipfile.ZipFile, hints: Hints) -> Book:
@@ -32,10 +37,19 @@ def book(data: bytes | bytearray, archive: zipfile.ZipFile, hints: Hints) -> Boo
     opened, members = CalamineWorkbook.from_filelike(io.BytesIO(data)), _members(archive, hints)
     sheets = [about for about in opened.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
 
+    lengths = _lengths_of_shared_texts(archive, hints)
+    uncomputed = _COMPUTE_ON_OPENING.search(member(archive, "xl/workbook.xml", hints))
+
     def cells(k: int) -> Cells:
         xml = member(archive, members[sheets[k].name], hints)
-        check_extent(*_extent(xml), hints)
-        return from_calamine(opened.get_sheet_by_name(sheets[k].name), _faults(xml))
+        check_extent(*_extent(xml), len(xml), hints)
+        check_text(
+            _shared_text(xml, lengths, most_text(stored := len(xml) + sum(lengths), hints)),
+            stored,
+            hints,
+        )
+        faults = _faults(xml) + (_placeholders(xml) if uncomputed else [])
+        return from_calamine(opened.get_sheet_by_name(sheets[k].name), faults, stored)
 
     visible = [about.visible == SheetVisibleEnum.Visible for about in sheets]
     return Book([about.name for about in sheets], visible, cells)
@@ -53,6 +67,22 @@ def _members(archive: zipfile.ZipFile, hints: Hints) -> dict[str, str]:
         for key, value in sheet.items()
         if key.endswith("}id") and value in targets
     }
+
+
+def _lengths_of_shared_texts(archive: zipfile.ZipFile, hints: Hints) -> list[int]:
+    """In bytes with their markup, which is no less than in characters."""
+    names = [name for name in archive.namelist() if name.lower().endswith("sharedstrings.xml")]
+    xml = b"".join(member(archive, name, hints) for name in names)
+    return [len(text) for text in re.split(rb"<(?:\w+:)?si\b", xml)[1:]]
+
+
+def _shared_text(xml: bytes, lengths: list[int], enough: int) -> int:
+    """At least the length of the shared texts in a sheet, of which calamine copies each use."""
+    longest, count = max(lengths, default=0), len(re.findall(_SHARED, xml))
+    if count * longest <= enough:
+        return count * longest
+    used = re.findall(_SHARED + rb"[^<>]*>\s*<(?:\w+:)?v>(\d{1,9})<", xml)
+    return sum(lengths[int(k)] for k in used) + (count - len(used)) * longest
 
 
 def _extent(xml: bytes) -> tuple[int, int]:
@@ -80,6 +110,15 @@ def _faults(xml: bytes) -> Faults:
         if not re.search(rb"""\bt=["']str["']""", tag):
             faults.append((UNSAVED, _address(tag)))
     return faults
+
+
+def _placeholders(xml: bytes) -> Faults:
+    """A program that cannot compute formulas saves 0 as the value of every one."""
+    if any(result[1] != b"0" for result in _RESULT.finditer(xml)):
+        return []
+    ends = (result.start() for result in islice(_RESULT.finditer(xml), MOST_FAULTS))
+    starts = ((max(xml.rfind(b" r=", max(end - 9000, 0), end), 0), end) for end in ends)
+    return [(UNSAVED, _address(xml[start : start + 20])) for start, end in starts]
 
 
 def _address(tag: bytes) -> str:

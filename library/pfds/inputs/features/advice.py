@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pfds.errors import InputError, refusal
+from pfds.inputs.features import totals
 from pfds.inputs.features.choosing import Features
 from pfds.inputs.features.wild import wild_cells, wild_columns
 from pfds.notices import Notice, notice, remedies
@@ -16,17 +17,24 @@ from pfds_solver.arrays import Floats, Integers
 
 SWAMPS = 0.9
 """A column with this share of all the differences makes the map alone."""
+MOST_ROWS_DOUBTED = 20_000
+"""In a longer table, totals are not looked for among the rows."""
 _VARIABLES = re.compile(
-    r"(?i)#?\s*(z?otus?|asvs?|features?|genes?|probes?|taxon|taxa)"
+    r"(?i)#?\s*(z?otus?|asvs?|features?|genes?|probes?|taxon|taxa|scientific)"
     r"([ _.-]?(id|name|symbol))?|clade_name"
 )
 _VARIABLE = re.compile(
     r"(?i)(z?otu|asv|denovo|gene)[ _.-]?\d+|ens[a-z]*[gt]\d{6,}.*|[0-9a-f]{32}|[acgt]{40,}|[dk]__.*"
 )
-_SAMPLE = re.compile(r"(?i)(sample|site|plot|station|patient|subject|gsm|[sed]r[rs])[ _.-]?\d+\w?")
-_SHARES = ("braycurtis", "jensenshannon")
+_SAMPLE = re.compile(
+    r"(?i)(.*[ _.-])?(sample|site|plot|station|patient|subject|quadrat|transect|trap|relev[eé]|gsm"
+    r"|[sed]r[rs])[ _.-]?\d+(\w?|[ _.-].*)"
+)
+_SPECIES = re.compile(r"[A-Z][a-z]{2,}[ _.]+([a-z]{3,}|spp?\b|cf\b).*")
+_TAXA = re.compile(r"(?i)(species|spp?|genus|family|latin|common)([ _.]?(name|code))?")
+_SHARES = ("braycurtis", "jensenshannon", "ruzicka", "horn")
 _SCALING = ("seuclidean", "mahalanobis", "gower")
-_NEED_VALUES = ("braycurtis", "dice", "sokalsneath", "cosine", "jensenshannon")
+_NEED_VALUES = (*_SHARES, "dice", "sokalsneath", "cosine")
 
 
 def about_the_table(
@@ -40,19 +48,25 @@ def about_the_table(
     ):
         yield notice("looks_like_a_matrix", remedies.AS_MATRIX)
     corner = table.corner or (table.columns or [""])[0]
-    by_corner = _VARIABLES.fullmatch(corner) or (
-        corner.lower() == "species" and options.metric in _SHARES and labels[0] != "1"
-    )
+    by_corner: object = _VARIABLES.fullmatch(corner)
+    if options.is_for_amounts and labels[0] != "1" and options.layout is None:
+        # Among measurements, species may well be the objects.
+        species = _mostly(_SPECIES, labels, 0.6) and not _mostly(_SPECIES, features.names, 0.3)
+        by_corner = by_corner or _TAXA.fullmatch(corner) or species
     by_names = _mostly(_VARIABLE, labels) or _mostly(_SAMPLE, features.names)
     by_taxonomy = any(name.lower() in ("taxonomy", "consensuslineage") for name in features.aside)
     if (by_corner or by_names or by_taxonomy) and not options.transpose and not square:
         yield notice("looks_transposed", remedies.TRANSPOSE, columns=features.names, rows=labels)
+    elif options.columns is None and len(x) <= MOST_ROWS_DOUBTED:
+        rows = {*totals.sums_anywhere(x.T), *totals.called_totals(x.T, labels)}
+        if names := [labels[k] for k in sorted(rows)]:
+            way = without_objects(names, len(labels), options)
+            yield notice("looks_like_a_total.rows", way, labels=names)
 
 
-def _mostly(pattern: re.Pattern[str], names: list[str]) -> bool:
-    return len(names) > 2 and sum(bool(pattern.fullmatch(n)) for n in names[:50]) > 0.8 * len(
-        names[:50]
-    )
+def _mostly(pattern: re.Pattern[str], names: list[str], share: float = 0.8) -> bool:
+    some = names[:50]
+    return len(some) > 2 and sum(bool(pattern.fullmatch(n)) for n in some) > share * len(some)
 
 
 def _is_a_matrix(x: Floats) -> bool:
@@ -74,10 +88,13 @@ def about_the_values(
         i, j = np.argwhere(x < 0)[0]
         cell = {"value": x[i, j], "name": features.names[j], "label": labels[i]}
         doubt = notice("negative_amounts.metric", remedies.EUCLIDEAN, metric=metric, **cell)
-        if metric == "jensenshannon":
+        if metric != "braycurtis":
             raise InputError(doubt)
         yield doubt
         return
+    if metric == "jaccard" and ((x != 0) & (x != x.max())).any():
+        ways = remedies.RUZICKA if x.min() >= 0 else None, remedies.presence(options.standardize)
+        yield notice("amounts_as_presence", *ways)
     by_rows = {"relative", "hellinger", "wisconsin"}.intersection(options.standardize or ())
     if (metric in (*_NEED_VALUES, "jaccard") or by_rows) and len(
         empty := np.flatnonzero(~x.any(axis=1))

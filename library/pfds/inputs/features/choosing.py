@@ -1,4 +1,4 @@
-"""What each column of a table is for: the labels, a feature, or neither."""
+"""Parting a table into its labels, its features and its attributes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -7,17 +7,23 @@ import numpy as np
 
 from pfds.errors import refusal
 from pfds.files import numbers
-from pfds.files.cells import check_numbers, holds_text, unread
-from pfds.inputs.features import guesses
-from pfds.inputs.features.labelling import MEASUREMENT, is_distinct, known, label_column, labels_in
+from pfds.files.cells import check_numbers, holds_text, measured, unread
+from pfds.inputs.features import aside, guesses, long, roles, totals
+from pfds.inputs.features.aside import Column, known
+from pfds.inputs.features.labelling import MEASUREMENT, is_distinct, label_column, labels_in
+from pfds.inputs.features.roles import Guess, Role
 from pfds.inputs.notes import Notes
-from pfds.notices import remedies, warn
-from pfds.notices.text import listed, quoted
-from pfds.options import Options
+from pfds.limits import Limits
+from pfds.notices import Notice, notice, remedies, warn
+from pfds.notices.text import counted, listed, quoted
+from pfds.options import Layout, Options
 from pfds.tables.columns import find
 from pfds.tables.matrix import Matrix, from_array, numbered
 from pfds.tables.table import Table
 from pfds_solver.arrays import Floats
+
+MOST_NUMBERS_ASIDE = 30
+"""If the user leaves out more columns of numbers, they are features that were not wanted."""
 
 
 @dataclass(frozen=True)
@@ -26,31 +32,42 @@ class Features:
     names: list[str]
     categories: dict[str, list[str]] = field(default_factory=dict)
     """The text columns that Gower's coefficient compares; "" is missing."""
-    aside: dict[str, list[str]] = field(default_factory=dict)
-    """All text columns but the labels."""
+    aside: dict[str, Column] = field(default_factory=dict)
+    """The attributes: all text but the labels, and the numbers that describe the objects."""
     width: int = 0
     """Of the whole table."""
+    orders: dict[str, list[str]] = field(default_factory=dict)
+    """Of the features that are the ranks of ordered categories: those from the lowest up."""
 
     def of_objects(self, kept: Sequence[int]) -> "Features":
         if len(kept) == len(self.values):
             return self
-        categories, aside = (
-            {name: [cells[k] for k in kept] for name, cells in texts.items()}
-            for texts in (self.categories, self.aside)
-        )
-        return Features(self.values[np.asarray(kept)], self.names, categories, aside, self.width)
+        rows = np.asarray(kept)
+        categories = {name: [cells[k] for k in kept] for name, cells in self.categories.items()}
+        aside: dict[str, Column] = {
+            name: [cells[k] for k in kept] if isinstance(cells, list) else cells[rows]
+            for name, cells in self.aside.items()
+        }
+        return replace(self, values=self.values[rows], categories=categories, aside=aside)
 
 
 @dataclass
 class Chooser:
     options: Options
     notes: Notes
+    limits: Limits
+    measurements: bool = True
+    """Whether the table is of features, and not of preferences."""
+    doubts: list[Notice] = field(default_factory=list)
+    """On columns that were used. The caller gives them, if the table is the right way up."""
 
     def features(self, table: Table) -> tuple[Features, Matrix]:
         """The features, and a matrix of them that carries the objects' labels."""
         if table.values.ndim != 2 or not table.values.size:
             raise refusal("too_few_objects.rows")
         options = self.options
+        if options.layout is Layout.LONG:
+            return self._of_long_list(table)
         if options.transpose:
             table, excluded = self._transposed(table)
             labels = None
@@ -58,32 +75,108 @@ class Chooser:
             excluded = find(options.exclude_columns or (), table.names, "exclude_columns")
             table, labels = self._labelled(self._with_groups(table), excluded)
         table = self._with_groups(table) if options.transpose else table
-        names = table.names
+        if table.width:
+            empty = counted(table.width - len(table.names), "column")
+            self.notes.steps.append(f"Left out {empty} with no entry.")
+        names, unwanted = table.names, set(excluded)
         others = [k for k in range(len(names)) if k != labels]
-        words = [k for k in others if holds_text(table, k)]
         if options.columns is not None:
             # Once transposed, the file's own columns of text are no longer there to choose.
             gone = set(self.notes.columns_left_out) - set(names)
             wanted = [column for column in options.columns if column not in gone]
-            chosen = [k for k in find(wanted, names, "columns") if k not in excluded]
+            asked = [k for k in find(wanted, names, "columns") if k not in unwanted]
+            unwanted = set(others) - set(asked)
         else:
-            chosen = self._usable(table, [k for k in others if k not in excluded], set(words))
+            asked = [k for k in others if k not in unwanted]
+        given, table = table, self._with_numbers(table, asked)
+        words = {k for k in others if holds_text(table, k)}
+        chosen, found = asked, list[Guess]()
+        if options.columns is None:
+            chosen, found = self._usable(table, asked, words)
         numeric = [k for k in chosen if not holds_text(table, k)]
         compared = [k for k in chosen if holds_text(table, k)]
         self._check(table, numeric, compared)
+        spare = [k for k in sorted(unwanted - words) if k != labels and not unread(table, k)]
+        if spare or options.columns is None:
+            found += self._doubts(table, numeric, spare)
         self.notes.columns = [names[k] for k in chosen]
         self.notes.columns_left_out += [names[k] for k in sorted(set(others) - set(chosen))]
-        if aside := [names[k] for k in words if k not in compared]:
-            self.notes.steps.append(f"Set aside, as text: {listed(aside, 12)}.")
-        texts = {names[k]: [known(cell) for cell in table.cells(k)] for k in {*words, *compared}}
+        if texts := [names[k] for k in sorted(words) if k not in compared]:
+            self.notes.steps.append(f"Set aside, as text: {listed(texts, 12)}.")
+        ranked = [k for k in numeric if k in table.orders]
         features = Features(
             table.values if numeric == list(range(len(names))) else table.values[:, numeric],
             [names[k] for k in numeric],
-            {names[k]: texts[names[k]] for k in compared},
-            {names[k]: texts[names[k]] for k in words},
-            len(names),
+            {names[k]: [known(cell) for cell in table.cells(k)] for k in compared},
+            self._attributes(given, sorted({*words, *ranked}), spare, set(chosen), found),
+            table.width or len(names),
+            {names[k]: table.orders[k] for k in ranked},
         )
         return self._without_total_rows(features, table)
+
+    def _of_long_list(self, table: Table) -> tuple[Features, Matrix]:
+        options, limits, notes = self.options, self.limits, self.notes
+        wide, side = long.pivoted(table, options, limits, notes, self.measurements)
+        plain = options.filled(layout=None, columns=None, label_column=None)
+        features, found = replace(self, options=plain).features(wide)
+        if options.transpose or not side.values.size:
+            return features, found
+        groups, place = set(map(str, options.categorical or ())), {*(found.labels or ())}
+        about = {
+            name: aside.attribute(side, k, name in groups, options)
+            for k, name in enumerate(side.names)
+            if holds_text(side, k) or not unread(side, k)
+        }
+        kept = [k for k, label in enumerate(wide.rows or ()) if label in place]
+        about = Features(wide.values, [], aside=about).of_objects(kept).aside
+        return replace(features, aside=about | features.aside), found
+
+    def _with_numbers(self, table: Table, asked: list[int]) -> Table:
+        """Gower's coefficient takes ordered categories by their ranks. Numbers with a unit count if
+        the user names their column, or if there are no others."""
+        words = [k for k in asked if holds_text(table, k)]
+        numbers: dict[int, Floats] = {}
+        if self.options.metric == "gower":
+            numbers = {
+                k: ranks(table.cells(k), table.orders[k]) for k in words if k in table.orders
+            }
+        elif self.options.columns is not None or len(words) == len(asked):
+            found = {k: measured(table.cells(k)) for k in words}
+            numbers = {k: each[0] for k, each in found.items() if each and each[1]}
+        if not numbers:
+            return table
+        what = "the ranks of" if self.options.metric == "gower" else "the plain numbers in"
+        self.notes.steps.append(f"Took {what} {listed(table.names[k] for k in numbers)}.")
+        values = table.values.copy()
+        values[:, list(numbers)] = np.transpose(list(numbers.values()))
+        texts = {k: cells for k, cells in table.texts.items() if k not in numbers}
+        groups = tuple(k for k in table.categorical if k not in numbers)
+        return replace(table, values=values, texts=texts, categorical=groups)
+
+    def _attributes(
+        self, table: Table, words: list[int], spare: list[int], used: set[int], found: list[Guess]
+    ) -> dict[str, Column]:
+        """The text, and the numbers that were left out and are neither ids nor totals."""
+        if not self.measurements:
+            return {}
+        role = {k: guess.role for guess in found for k in guess.columns}
+        role |= dict.fromkeys(roles.numbering(table, sorted({*spare, *used})), Role.LABEL)
+        for k in [k for k in role if role[k] is Role.LABEL]:
+            role[k] = Role.GROUPS if roles.names_groups(table.values[:, k]) else Role.LABEL
+        unknown = [k for k in spare if k not in role]
+        numbers = [k for k in role if role[k] in (Role.GROUPS, Role.ATTRIBUTE) and k not in used]
+        numbers += unknown if len(unknown) <= MOST_NUMBERS_ASIDE else []
+        numbers = sorted(k for k in numbers if not np.isinf(table.values[:, k]).any())
+        if numbers:
+            named = listed((table.names[k] for k in numbers), 12)
+            self.notes.steps.append(f"Set aside, as attributes: {named}.")
+        groups = {*map(str, self.options.categorical or ())}
+        return {
+            table.names[k]: aside.attribute(
+                table, k, role.get(k) is Role.GROUPS or table.names[k] in groups, self.options
+            )
+            for k in sorted({*words, *numbers})
+        }
 
     def _with_groups(self, table: Table) -> Table:
         """`categorical` may name columns of this table too, though only by name."""
@@ -146,72 +239,63 @@ class Chooser:
         features = [name for name in unwanted if not (name in names and table.columns)]
         return flipped, find(features, flipped.names, "exclude_columns")
 
-    def _usable(self, table: Table, columns: list[int], words: set[int]) -> list[int]:
-        """Those that measure something, as far as can be told."""
+    def _usable(
+        self, table: Table, columns: list[int], words: set[int]
+    ) -> tuple[list[int], list[Guess]]:
+        """Those that measure something, as far as can be told; and what the other numbers are."""
         names, values = table.names, table.values
         numeric = [k for k in columns if k not in words]
         filled = np.count_nonzero(values == values, axis=0)
         if empty := [k for k in numeric if not filled[k] and not unread(table, k)]:
             self.notes.steps.append(f"Left out, as empty: {listed(names[k] for k in empty)}.")
             numeric = sorted(set(numeric) - set(empty))
-        guessed: dict[str, list[int]] = {}
-        if extra := [k for k in guesses.bookkeeping(names, False) if k in numeric]:
-            guessed["another tool's bookkeeping"] = extra
-            numeric = [k for k in numeric if k not in extra]
-        if ids := [] if self.options.transpose else self._ids(table, numeric):
-            guessed["a number that names or counts the objects"] = ids
-            numeric = [k for k in numeric if k not in ids]
-        own = [names[k] for k in numeric] if table.columns else None
-        block = values if len(numeric) == len(names) else values[:, numeric]
-        totals = [numeric[k] for k in guesses.totals(block, own)]
-        if totals and table.columns and len(totals) < len(numeric):
-            guessed["a total of other columns"] = totals
-            numeric = [k for k in numeric if k not in totals]
-        elif totals:
-            self._doubt("looks_like_a_total", names[totals[0]])
-        for k in [k for k in numeric if guesses.names_a_total(names[k])][:1]:
-            self._doubt("looks_like_a_total.name", names[k])
-        for k in sorted(words.intersection(columns)):
-            self._check_is_meant_as_text(table, k)
-        groups = [k for k in columns if k in words and not is_distinct(table.cells(k))]
-        used = sorted(numeric + groups) if self.options.metric == "gower" else numeric
-        for what, gone in guessed.items():
-            left_out = [names[k] for k in gone]
-            way = remedies.with_columns([names[k] for k in sorted(used + gone)], left_out)
-            warn("columns_left_out", way, what=what, names=left_out)
-            self.notes.steps.append(f"Left out, as {what}: {listed(left_out)}.")
-        return used
-
-    def _ids(self, table: Table, numeric: list[int]) -> list[int]:
-        names, given = table.names, table.columns
-        first = numeric[0] if numeric and table.rows is None else None
-        ids = [
-            k
-            for k in (numeric if len(numeric) <= 2000 else numeric[:5] + numeric[-5:])
-            if guesses.is_id(given[k] if given else None, table.values, k, k == first)
-        ]
-        if len(ids) == len(numeric):
-            return []
-        if (
-            not ids
-            and numeric[:1] == [0]
-            and table.rows is None
-            and guesses.may_be_id(table.values)
-        ):
+        found = [guess for guess in roles.sure(table, numeric, self.options) if guess.columns]
+        gone = {k for guess in found for k in guess.columns}
+        has_ids = self.options.transpose or any(guess.role is Role.LABEL for guess in found)
+        if not has_ids and numeric[:1] == [0] and table.rows is None and guesses.may_be_id(values):
             warn("first_column_guessed.ids", len(numeric) > 2 and remedies.as_labels(names[0]))
-        return ids
+        used = [k for k in numeric if k not in gone]
+        for k in sorted(words.intersection(columns)):
+            self._check_is_meant_as_text(table, k, used)
+        if self.options.metric == "gower":
+            used = sorted(
+                used + [k for k in columns if k in words and not is_distinct(table.cells(k))]
+            )
+        for guess in found:
+            left_out = [names[k] for k in guess.columns]
+            way = remedies.with_columns([names[k] for k in sorted(used + guess.columns)], left_out)
+            warn("columns_left_out", way, what=guess.why, names=left_out)
+            self.notes.steps.append(f"Left out, as {guess.why}: {listed(left_out)}.")
+        return used, found
 
-    def _doubt(self, key: str, name: str) -> None:
-        warn(key, remedies.without_columns([name]), name=name)
+    def _doubts(self, table: Table, used: list[int], spare: list[int]) -> list[Guess]:
+        """What the columns may be, with a notice on those that are used without being asked for."""
+        found = list(roles.doubtful(table, sorted({*used, *spare}), self.options))
+        unasked = set() if self.options.columns is not None else set(used)
+        if unasked and long.looks_long(table, len(used)):
+            self.doubts.append(notice("looks_long", remedies.AS_LONG))
+            return found
+        for guess in found:
+            names = [table.names[k] for k in guess.columns if k in unasked]
+            if names and len(names) < len(used):
+                old = self.options.categorical
+                groups = guess.role is Role.GROUPS and remedies.as_groups(names[0], old)
+                way = remedies.without_columns(names)
+                self.doubts.append(notice(guess.why, groups, way, names=names))
+        return found
 
-    def _check_is_meant_as_text(self, table: Table, column: int) -> None:
+    def _check_is_meant_as_text(self, table: Table, column: int, used: list[int]) -> None:
         """Measurements with a unit, a sign or too many gaps would otherwise be lost unnoticed."""
         cells = [cell for cell in table.cells(column)[:200] if known(cell)]
-        measured = [cell for cell in cells if MEASUREMENT.fullmatch(cell)]
+        amounts = [cell for cell in cells if MEASUREMENT.fullmatch(cell)]
         named = column in table.categorical and all(map(numbers.is_number, cells))
-        if not named and 4 * len(measured) > len(cells):
+        if not named and 4 * len(amounts) > len(cells):
             odd = next((cell for cell in cells if not numbers.is_number(cell)), cells[0])
-            warn("column_taken_for_text", name=table.names[column], cell=odd)
+            names, found = table.names, measured(table.cells(column))
+            has_unit = found and found[1] and self.options.metric != "gower"
+            columns = [names[k] for k in sorted([*used, column])]
+            way = remedies.with_columns(columns, [names[column]]) if has_unit else None
+            warn("column_taken_for_text", way, name=names[column], cell=odd)
 
     def _check(self, table: Table, numeric: list[int], compared: list[int]) -> None:
         names, options = table.names, self.options
@@ -221,9 +305,8 @@ class Chooser:
             drop = others and remedies.without_columns([names[k] for k in numeric if k in stray])
             groups = others and len(stray) == 1 and table.columns is not None
             groups = groups and not is_distinct(table.cells(first))
-            check_numbers(
-                table, first, drop, groups and remedies.as_groups(names[first], options.categorical)
-            )
+            as_groups = groups and remedies.as_groups(names[first], options.categorical)
+            check_numbers(table, first, drop, as_groups)
         if compared and options.metric != "gower":
             words = [names[k] for k in compared]
             drop = bool(numeric) and remedies.without_columns(words)
@@ -239,7 +322,7 @@ class Chooser:
         guess = self.options.columns is None and bool(table.columns or labels)
         # A total that is excluded by name is left for that option to find.
         unwanted = set(map(str, self.options.exclude_objects or ()))
-        found = guesses.total_rows(features.values, labels, guess) if features.names else []
+        found = totals.total_rows(features.values, labels, guess) if features.names else []
         if rows := [k for k in found if (labels or numbered(n, 1))[k] not in unwanted]:
             gone = [labels[k] if labels else str(k + 1) for k in rows]
             warn("rows_left_out", labels=gone)
@@ -250,6 +333,12 @@ class Chooser:
             features = features.of_objects(kept := [k for k in range(n) if k not in rows])
             labels = labels and [labels[k] for k in kept]
         return features, from_array(Table(features.values, labels, None, table.indexed), False)
+
+
+def ranks(cells: list[str], order: list[str]) -> Floats:
+    """NaN for a cell that is none of the categories."""
+    rank = {name: k for k, name in enumerate(order, 1)}
+    return np.array([rank.get(cell, np.nan) for cell in cells], np.float64)
 
 
 def _leftover_index(table: Table) -> bool:

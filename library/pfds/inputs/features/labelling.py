@@ -13,13 +13,6 @@ MEASUREMENT = re.compile(r"[<>~≤≥$€£]?\s*[-+]?\d[\d.,]*\s*(%|[a-zµ°][a-
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
 
 
-def known(cell: str) -> str:
-    """Among groups, `None` and `-` are names too."""
-    return (
-        "" if cell.strip().lower() in ("", "na", "nan", "n/a", "#n/a", "<na>", "?", ".") else cell
-    )
-
-
 def is_distinct(cells: list[str]) -> bool:
     return len(set(cells)) == len(cells) and all(map(str.strip, cells))
 

@@ -16,9 +16,16 @@ from pfds.options import Options
 from pfds_solver import policy
 from pfds_solver.arrays import Floats
 from pfds_solver.pairs.condensed import pairs_at
-from pfds_solver.pairs.features import PRESENCE, Metric
+from pfds_solver.pairs.features import OF_AMOUNTS, PRESENCE, Metric
 
 MOST_FEATURE_WORK = 5 * 10**10
+DEFINITIONS = {
+    "jaccard": "That is of presence and absence, which vegan calls binary.",
+    "ruzicka": "That is Jaccard's index of the amounts, which vegan calls jaccard.",
+    "canberra": "That is scipy's plain sum over the columns. R's dist and vegan divide it by the "
+    "number of columns in which either object is not 0.",
+}
+"""For the names that mean something else in another tool."""
 
 
 def dissimilarities(features: Features, labels: list[str], options: Options) -> Floats:
@@ -62,7 +69,9 @@ def computed(features: Features, metric: str) -> Floats:
     if np.isnan(x).any():
         delta, shared = pairwise.dissimilarities(x, metric)
         delta[shared == 0] = np.nan
-    elif Metric(metric).is_product and len(x) ** 2 // 2 * x.shape[1] >= policy.PRODUCT_FROM:
+    elif metric in OF_AMOUNTS or (
+        Metric(metric).is_product and len(x) ** 2 // 2 * x.shape[1] >= policy.PRODUCT_FROM
+    ):
         delta = Metric.of(metric, x).condensed(x)
     else:
         delta = pdist(x != 0 if metric in PRESENCE else x, metric)

@@ -45,7 +45,7 @@ def _metric(metric: str, a: Floats, b: Floats, both: Flags) -> Floats:
 
     if metric == "correlation":
         a, b = ((v - (total(v) / count)[:, None]) * both for v in (a, b))
-    if metric == "jensenshannon":
+    if metric in ("jensenshannon", "horn"):
         a, b = (v / total(v)[:, None] for v in (a, b))
     formulas: dict[str, Callable[[], Floats]] = {
         "sqeuclidean": lambda: scale * total((a - b) ** 2),
@@ -54,6 +54,8 @@ def _metric(metric: str, a: Floats, b: Floats, both: Flags) -> Floats:
         "canberra": lambda: scale * total(np.nan_to_num(np.abs(a - b) / (np.abs(a) + np.abs(b)))),
         "chebyshev": lambda: np.abs(a - b).max(axis=1),
         "braycurtis": lambda: total(np.abs(a - b)) / total(np.abs(a + b)),
+        "ruzicka": lambda: total(np.abs(a - b)) / total(np.maximum(a, b)),
+        "horn": lambda: total((a - b) ** 2) / total(a * a + b * b),
         "cosine": lambda: (1 - total(a * b) / np.sqrt(total(a * a) * total(b * b))).clip(0),
         "hamming": lambda: total(a != b) / count,
         "jensenshannon": lambda: np.sqrt(

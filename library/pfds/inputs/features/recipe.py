@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pfds.errors import refusal
-from pfds.files.cells import check_numbers
-from pfds.inputs.features import pairwise
-from pfds.inputs.features.choosing import Features
-from pfds.inputs.features.labelling import known
+from pfds.files.cells import check_numbers, measured, unread
+from pfds.inputs.features import long, pairwise
+from pfds.inputs.features.aside import known
+from pfds.inputs.features.choosing import Features, ranks
 from pfds.inputs.features.standardizing import FittedStep
-from pfds.options import Missing, Options
+from pfds.inputs.notes import Notes
+from pfds.limits import Limits
+from pfds.options import Layout, Missing, Options
 from pfds.tables.table import Table
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.pairs.features import Metric
@@ -36,6 +38,8 @@ class Recipe:
     group_names: list[str]
     groups: list[list[str]]
     """Their cells in each text column that Gower's coefficient compares."""
+    orders: list[list[str]] | None = None
+    """For each feature, the ordered categories whose ranks it has, if any."""
 
     @classmethod
     def of(
@@ -60,8 +64,17 @@ class Recipe:
         if not np.isnan(rows).any():
             metric = Metric.of(plain, x if name == "mahalanobis" else rows)
         groups = [[cells[k] for k in objects] for cells in used.categories.values()]
+        orders = [used.orders.get(name, []) for name in used.names] if used.orders else None
         return cls(
-            used.names, used.width, steps, metric, objects, rows, list(used.categories), groups
+            used.names,
+            used.width,
+            steps,
+            metric,
+            objects,
+            rows,
+            list(used.categories),
+            groups,
+            orders,
         )
 
     def read(self, table: Table, options: Options) -> Features:
@@ -78,9 +91,14 @@ class Recipe:
             if table.columns is None:
                 raise refusal("cannot_place.width", needed=len(wanted), count=width)
             raise refusal("cannot_place.columns", names=[n for n in wanted if n not in names])
-        for name in self.names:
-            check_numbers(table, places[name])
         x: Floats = table.values[:, [places[name] for name in self.names]].astype(np.float64)
+        for j, k in enumerate(places[name] for name in self.names):
+            if self.orders and self.orders[j]:
+                x[:, j] = ranks(table.cells(k), self.orders[j])
+            elif unread(table, k) and (found := measured(table.cells(k))) and found[1]:
+                x[:, j] = found[0]
+            else:
+                check_numbers(table, k)
         texts = {name: list(map(known, table.cells(places[name]))) for name in self.group_names}
         if options.missing is Missing.ZERO:
             x = np.where(np.isnan(x), 0, x)
@@ -97,11 +115,24 @@ class Recipe:
     def _upright(self, table: Table, options: Options) -> Table:
         if table.values.ndim == 1:
             return Table(table.values[None], columns=table.rows, indexed=table.indexed)
-        if options.transpose:
+        if options.layout is Layout.LONG and not set(self.names) <= set(table.names):
+            return self._widened(table, options)
+        if options.transpose and options.layout is None:
             if table.texts:
                 raise refusal("cannot_place.transposed")
             return replace(table, values=table.values.T, rows=table.columns, columns=table.rows)
         return table
+
+    def _widened(self, table: Table, options: Options) -> Table:
+        """A long list of new objects need not name every feature, and may name others."""
+        wide = long.pivoted(table, options, Limits.load(), Notes(), True)[0]
+        x, names = (wide.values.T, wide.rows) if options.transpose else (wide.values, wide.columns)
+        absent = 0.0 if long.absent_is_zero(x[x != 0], options) else np.nan
+        x, place = (
+            np.column_stack([x, np.full(len(x), absent)]),
+            {n: k for k, n in enumerate(names or ())},
+        )
+        return Table(x[:, [place.get(name, -1) for name in self.names]], columns=self.names)
 
     def dissimilarities(self, new: Features, gower: bool) -> Floats:
         """From each new object to each of `objects`; NaN where the two share no feature."""

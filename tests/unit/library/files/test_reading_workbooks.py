@@ -1,4 +1,5 @@
 import io
+import re
 import struct
 import zipfile
 
@@ -7,6 +8,7 @@ import xlwt
 
 from pfds.limits import Limits
 from tests.support import formats
+from tests.support.formats import zipped
 from tests.support.reading import DELTA, read, refusal
 from tests.support.workbooks import SHEET, ods, xls, xlsx
 
@@ -31,6 +33,21 @@ def test_a_spreadsheets_error_is_not_taken_for_a_missing_pair():
     assert "Cell D3 holds an error" in refusal(xlsx(SHEET | {(3, 4): "#DIV/0!", (3, 5): "#N/A"}))
     assert "Cell D3 holds a formula" in refusal(xlsx(SHEET | {(3, 4): "=1+2"}))
     assert read(xlsx(SHEET | {(3, 4): "#N/A"})).problem.delta.tolist() == DELTA
+
+
+def test_formulas_that_were_never_computed_are_refused():
+    def saved_with(*values):
+        book = zipfile.ZipFile(io.BytesIO(xlsx(SHEET | {(3, 4): "=1+2", (4, 3): "=2+1"})))
+        members, left = {name: book.read(name) for name in book.namelist()}, iter(values)
+        name = "xl/worksheets/sheet1.xml"
+        members[name] = re.sub(
+            b"<v ?/>|<v></v>", lambda _: b"<v>%d</v>" % next(left), members[name]
+        )
+        return zipped(members)
+
+    assert "Cell D3 holds a formula" in refusal(saved_with(0, 0))
+    assert read(saved_with(3, 3)).problem.delta.tolist() == DELTA
+    assert "Cell D3 holds a formula" in refusal(xls(SHEET | {(3, 4): xlwt.Formula("1+2")}))
 
 
 def test_a_formula_that_gives_no_text_is_an_empty_cell():

@@ -18,6 +18,7 @@ from pfds.limits import Limits
 from pfds.options import Metric
 from pfds_solver.pairs.features import PRESENCE
 from tests.support.data import cloud
+from tests.support.plain import distances
 from tests.support.tables import COUNTS, SITES, SPECIES, read, survey
 
 
@@ -221,7 +222,7 @@ def test_pairwise_is_the_metric_on_what_both_have_scaled_up_to_all(metric):
             "canberra": 1,
         }
         rows = np.array([a[both], b[both]])
-        alone = pdist(rows != 0 if metric in PRESENCE else rows, metric)[0]
+        alone = distances(rows != 0 if metric in PRESENCE else rows, metric)[0]
         expected.append(alone * (14 / both.sum()) ** power.get(metric, 0))
     assert read(features=x, metric=metric, missing="pairwise").problem.delta == pytest.approx(
         expected

@@ -12,6 +12,7 @@ from pfds.options import Metric as MetricName
 from pfds_solver.pairs.features import PRESENCE, Metric
 from tests.support.data import stress_of
 from tests.support.large import N, clusters, from_a_sample
+from tests.support.plain import distances
 
 
 @pytest.mark.parametrize("metric", sorted(set(MetricName.__args__) - {"gower"}))
@@ -19,7 +20,7 @@ def test_blocks_of_each_metric_are_scipys(metric):
     x = np.random.default_rng(0).poisson(1.2, (300, 12)) + 1e6 * (metric == "euclidean")
     x[1] = x[0]
     own = Metric.of(metric, x)
-    expected = np.nan_to_num(pdist(x != 0 if metric in PRESENCE else x, metric))
+    expected = np.nan_to_num(distances(x != 0 if metric in PRESENCE else x, metric))
     np.testing.assert_allclose(
         own.condensed(x), expected, rtol=1e-9, atol=1e-7 * (metric != "euclidean")
     )

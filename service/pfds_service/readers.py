@@ -1,0 +1,91 @@
+"""The processes that read users' files for the API, which ends one that is late or not wanted."""
+
+import asyncio
+import multiprocessing
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+from starlette.concurrency import run_in_threadpool
+
+from pfds_jobs.settings import Settings
+from pfds_service import reader
+
+MOST = 4
+PATIENCE = 0.05
+"""Seconds that a request waits for a busy reader before another is started."""
+
+
+class Reader:
+    def __init__(self, settings: Settings) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, theirs = context.Pipe()
+        self.process = context.Process(target=reader.serve, args=(theirs, settings), daemon=True)
+        self.process.start()
+        theirs.close()
+
+    async def answer(self) -> Any:
+        """Its next message, for which no thread waits. Raises EOFError if it has died."""
+        loop, ready = asyncio.get_running_loop(), asyncio.Event()
+        loop.add_reader(self._pipe.fileno(), ready.set)
+        try:
+            await ready.wait()
+        finally:
+            loop.remove_reader(self._pipe.fileno())
+        return await run_in_threadpool(self._pipe.recv)
+
+    async def ask(self, *message: Any) -> Any:
+        await run_in_threadpool(self._pipe.send, message)
+        return await self.answer()
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self._pipe.close()
+
+
+class Readers:
+    """One is kept ready, and more are started while requests have to wait."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._idle: asyncio.Queue[Reader] = asyncio.Queue()
+        self._all: set[Reader] = set()
+        self._starting: set[asyncio.Task[None]] = set()
+
+    def start_one(self) -> None:
+        if len(self._all) < MOST and not self._starting:
+            self._all.add(new := Reader(self._settings))
+            self._starting.add(task := asyncio.create_task(self._offer(new)))
+            task.add_done_callback(self._starting.discard)
+
+    async def _offer(self, new: Reader) -> None:
+        # One that dies at its start is lent too, so that a request fails instead of waiting.
+        with suppress(EOFError, OSError):
+            await new.answer()
+        self._idle.put_nowait(new)
+
+    @asynccontextmanager
+    async def lent(self) -> AsyncIterator[Reader]:
+        """A reader that is left by an exception may be anywhere in its work, and is ended."""
+        while True:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(PATIENCE):
+                    taken = await self._idle.get()
+                break
+            self.start_one()
+        try:
+            yield taken
+        except BaseException:
+            self._all.discard(taken)
+            taken.end()
+            if not self._all:
+                self.start_one()
+            raise
+        self._idle.put_nowait(taken)
+
+    def close(self) -> None:
+        for task in self._starting:
+            task.cancel()
+        for each in self._all:
+            each.process.kill()
