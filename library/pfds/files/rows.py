@@ -50,7 +50,7 @@ def read(sheet: Sheet, hints: Hints) -> Table:
                 found=full,
                 expected=width,
             )
-    if len(sheet) == header or width < 1 or not _begins_a_table(sheet, header + notes):
+    if len(sheet) == header or width < 1 or not _begins_a_table(sheet, header + notes, left):
         raise mismatch("no_table.rows")
     # R leaves its row names without a name in the header.
     names = [""] * (width - sheet.outline[0][0]) + sheet.cells(0)[:width] if header else None
@@ -69,7 +69,7 @@ def read(sheet: Sheet, hints: Hints) -> Table:
 
 def _notes(sheet: Sheet, left: int, width: int) -> int:
     """How many lines below the header have words, such as units or dates, where the others have
-    numbers. One word alone may be a slip, unless its line has no label."""
+    numbers. With fewer than two words a line is an object, unless it lacks a label."""
     below = [sheet.cells(k)[:2000] for k in sheet.sample(20) if k]
     numeric = [
         k
@@ -80,7 +80,8 @@ def _notes(sheet: Sheet, left: int, width: int) -> int:
         row = sheet.cells(count + 1)
         cells = [row[k] for k in numeric if k < len(row)]
         words = sum(not is_gap(cell) for cell in cells)
-        if any(map(is_number, cells)) or words < 1 + bool(row[0] and not _UNITS.fullmatch(row[0])):
+        unlabelled = left and (not any(row[:left]) or _UNITS.fullmatch(row[0]))
+        if any(map(is_number, cells)) or not (words > 1 or (unlabelled and cells)):
             return count
     return 0
 
@@ -93,9 +94,14 @@ def _without_notes(sheet: Sheet, count: int) -> Sheet:
     return replace(sheet, lines=lines[:1] + lines[rest], line_numbers=places[:1] + places[rest])
 
 
-def _begins_a_table(sheet: Sheet, top: int) -> bool:
-    """The first row has numbers, unless the table is all words."""
-    if sheet.has_values(top) or any(map(is_gap, filter(None, sheet.cells(top)))):
+def _begins_a_table(sheet: Sheet, top: int, left: int) -> bool:
+    """The first row has numbers or empty cells, unless the table is all words."""
+    # Below a whole header, one word is a slip for its column to name.
+    words = sum(not is_gap(cell) for cell in sheet.cells(top)[left:])
+    nearly = (
+        sheet.delimiter and top and left and words <= (sheet.outline[0][1] == sheet.outline[top][0])
+    )
+    if sheet.has_values(top) or nearly or any(map(is_gap, filter(None, sheet.cells(top)))):
         return True
     alike = sheet.delimiter is not None and sheet.outline[top][1] > 1
     return alike and 2 * sum(map(sheet.has_values, sheet.sample())) < len(sheet.sample())

@@ -182,3 +182,10 @@ def test_a_pattern_makes_every_entry_an_edge_of_length_one():
     steps = squareform(np.abs((np.arange(6)[:, None] - np.arange(6) + 3) % 6 - 3))
     for matrix in (ring + ring.T + 4 * np.eye(6), csr_array(ring), np.triu(ring + ring.T)):
         assert read(dissimilarities=matrix, conversion="pattern").problem.delta.tolist() == [*steps]
+
+
+def test_the_first_objects_only_number_may_be_empty():
+    found = attributes(read(features=COUNTS, attributes=csv(SITES.assign(depth=DEPTHS[1:]))))
+    assert found["depth"] == [None, *DEPTHS[1:]]
+    with pytest.raises(pfds.InputError, match="cell 3 is '4.l'"):
+        read(features=COUNTS, attributes=csv(SITES.assign(depth=["4.l", *DEPTHS[1:]])))

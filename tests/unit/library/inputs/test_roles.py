@@ -173,7 +173,8 @@ def test_jaccard_of_counts_says_that_it_took_presence():
 
 
 @pytest.mark.parametrize(
-    "note", ["Date," + ",".join(f"2030-05-{d:02}" for d in range(1, 8)), ",m,m,cm,,-,kg,m"]
+    "note",
+    ["Date," + ",".join(f"2030-05-{d:02}" for d in range(1, 8)), ",m,m,cm,,-,kg,m", ",-" * 7],
 )
 def test_a_line_of_dates_or_units_under_the_header_is_left_out(note):
     head, *lines = csv(COUNTS).decode().splitlines()
