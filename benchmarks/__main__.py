@@ -6,7 +6,7 @@ from importlib import import_module
 NAMES = (
     *("schedule", "quality", "unseen", "speed", "middle", "kernel", "scale", "large", "few"),
     *("graphs", "ordinal", "models", "reading", "plots", "analyses", "latency", "load"),
-    *("faults", "chance", "page", "moves", "work"),
+    *("faults", "chance", "calibration", "designs", "page", "moves", "work"),
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

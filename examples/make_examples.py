@@ -87,6 +87,24 @@ def write_table(name: str, header: list[str], labels: list[str], rows: np.ndarra
     (HERE / f"{name}.csv").write_text(text, encoding="utf-8")
 
 
+def grazing() -> None:
+    """Simulated counts in twelve plots over three years. The grazed drift from the fenced."""
+    random = np.random.default_rng(2)
+    plants = [
+        *("Agrostis", "Anthoxanthum", "Betula", "Calluna", "Deschampsia", "Erica", "Festuca"),
+        *("Galium", "Molinia", "Nardus", "Potentilla", "Rumex", "Sorbus", "Vaccinium"),
+    ]
+    plot, year = np.divmod(np.arange(36), 3)
+    grazed, (usual, response, trend) = plot % 2, random.normal(size=(3, len(plants)))
+    logs = 2.3 + 0.5 * usual + random.normal(0, 0.3, (12, len(plants)))[plot]
+    logs += 0.25 * np.outer(grazed * (year + 0.5), response) + 0.1 * np.outer(year, trend)
+    labels = [f"P{p + 1:02}-{y + 1}" for p, y in zip(plot, year, strict=True)]
+    write_table("grazing", ["visit", *plants], labels, random.poisson(np.exp(logs)))
+    facts = [[f"P{p + 1:02}" for p in plot], np.array(["fenced", "grazed"])[grazed]]
+    facts.append([f"year {y + 1}" for y in year])
+    write_table("grazing_visits", ["visit", "plot", "grazing", "year"], labels, np.transpose(facts))
+
+
 def tasting() -> None:
     """Simulated judgements of drinks that differ in sweetness and acidity."""
     random = np.random.default_rng(7)
@@ -115,6 +133,7 @@ def sensors() -> None:
 
 if __name__ == "__main__":
     meadows()
+    grazing()
     tasting()
     sensors()
     write("parties", parties())

@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 
 from pfds.notices.text import counted, listed
+from pfds.reporting.interpretation import shuffling
 from pfds.results import Result
+from pfds.schema.result import Residual, TermRow
+from pfds_solver.problem import Shuffled
 
 
 def analyses(result: Result) -> Iterator[str]:
@@ -25,6 +28,7 @@ def analyses(result: Result) -> Iterator[str]:
         if test := attribute.permanova:
             line += f" {_figure(test.f):>12} {test.r_squared:6.3f} {_figure(test.p_value):>7}"
         yield line + f"  (n = {attribute.count:,})" * (attribute.count < len(result.labels))
+    yield from _design(result)
     if result.sources:
         yield from ("", f"{'source':24} {'Stress-1':>8}  weights")
     for source in result.sources:
@@ -42,6 +46,28 @@ def analyses(result: Result) -> Iterator[str]:
         ]
         count = counted(found.replicates, "replicate")
         yield from ("", f"{found.method.capitalize()}, {count}: {', '.join(figures)}")
+
+
+def _design(result: Result) -> Iterator[str]:
+    strata = result.options.strata
+    if any(attribute.p_value for attribute in result.attributes) and strata is not None:
+        for way in Shuffled.WITHIN_STRATA, Shuffled.WHOLE_STRATA:
+            if names := [a.name for a in result.attributes if a.p_value and a.shuffled is way]:
+                yield f"{listed(names)}: {shuffling(way, strata)}."
+    if (design := result.design) is None:
+        return
+    kind = result.options.term_tests
+    yield from ("", f"PERMANOVA of {design.count:,} objects, with {kind} tests:")
+    yield f"{'term':24} {'df':>4} {'sum of squares':>15} {'R²':>6} {'F':>8} {'p':>7}"
+    for row in design.rows:
+        test = f"{_figure(row.f):>8} {_figure(row.p_value):>7}"
+        how = f"  {shuffling(row.shuffled, strata)}" if row.p_value else ""
+        yield f"{_sums(row.term, row)} {test}{how}"
+    yield _sums("residual", design.residual)
+
+
+def _sums(name: str, row: TermRow | Residual) -> str:
+    return f"{name[:24]:24} {row.df:4d} {_figure(row.sum_of_squares):>15} {row.r_squared:6.3f}"
 
 
 def _figure(value: float | None) -> str:

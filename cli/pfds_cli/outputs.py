@@ -1,5 +1,6 @@
 """The files that the command writes. Their paths are checked before any computing."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -14,12 +15,17 @@ from pfds.results.csv_text import configuration_csv, table_csv
 from pfds_cli import plot_flags
 
 Writer = Callable[[Result, Path], Any]
+_TABLE = re.compile(
+    r"((?P<table>objects|pairs|tests)|(?P<map>rival|dimensions):(?P<number>[0-9]{1,9}))=(?P<path>.+)"
+)
 Output = Annotated[
     list[Path] | None,
     Option(
         "--output",
         "-o",
-        help="Write the map (.csv), the result (.json), or all for pfds.load (.npz).",
+        metavar="[TABLE=]FILE",
+        help="Write the map (.csv), the result (.json), or all for pfds.load (.npz). With a TABLE, "
+        "write that as CSV: objects, pairs, tests, rival:K or dimensions:K.",
     ),
 ]
 TableFile = Annotated[Path | None, Option(help="Write the stress and penalty table (.csv).")]
@@ -45,6 +51,10 @@ class Outputs:
         self.wanted: list[tuple[Path, Writer]] = [(table, _table)] if table else []
         for path in outputs:
             writers: dict[str, Writer] = {".csv": _map, ".json": _result, ".npz": Result.save}
+            if named := _TABLE.fullmatch(str(path)):
+                which = {named["map"]: int(named["number"])} if named["map"] else {}
+                export = partial(Result.to_csv, table=named["table"] or "objects", **which)  # type: ignore[arg-type]
+                path, writers = Path(named["path"]), {".csv": export}
             if path.suffix.lower() not in writers:
                 raise refusal("cannot_write.format", name=path.name)
             self.wanted.append((path, writers[path.suffix.lower()]))

@@ -17,7 +17,8 @@ FLAGS = {name: f"--{name}" for name in Parameters.model_fields}
 # --labels and --features say what the input is.
 FLAGS |= {"labels": "--plot-labels", "features": "--plot-features"}
 _METAVARS = {
-    "axes": "A,B", "color": "NAME", "ellipses": "sd|se|hull", "vectors": "true|A,B,...",
+    "axes": "A,B", "color": "NAME", "shape": "NAME", "ellipses": "sd|se|hull",
+    "vectors": "true|A,B,...",
     "features": "true|COUNT|A,B,...", "labels": "true|false", "title": "TEXT", "width": "INCHES",
     "groups": "A,B,...", "xlim": "LOW,HIGH", "ylim": "LOW,HIGH", "view": "AZIMUTH,ELEVATION",
 }  # fmt: skip

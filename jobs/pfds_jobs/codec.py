@@ -13,6 +13,7 @@ from collections.abc import Callable
 from dataclasses import fields, is_dataclass, replace
 from enum import Enum
 from functools import lru_cache
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -27,12 +28,14 @@ from pfds.inputs.submission import Submission
 from pfds.notices import Notice
 from pfds.options import Layout, Options
 from pfds.options.job import EARLY_OPTIONS
+from pfds.reporting.pairs import KnownPairs
 from pfds.reporting.report import Details, Everyone
 from pfds_jobs import migrations
 from pfds_jobs.migrations import CHECKPOINT_FORMAT, FORMAT
 from pfds_solver.analysis import whole_run  # noqa: F401  (loads every stage, so that all are tagged)
 from pfds_solver.arrays import TAGGED, Floats
 from pfds_solver.engine import Run
+from pfds_solver.problem import Rows
 from pfds_solver.stage import Task
 from pfds_solver.trajectory import Trajectory
 
@@ -141,13 +144,9 @@ Fetch = Callable[[int], bytes]
 class StoredRows:
     """A table that stays in Redis. Only the chunks that were last needed are held."""
 
-    def __init__(self, fetch: Fetch, dtype: np.dtype[Any], length: int, width: int) -> None:
-        self._fetch, self._dtype, self._length, self._width = (
-            lru_cache(2)(fetch),
-            dtype,
-            length,
-            width,
-        )
+    def __init__(self, fetch: Fetch, dtype: np.dtype[Any], length: int, *row: int) -> None:
+        self._fetch, self._dtype, self._length = lru_cache(2)(fetch), dtype, length
+        self._row, self._width = row, prod(row)
 
     def __len__(self) -> int:
         return self._length
@@ -160,7 +159,7 @@ class StoredRows:
         parts = (
             memoryview(self._fetch(k))[max(start - k * CHUNK, 0) : stop - k * CHUNK] for k in chunks
         )
-        return np.frombuffer(b"".join(parts), self._dtype).reshape(-1, self._width)
+        return np.frombuffer(b"".join(parts), self._dtype).reshape(-1, *self._row)
 
 
 def _parsed(text: bytearray) -> Any:
@@ -203,6 +202,40 @@ def decode(data: Bytes, formats: range = range(1, FORMAT + 1), fetch: Fetch | No
         return item
 
     return build(head["value"])
+
+
+def encode_disparities(pairs: KnownPairs) -> list[Bytes]:
+    fitted = pairs.disparities
+    raw = memoryview(b"" if fitted is None else np.ascontiguousarray(fitted[:], "<f8").data).cast(
+        "B"
+    )
+    return [raw[k : k + CHUNK] for k in range(0, len(raw), CHUNK)]
+
+
+def known_pairs(fetch: Fetch, of_disparities: Fetch | None) -> KnownPairs:
+    """Those of a stored submission, of which only the description is read at once."""
+    data = bytearray(fetch(0))
+    end = 8 + int.from_bytes(data[4:8], "little")
+    for number in range(1, -(-end // CHUNK)):
+        data += fetch(number)
+    described = _parsed(data[8:end])["value"]["fields"]["problem"]["fields"]
+    arrays = [item for item in described.values() if isinstance(item, dict) and "array" in item]
+    # The problem comes first in a record. Each array begins a chunk, and so does any padding.
+    first, parts = -(-end // CHUNK), dict[int, Rows]()
+    for item in sorted(arrays, key=lambda item: item["at"]):
+        dtype, count = np.dtype(item["array"]), prod(item["shape"])
+        if len(data) > end:  # a small record is one chunk
+            parts[item["at"]] = np.frombuffer(data, dtype, count, end + item["at"])
+        else:
+            parts[item["at"]] = StoredRows(lambda k, a=first: fetch(a + k), dtype, count)  # type: ignore[misc]
+        first += -(-count * dtype.itemsize // CHUNK) + bool(count * dtype.itemsize % 64)
+    delta, weights, ends = (
+        parts[item["at"]] if (item := described.get(name)) else None
+        for name in ("delta", "weights", "ends")
+    )
+    assert delta is not None
+    fitted = of_disparities and StoredRows(of_disparities, np.dtype("<f8"), len(delta))
+    return KnownPairs(delta, weights, ends, fitted)
 
 
 def encode_state(state: Run | Task) -> list[Bytes]:

@@ -49,7 +49,8 @@ def solve_fields(fields: Mapping[str, Any], on_progress: OnProgress | None = Non
                 raise JobError(notice("no_result.local", reason=error)) from error
             if on_progress is not None:
                 on_progress(progress(run, model).after(monotonic() - began))
-        document, details = report(submission, model, run.found)
+        document, details, pairs = report(submission, model, run.found)
     return Result.of(
-        Outcome(document, submission.options, details, run.found.trajectory), Origin.of(fields)
+        Outcome(document, submission.options, details, run.found.trajectory, pairs),
+        Origin.of(fields),
     )

@@ -37,7 +37,10 @@ def document(app: FastAPI) -> dict[str, Any]:
         spec["servers"] = [{"url": root}]
     spec["components"]["schemas"] = dict(sorted(schemas.items()))
     for name, optional in (
-        ("Result", PER_OBJECT),
+        ("Result", {*PER_OBJECT, "design"}),
+        ("Attribute", {"shuffled", "dispersion", "pairwise"}),
+        ("Group", {"mean_distance"}),
+        ("StabilityReport", {"shuffled", "rearranged_by"}),
         ("Inspection", {"sheets"}),
         ("SearchSummary", {"starts"}),
         ("Configuration", {"stress", "stress_1", "partial"}),

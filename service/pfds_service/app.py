@@ -23,7 +23,16 @@ from pfds_jobs.sweeper import Sweeper
 from pfds_service import api_schema, problems, spool
 from pfds_service.context import Context
 from pfds_service.methods import HeadAsGet, route_path
-from pfds_service.routes import bundle, events, inspections, jobs, operations, outputs, plots
+from pfds_service.routes import (
+    bundle,
+    events,
+    exports,
+    inspections,
+    jobs,
+    operations,
+    outputs,
+    plots,
+)
 
 PAGE = Path(__file__).parent / "page"
 DESCRIPTION = """\
@@ -47,7 +56,7 @@ def create_app(settings: Settings) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.context = Context(settings)
-    for module in (jobs, inspections, events, outputs, plots, operations, bundle):
+    for module in (jobs, inspections, events, outputs, exports, plots, operations, bundle):
         app.include_router(module.router)
     app.add_api_route("/", lambda: FileResponse(PAGE / "index.html"), include_in_schema=False)
     app.mount("/page", StaticFiles(directory=PAGE))

@@ -8,7 +8,7 @@ PARTS = {
         part: f"/{part}"
         for part in (
             *("cancel", "finish", "configuration", "trajectory", "events", "placements"),
-            *("point_stress", "attributes", "rivals", "archive"),
+            *("point_stress", "attributes", "rivals", "archive", "pairs", "objects", "tests"),
         )
     },
     "configurations": "/trajectory/configurations",

@@ -106,6 +106,33 @@ class AttributeValues(Record):
     attributes: dict[str, list[float | str | None]]
 
 
+class PairRow(Record):
+    label_1: str
+    label_2: str
+    dissimilarity: float
+    """As it was mapped: after any metric, conversion and power."""
+    weight: float
+    disparity: float | None
+    """What the distance should be. Null for several sources, each of which has its own."""
+    distance: float
+    residual: float | None
+    """The disparity less the distance."""
+
+
+class Pairs(Record):
+    pairs: list[PairRow]
+
+
+class Objects(Record):
+    objects: list[dict[str, float | str | None]]
+    """Each has label, dimension_1, dimension_2, ..., point_stress, and the attributes by name."""
+
+
+class Tests(Record):
+    tests: list[dict[str, float | str | None]]
+    """The `test` of each is term, residual, map, permanova, dispersion or pairwise."""
+
+
 class TableDocument(Record):
     rows: list[Row]
 

@@ -4,6 +4,7 @@ A constant of one method stands beside that method.
 """
 
 from dataclasses import replace
+from math import prod
 
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
@@ -34,6 +35,10 @@ PERMUTATIONS = (999, 499, 199, 99)
 PERMUTATION_CELLS = 15_000_000_000
 """The default is the most of those for which PERMANOVA visits no more pairs, times groups, than
 this: about a second. Past twenty times as many there are none."""
+QUICK = 0.25
+"""The effort of a quick search."""
+PAIRWISE_AT_MOST = 12
+"""Groups, of which each two are compared."""
 LINK_WEIGHT = 1e-12
 """The weight of a pair that only tells the solver that two fixed points belong to one map."""
 
@@ -82,9 +87,22 @@ def shuffle_cells(problem: Problem) -> int:
     return problem.objects * (partners * int(groups.sum()) + 200 * len(groups))
 
 
+def model_columns(problem: Problem) -> int:
+    """At most how many degrees of freedom the design's terms take."""
+    if problem.design is None or (groups := problem.group_counts) is None:
+        return 0
+    cells = (prod(np.maximum(groups[term], 1).tolist()) for term in problem.design.terms)
+    return min(sum(cells), problem.n)
+
+
 def for_replicates(options: SolverOptions) -> SolverOptions:
     """The options of a resampled fit. Hundreds are run, so each gets the trajectory alone."""
     return replace(for_scree(options, options.dimensions), search_rounds=0, certify=False)
+
+
+def for_rearranging(options: SolverOptions) -> SolverOptions:
+    """The options of the search without one object, which is a quick one."""
+    return replace(for_replicates(options), search_rounds=None, effort=QUICK)
 
 
 def for_scree(options: SolverOptions, dimensions: int) -> SolverOptions:

@@ -49,6 +49,14 @@ class Stability(StrEnum):
     PERMUTATION = "permutation"
 
 
+class Shuffled(StrEnum):
+    """Which objects change places in a permutation test."""
+
+    FREELY = "freely"
+    WITHIN_STRATA = "within_strata"
+    WHOLE_STRATA = "whole_strata"
+
+
 class Rows(Protocol):
     """A table that may be elsewhere, and is only read a stretch at a time."""
 
@@ -102,6 +110,19 @@ class Sources:
     weights: Floats
 
 
+@tagged("design")
+@dataclass(frozen=True)
+class Design:
+    """How the study was laid out, and what is to be tested together."""
+
+    terms: list[list[int]] = field(default_factory=list)
+    """Each is the attributes, by number, of which it is the interaction."""
+    marginal: bool = False
+    """Whether a term is tested after all the others, and not only after those before it."""
+    strata: Integers | None = None
+    """Each object's, from 0; −1 where it is unknown."""
+
+
 @tagged("Problem")
 @dataclass(frozen=True)
 class Problem:
@@ -130,6 +151,11 @@ class Problem:
     """`delta` and `weights` are then their means."""
     row_count: int | None = None
     """Of preferences: the first so many objects are rows, and each listed pair has one of them."""
+    design: Design | None = None
+
+    @property
+    def strata(self) -> Integers | None:
+        return None if self.design is None else self.design.strata
 
     @property
     def is_one_free_map(self) -> bool:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import ClassVar, Generic, TypeVar
 
-from pfds_solver.arrays import Floats, tagged
+from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.models.one_map import Model
 from pfds_solver.search.population import Minimum, Tally
 from pfds_solver.trajectory import Trajectory
@@ -34,6 +34,20 @@ class Phase(StrEnum):
     SCREE = "scree"
     STABILITY = "stability"
     DONE = "done"
+
+
+@tagged("group_sums")
+@dataclass(frozen=True)
+class GroupSums:
+    """The sums of squares of a categorical attribute, in the solver's units."""
+
+    total: float
+    within: Floats
+    """Of each group."""
+    between: Floats | None
+    """Σ δ² from each group to each, if there are few enough for pairwise tests."""
+    to_centroid: Floats
+    """The distance of each object that has a group."""
 
 
 @tagged("findings")
@@ -67,14 +81,21 @@ class Findings:
     """In a large problem: the core's disparities, as a table."""
     everyone: Floats | None = None
     """In a large problem: each object's coordinates, and then its mean squared residual."""
-    attribute_tests: Floats | None = None
-    """For each attribute: the permutations run; how many fitted the map as well; and PERMANOVA's
-    within and total sums of squares, and how many permutations had no more within."""
+    group_sums: list[GroupSums | None] = field(default_factory=list)
+    map_tests: Integers | None = None
+    """For each attribute, the tallies of its fit to the map and of its dispersion. A tally is the
+    number of shuffles, and of those that were as extreme as the data."""
+    group_tests: Integers | None = None
+    """A tally for each question that takes passes over the pairs."""
     scree: Floats | None = None
     """Rows of dimensions, stress and Stress-1."""
+    scree_maps: list[Floats] = field(default_factory=list)
+    """For each row, as users see them."""
     replicates: list[Floats] = field(default_factory=list)
     """What the resampling method keeps of those that have been fitted."""
     replicates_run: int = 0
+    rearranging: list[int] | None = None
+    """The objects without which another arrangement is better, once all have been tried."""
     map_is_final: bool = False
     """Whether time, if it ran out, did so only in the analyses."""
 

@@ -112,10 +112,12 @@ class TimeSlice:
             self._insist(lambda: save("spread", tasks))
             return
         with self.heartbeat.computing():
-            result, details = report(submission, model, run.found)
+            result, details, pairs = report(submission, model, run.found)
         self.slot.models.forget(lease.job_id)
         now = progress(run, model)
-        if self._insist(lambda: store.succeed(lease, result, details, run.found.trajectory, now)):
+        if self._insist(
+            lambda: store.succeed(lease, result, details, run.found.trajectory, now, pairs)
+        ):
             log.info("job succeeded", extra={**self.facts, "seconds": round(run.seconds, 3)})
 
     def _task(self, model: Model, task: Task | None) -> None:

@@ -4,7 +4,8 @@ import hashlib
 import secrets
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -208,6 +209,22 @@ class JobStore:
             codec.decode(details),
             codec.decode_trajectory(*trajectory) if with_trajectory else Trajectory(),
         )
+
+    def with_pairs(self, job_id: str, outcome: Outcome) -> Outcome:
+        """A job's outcome with its pairs, which stay in Redis until each part is wanted."""
+        redis, key = self.connection.redis, self.connection.keys.of_job(job_id, "input")
+
+        def fetch(number: int, prefix: str = "") -> bytes:
+            with self.connection.reaching():
+                if (chunk := redis.hget(key, f"{prefix}{number}")) is None:
+                    raise UnknownJobError(notice("unknown_job"))
+            return bytes(chunk)
+
+        if not outcome.details.has_pairs:
+            return outcome
+        with self.connection.reaching():
+            fitted = partial(fetch, prefix="d") if redis.hexists(key, "d0") else None
+        return replace(outcome, pairs=codec.known_pairs(fetch, fitted))
 
     def map_so_far(self, owner: str, job_id: str) -> MapSoFar:
         """That of the last checkpoint; once the job has succeeded, its result's."""

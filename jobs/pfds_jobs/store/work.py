@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pfds.inputs.submission import Submission
+from pfds.reporting.pairs import KnownPairs
 from pfds.reporting.report import Details
 from pfds.schema.job import Failure, MapSoFar, Progress
 from pfds.schema.result import PER_OBJECT, ResultDocument
@@ -203,12 +204,14 @@ class WorkStore:
         details: Details,
         trajectory: Trajectory,
         progress: Progress,
+        pairs: KnownPairs | None = None,
     ) -> bool:
         left_out = PER_OBJECT if details.everyone else None
         outcome = result.model_dump_json(exclude=left_out), b"".join(codec.encode(details))
         news = *self._news(lease, trajectory, progress), repr(result.stress_1), result.search.rounds
+        kept = (1, *codec.encode_disparities(pairs)) if pairs else ()
         return bool(
-            self.connection.run("end", lease.unit, lease.token, "succeeded", *outcome, *news)
+            self.connection.run("end", lease.unit, lease.token, "succeeded", *outcome, *news, *kept)
         )
 
     def fail(self, lease: Lease, failure: Failure) -> bool:

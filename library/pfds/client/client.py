@@ -4,8 +4,9 @@ import builtins
 import random
 import secrets
 import ssl
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from io import BytesIO
 from json import JSONDecodeError
 from time import monotonic, sleep
@@ -13,6 +14,7 @@ from typing import Any, Self, Unpack
 from urllib.parse import quote
 
 import httpx
+import numpy as np
 from pydantic import ValidationError
 
 from pfds import errors
@@ -22,11 +24,13 @@ from pfds.notices import notice
 from pfds.options.arguments import Arguments
 from pfds.options.signatures import with_options
 from pfds.reporting.outcome import from_archive
+from pfds.reporting.pairs import BLOCK, WIDTH
 from pfds.results import Job, Result
 from pfds.results.frames import Origin
 from pfds.results.progress import OnProgress, progress_bar
 from pfds.schema.inspection import Inspection
 from pfds.schema.job import MapSoFar
+from pfds_solver.arrays import Floats
 
 REMEMBERED = 200
 """The results of so many latest jobs get the index of their data frame."""
@@ -50,6 +54,7 @@ class Client:
         if not url.startswith(("http://", "https://")):
             raise refusal("invalid_value.url")
         self.url, self.retry_seconds = url.rstrip("/"), retry_seconds
+        self._api_key = api_key
         self._origins: dict[str, Origin] = {}
         self._http = httpx.Client(
             base_url=self.url,
@@ -119,7 +124,10 @@ class Client:
                 raise JobError(notice("no_result.cancelled", id=job.id))
             raise JobError(notice("no_result.failed", id=job.id, reason=job.error.detail))
         outcome = from_archive(self._ask("GET", f"{_path(job)}/archive").content)[0]
-        return Result.of(outcome, self._origins.get(job.id))
+        result = Result.of(outcome, self._origins.get(job.id))
+        if outcome.details.has_pairs and outcome.pairs is None:
+            result._fetch_pairs = partial(_pair_blocks, self.url, self._api_key, job.id)
+        return result
 
     def list(
         self, *, name: str | None = None, status: str | None = None, limit: int | None = None
@@ -222,6 +230,23 @@ class Client:
 
 
 _GONE = ("DELETE", 404)
+
+
+def _pair_blocks(url: str, api_key: str | None, job_id: str) -> Iterator[Floats]:
+    """On a connection of its own, since a result outlives its client."""
+    path, form = f"{_path(job_id)}/pairs", {"format": "binary"}
+    try:
+        with (
+            Client(url, api_key) as client,
+            client._http.stream("GET", path, params=form) as answer,
+        ):
+            if not answer.is_success:
+                answer.read()
+                raise _error(answer)
+            for data in answer.iter_bytes(8 * WIDTH * BLOCK):
+                yield np.frombuffer(data, "<f8").reshape(-1, WIDTH)
+    except httpx.TransportError as cause:
+        raise UnavailableError(notice("unavailable.service", url=url, reason=cause)) from None
 
 
 def _files(fields: Mapping[str, Any]) -> list[tuple[str, tuple[str, BytesIO]]]:

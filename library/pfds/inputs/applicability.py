@@ -103,6 +103,7 @@ def idle(field: str, weighted: bool, tested: bool, options: Options) -> Iterator
         "ties": options.level is not Level.ORDINAL,
         "replicates": options.stability in (None, Stability.JACKKNIFE),
         "permutations": not tested,
+        "term_tests": options.terms is None,
         "effort": options.search_rounds is not None or not automatic,
         "tolerance": automatic,
         "max_iterations": automatic,

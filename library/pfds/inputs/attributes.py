@@ -20,7 +20,7 @@ from pfds.options import Options
 from pfds.tables.columns import find
 from pfds.tables.matrix import check_labels, numbered, respelled
 from pfds.tables.table import Table
-from pfds_solver.arrays import Floats, Integers
+from pfds_solver.arrays import Flags, Floats, Integers
 
 MOST_ATTRIBUTES = 200
 MOST_GROUPS = 200
@@ -151,9 +151,9 @@ def _possible_labels(table: Table) -> Iterator[tuple[int | None, list[str]]]:
 
 
 def coded(
-    columns: dict[str, Column], asked: set[str]
+    columns: dict[str, Column], asked: set[str], cases: Flags | None = None
 ) -> tuple[AttributeNames, Floats, Integers] | None:
-    """Those that can be tested. Of the others, the ones that were `asked` for are named."""
+    """Those that can be tested, on any `cases`. Others that were `asked` for are named."""
     names: list[str] = []
     groups, rows, unfit = [], [], []
     for name, column in columns.items():
@@ -161,7 +161,7 @@ def coded(
         if isinstance(column, list):
             codes = {group: float(k) for k, group in enumerate(found)}
             column = np.array([codes.get(cell, np.nan) for cell in column])
-        values = column[~np.isnan(column)]
+        values = column[~np.isnan(column) & (True if cases is None else cases)]
         varies = len(values) > 2 and np.ptp(values) > 0
         if (
             varies

@@ -1,4 +1,4 @@
-"""The features that a job keeps: for their scores, and to draw the bootstrap's columns from."""
+"""The features that a job keeps: for their scores, and to draw replicates from."""
 
 from dataclasses import dataclass, replace
 
@@ -11,6 +11,7 @@ from pfds.inputs.features.choosing import Features
 from pfds.inputs.features.standardizing import standardized, steps_for
 from pfds.inputs.pairs import Names
 from pfds.options import Options
+from pfds_solver.analysis.shuffles import within
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.problem import Problem, Stability
 
@@ -26,11 +27,11 @@ class FeatureTable:
     values: Floats
     """Standardized."""
     raw: Floats | None = None
-    """For a bootstrap: before standardizing."""
+    """For replicates: before standardizing."""
     categories: list[list[str]] | None = None
-    """For a bootstrap: the text columns that Gower's coefficient compares."""
+    """For replicates: the text columns that Gower's coefficient compares."""
     weights: Floats | None = None
-    """For a bootstrap: the user's own."""
+    """For replicates: the user's own."""
     objects: Integers | None = None
     """In a large problem: the sample that `values` are of."""
 
@@ -50,7 +51,7 @@ class FeatureTable:
             widest = np.argsort(-np.nanvar(values, axis=0), kind="stable")
             kept = np.sort(widest[: MOST_CELLS // len(values)])
             names, values = [names[k] for k in kept], values[:, kept]
-        if options.stability is not Stability.BOOTSTRAP:
+        if options.stability not in (Stability.BOOTSTRAP, Stability.PERMUTATION):
             return cls(names, np.array(values, order="C"))
         own = None if weights is None else weights.copy()
         return cls(
@@ -63,15 +64,26 @@ class FeatureTable:
 
     @np.errstate(all="ignore")
     def resample(
-        self, labels: list[str], options: Options, random: np.random.Generator
+        self,
+        labels: list[str],
+        options: Options,
+        strata: Integers | None,
+        random: np.random.Generator,
     ) -> Problem | None:
-        """Columns drawn with replacement, then treated as the table was. A pair that the draw
-        leaves without a dissimilarity is missing; None if that leaves nothing to map."""
+        """Columns drawn with replacement, or each shuffled, then treated as the table was. A pair
+        that is left without a dissimilarity is missing; None if that leaves nothing to map."""
         assert self.raw is not None and self.categories is not None
         numeric, width = self.raw.shape[1], self.raw.shape[1] + len(self.categories)
-        drawn = np.sort(random.integers(width, size=width))
-        values = self.raw[:, drawn[drawn < numeric]]
-        texts = {str(j): self.categories[k - numeric] for j, k in enumerate(drawn) if k >= numeric}
+        if options.stability is Stability.BOOTSTRAP:
+            drawn = np.sort(random.integers(width, size=width))
+            values = self.raw[:, drawn[drawn < numeric]]
+            columns = [self.categories[k - numeric] for k in drawn if k >= numeric]
+        else:
+            orders = within(np.zeros(len(labels), int) if strata is None else strata, random, width)
+            values = np.take_along_axis(self.raw, orders[:numeric].T, axis=0)
+            each = zip(self.categories, orders[numeric:], strict=True)
+            columns = [[cells[k] for k in order] for cells, order in each]
+        texts = {str(k): cells for k, cells in enumerate(columns)}
         # The community rule chose its steps by the whole table.
         same = options.model_copy(update={"standardize": steps_for(self.raw, options)})
         features = Features(values, [""] * values.shape[1], texts)

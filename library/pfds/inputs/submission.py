@@ -11,7 +11,7 @@ import orjson
 
 from pfds.errors import InputError, about, amended, refusal
 from pfds.files import Hints, read_rows
-from pfds.inputs import attributes, main_table, preferences, sources
+from pfds.inputs import attributes, design, main_table, preferences, sources
 from pfds.inputs.applicability import MAIN, idle, main_field, refuse_conflicts
 from pfds.inputs.attributes import AttributeNames
 from pfds.inputs.feature_table import FeatureTable
@@ -29,7 +29,7 @@ from pfds.notices import Notice, collecting, remedies
 from pfds.notices.collector import abridged
 from pfds.options import DATA, Conversion, Envelope, Layout, Options, options_in
 from pfds_solver import policy
-from pfds_solver.arrays import Floats, Integers
+from pfds_solver.arrays import Floats
 from pfds_solver.models.choice import model_of
 from pfds_solver.models.one_map import Model
 from pfds_solver.problem import Conditionality, Level, Problem, SolverOptions
@@ -69,8 +69,9 @@ class Submission:
         return Request(field, self.problem.fixed is not None, self.options)
 
     def model(self) -> Model:
-        table = self.features
-        resample = None if table is None else partial(table.resample, self.labels, self.options)
+        table, resample = self.features, None
+        if table is not None and table.raw is not None:
+            resample = partial(table.resample, self.labels, self.options, self.problem.strata)
         if self.problem.sources is not None:
             resample = partial(sources.resample, self.problem)
         return model_of(self.problem, self.solver_options, resample)
@@ -176,9 +177,9 @@ def _read(
         with about("initial"):
             initial = _initial(given["initial"], objects, options.dimensions, hints)
         problem = replace(problem, initial=initial)
-    coded = _attributes(given, field, main, options, hints)
-    named, rows, group_counts = coded or (None, None, None)
-    problem = replace(problem, attributes=rows, group_counts=group_counts)
+    columns, asked = _attributes(given, field, main, options, hints)
+    features = main.features.names if main.features else []
+    problem, named = design.with_attributes(problem, columns, asked, features, labels, options)
     _check_units(problem, options)
     layout = objects.matrix.layout.value if field == "dissimilarities" else field
     submission = Submission(
@@ -221,8 +222,11 @@ def _check_options(options: Options, limits: Limits) -> None:
 
 def _attributes(
     data: Mapping[str, Any], field: str, main: MainTable, options: Options, hints: Hints
-) -> tuple[AttributeNames, Floats, Integers] | None:
-    """Where both tables have a column of one name, that of `attributes` counts."""
+) -> tuple[dict[str, Column], set[str]]:
+    """The columns, and the names of those that were asked for.
+
+    Where both tables have a column of one name, that of `attributes` counts.
+    """
     texts = main.features.aside if main.features else {}
     sent: dict[str, Column] = {}
     given = data.get("attributes")
@@ -240,8 +244,7 @@ def _attributes(
         )
         raise refusal("no_such_attribute", way, at="/categorical", names=unknown)
     joined = sent | {name: cells for name, cells in texts.items() if name not in sent}
-    with about("attributes"):
-        return attributes.coded(joined, {*sent, *map(str, options.categorical or ())})
+    return joined, {*sent, *map(str, options.categorical or ())}
 
 
 def _initial(given: Any, objects: Objects, p: int, hints: Hints) -> Floats:

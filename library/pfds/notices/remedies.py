@@ -143,6 +143,7 @@ INTERVAL = _set("Fit the values up to a scale and a shift", level="interval")
 ORDINAL = _set("Fit only the order", level="ordinal")
 SPLINE = _set("Fit a smooth curve", level="spline")
 BY_ROW = _set("Compare values only within a row", conditionality="row")
+IDENTITY = _set("Give all sources one map", model="identity")
 AUTOMATIC = _set("Let pfds choose the schedule", lambdas=None)
 ONE_ROUND = _set("Search on from this map", search_rounds=1)
 NO_TIME_LIMIT = _set("Let it finish", time_limit=None)
@@ -175,6 +176,28 @@ def more_effort(old: float) -> Remedy | None:
 
 def more_iterations(old: int) -> Remedy:
     return _set("Allow ten times as many", max_iterations=min(10 * old, 10**9))
+
+
+# Designs
+
+SEQUENTIAL = _set("Test each term after those before it", term_tests=None)
+
+
+def strata(name: str) -> Remedy:
+    return _set(f"Shuffle with respect to {quoted(name)}", strata=name)
+
+
+def set_aside(name: str, excluded: Names, used: Names) -> Remedy | None:
+    label = f"Make {quoted(name)} an attribute"
+    return None if used else _adding(label, "exclude_columns", excluded, [name])
+
+
+def without_term(name: str, terms: Sequence[str]) -> Remedy:
+    return _set(f"Do without {quoted(name)}", terms=[t for t in terms if t != name] or None)
+
+
+def marginal(terms: Sequence[str]) -> Remedy:
+    return _set("Test each after the others", terms=list(terms), term_tests="marginal")
 
 
 # Plots

@@ -176,10 +176,16 @@ class Arguments(TypedDict, total=False):
     """Attributes, or columns of the features, whose numbers are only the names of groups."""
     permutations: int | None
     """For the attributes' p-values; 0 for none. Default: 999, and fewer in large problems."""
+    terms: str | Iterable[str] | None
+    """Attributes to test together by PERMANOVA. a:b is an interaction, and a*b all three terms."""
+    term_tests: Literal["sequential", "marginal"]
+    """Test each term after those before it, or after all the others."""
+    strata: str | None
+    """The attribute that names a subject, plot or block. Every p-value respects it."""
     scree: int | None
     """Also find the best map in each of 1 to this many dimensions."""
     stability: Literal["jackknife", "bootstrap", "permutation"] | None
-    """Refit without each object, on resampled features or sources, or on shuffled pairs."""
+    """Refit without each object, on resampled features or sources, or on shuffled data."""
     replicates: int
     """For the bootstrap and the permutation test."""
     name: str | None

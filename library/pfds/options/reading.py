@@ -77,12 +77,8 @@ Column = StrictStr | StrictInt
 
 
 LISTS = (
-    "columns",
-    "exclude_columns",
-    "exclude_objects",
-    "standardize",
-    "categorical",
-    "missing_values",
+    *("columns", "exclude_columns", "exclude_objects", "standardize", "categorical"),
+    *("missing_values", "terms"),
 )
 
 
@@ -165,7 +161,7 @@ class ReadingOptions(Strict):
         """Whether the features are compared as abundances, counts or presences."""
         return not _FOR_AMOUNTS.isdisjoint([self.metric, *(self.standardize or ())])
 
-    @field_validator(*LISTS, mode="before")
+    @field_validator(*LISTS, mode="before", check_fields=False)
     @classmethod
     def _listed(cls, value: Any, info: ValidationInfo) -> Any:
         """One item, a list, or text that is a JSON list or has commas between the items."""
@@ -176,7 +172,7 @@ class ReadingOptions(Strict):
             value = orjson.loads(value) if is_json else [part.strip() for part in value.split(",")]
         items = list(value) if isinstance(value, Iterable) else [value]
         items = [item.item() if isinstance(item, np.generic) else item for item in items]
-        if info.field_name == "missing_values":
+        if info.field_name in ("missing_values", "terms"):
             items = [str(item) if type(item) in (int, float) else item for item in items]
         if isinstance(value, Mapping) or any(type(item) not in (str, int) for item in items):
             kinds = (

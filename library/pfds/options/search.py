@@ -14,6 +14,7 @@ from pfds.errors import refusal
 from pfds.notices import remedies
 from pfds.options.validation import Strict
 from pfds_solver.arrays import Floats
+from pfds_solver.policy import QUICK
 
 
 class LambdaRange(Strict):
@@ -27,7 +28,7 @@ class LambdaRange(Strict):
 
 Lambda = Annotated[float, Field(ge=0, le=1e100, strict=True)]
 Multiple = Annotated[float, Field(gt=0)]
-EFFORTS = {"quick": 0.25, "standard": 1.0, "thorough": 10.0}
+EFFORTS = {"quick": QUICK, "standard": 1.0, "thorough": 10.0}
 
 
 class SearchOptions(Strict):

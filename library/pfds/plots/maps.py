@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba
 
-from pfds.plots import frames, labels, marks, overlays, regions
+from pfds.plots import captions, frames, labels, marks, overlays, regions
 from pfds.plots.canvas import INK, MUTED
 from pfds.plots.parameters import Parameters
 from pfds.plots.plate import Plate
@@ -57,6 +57,7 @@ class Map:
         more: Floats | None = None,
     ) -> None:
         self.plate, self.result, self.asked, self.scene = plate, outcome.result, asked, scene
+        self.options = outcome.options
         self.key = marks.Key(plate, scene)
         self.outlines = regions.of_groups(scene, asked.ellipses) if asked.ellipses else {}
         self.overlays = overlays.of(scene, asked)
@@ -126,8 +127,10 @@ class Map:
                 overlays.name(plate, self.placer, overlay, starts, ends, crowded)
         self.key.beneath()
         plate.notes[:0] = [
-            *self._groups_said(),
-            *overlays.described(scene, self.result, self.overlays),
+            *self._outlines_said(),
+            *captions.of_groups(scene, self.result, self.options, self.asked.groups is None),
+            *captions.of_vectors(scene, self.options),
+            *overlays.described(self.result, self.overlays),
         ]
 
     def _mark_special(self, chosen: Integers, wanted: bool | None) -> Integers:
@@ -203,21 +206,11 @@ class Map:
             if code >= 0 and self.placer.inside(centre[None])[0]:
                 self.placer.put(centre, name, max(6, self.plate.size - 1.5), 2, **style)
 
-    def _groups_said(self) -> list[str]:
-        grouping, kind, notes = self.scene.grouping, self.asked.ellipses, []
-        if grouping is None:
+    def _outlines_said(self) -> list[str]:
+        grouping, kind, q = self.scene.grouping, self.asked.ellipses, self.scene.points.shape[1]
+        if grouping is None or kind is None:
             return []
-        if kind is not None:
-            q = self.scene.points.shape[1]
-            notes.append(regions.MEANINGS[kind, q])
-            if len(self.outlines) < len(grouping.shown.keys() - {-1}):
-                notes.append(f"Groups of fewer than {regions.fewest(kind, q)} have none.")
-        if test := grouping.attribute.permanova:
-            whole = "" if self.asked.groups is None else " (all groups)"
-            f = "" if test.f is None else f"F\xa0=\xa0{test.f:,.2f}, "
-            name, fit = (
-                grouping.attribute.name,
-                overlays.fit(test, grouping.attribute.count, len(self.scene.names)),
-            )
-            notes.append(f"PERMANOVA of {labels.printable(name)}{whole}: {f}{fit}.")
+        notes = [regions.meaning(kind, q, self.options.strata is None)]
+        if len(self.outlines) < len(grouping.shown.keys() - {-1}):
+            notes.append(f"Groups of fewer than {regions.fewest(kind, q)} have none.")
         return notes

@@ -1,7 +1,8 @@
 """The objects' markers, and the key to them.
 
-Groups differ in shape as well as in colour. The colours are Okabe and Ito's for up to seven groups
-and Paul Tol's muted ones for more, both made for colour-blind readers; numbers get viridis.
+Groups differ in shape as well as in colour, unless a second factor has the shapes. The colours are
+Okabe and Ito's for up to seven groups and Paul Tol's muted ones for more, both made for
+colour-blind readers; numbers get viridis.
 """
 
 from typing import Any
@@ -70,7 +71,9 @@ class Key:
             self.title = grouping.attribute.name
             for code, name in grouping.shown.items():
                 color, shape = look(grouping, code)
-                symbol = handle(plate, MUTED if scene.shading else color, shape)
+                symbol = handle(
+                    plate, MUTED if scene.shading else color, "s" if scene.shapes else shape
+                )
                 self.entries.append((symbol, name if code >= 0 else _NO_VALUE))
         if shading := scene.shading:
             self.gaps = np.isnan(shading.values)
@@ -92,6 +95,10 @@ class Key:
         if self.entries:
             handles, names = zip(*self.entries, strict=True)
             self.plate.legend(handles, names, self.title)
+        if shapes := self.scene.shapes:
+            symbols = [handle(self.plate, MUTED, look(shapes, code)[1]) for code in shapes.shown]
+            words = [name if code >= 0 else _NO_VALUE for code, name in shapes.shown.items()]
+            self.plate.legend(symbols, words, shapes.attribute.name)
 
     def draw(self, axes: Axes, xy: Floats, n: int) -> None:
         scene, plate = self.scene, self.plate
@@ -100,6 +107,12 @@ class Key:
             # Small groups go on top of large ones, and all on top of objects without a value.
             codes = sorted(grouping.shown, key=lambda k: (k >= 0, -(grouping.codes == k).sum()))
             parts = [(grouping.codes == code, *look(grouping, code)) for code in codes]
+        if shapes := scene.shapes:
+            parts = [
+                (members & (shapes.codes == code), color, look(shapes, code)[1])
+                for members, color, _ in parts
+                for code in shapes.shown
+            ]
         if (lacking := self.gaps & scene.kept).any():
             dots(plate, axes, xy[lacking], n, "+", color=GREY)
         for members, color, shape in parts:

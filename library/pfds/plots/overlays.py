@@ -12,15 +12,13 @@ import numpy as np
 from matplotlib.patches import FancyArrowPatch
 
 from pfds.plots.canvas import INK, MUTED
-from pfds.plots.labels import BACKING, Placer, printable
+from pfds.plots.labels import BACKING, Placer
 from pfds.plots.marks import FEATURE, FEATURE_TEXT
 from pfds.plots.parameters import Parameters
 from pfds.plots.plate import Plate
 from pfds.plots.scene import Scene
-from pfds.schema.result import Attribute, FeatureScore, Permanova, ResultDocument
+from pfds.schema.result import Attribute, FeatureScore, ResultDocument
 from pfds_solver.arrays import Floats
-
-MOST_QUOTED = 8
 
 
 @dataclass(frozen=True)
@@ -102,14 +100,8 @@ def name(
         plate.notes.append(f"{placed} of {len(seen)} {overlay.noun}s labelled.")
 
 
-def described(scene: Scene, result: ResultDocument, found: list[Overlay]) -> list[str]:
+def described(result: ResultDocument, found: list[Overlay]) -> list[str]:
     notes = []
-    if scene.vectors:
-        fits = [
-            f"{printable(a.name)} ({fit(a, a.count, len(result.labels))})" for a in scene.vectors
-        ]
-        which = f": {', '.join(fits)}" if len(fits) <= MOST_QUOTED else ""
-        notes.append(f"Arrows are fitted vectors, scaled by √R²{which}.")
     for overlay in (overlay for overlay in found if overlay.noun == "feature"):
         count, total = len(overlay.names), len(result.feature_scores)
         which = "the features" if count == total else f"{count} of {total:,} features"
@@ -119,11 +111,3 @@ def described(scene: Scene, result: ResultDocument, found: list[Overlay]) -> lis
             else f"Crosses (+) are weighted averages of {which}."
         )
     return notes
-
-
-def fit(test: Attribute | Permanova, count: int, objects: int) -> str:
-    """With spaces at which a line does not break."""
-    figures = [f"R² = {test.r_squared:.2f}"]
-    figures += [f"p = {test.p_value:.2g}"] if test.p_value else []
-    figures += [f"n = {count:,}"] if count < objects else []
-    return ", ".join(figure.replace(" ", "\xa0") for figure in figures)

@@ -28,8 +28,10 @@ class Parameters(Strict):
     """The two dimensions to show, such as 1,3."""
     color: str | None = None
     """Colour the objects by this attribute, or by point_stress."""
+    shape: str | None = None
+    """Give the objects a shape for each group of this attribute, a second factor."""
     ellipses: Literal["sd", "se", "hull"] | None = None
-    """Outline each group: 95% of its members (sd), its centre's 95% region (se), or its hull."""
+    """Outline each group: its spread (sd), its centre's 95% confidence region (se), or its hull."""
     vectors: bool | list[str] = False
     """Arrows for numeric attributes: true for all, or their names."""
     features: bool | int | list[str] = False

@@ -1,24 +1,42 @@
 """Outlines of groups and of objects' uncertainty: ellipses and hulls, or intervals on a line.
 
-An ellipse is the 95% contour of a normal distribution, {x: (x − m)′ S⁻¹ (x − m) = χ²(0.95)}, as
-vegan's `ordiellipse` draws it with `conf = 0.95`. For `se`, S is the covariance over the count.
+An ellipse is {x: (x − m)′ S⁻¹ (x − m) = r²}. For a spread, r² is χ²(0.95), as vegan's `ordiellipse`
+has it with `conf = 0.95`; with few members, that covers far less than 95% of a population. For a
+centre, S is the covariance over the count, and r² is the 95% point of Hotelling's T².
 """
 
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
-from scipy.special import chdtri
+from scipy.special import chdtri, fdtri
 
 from pfds.plots.scene import Scene
 from pfds_solver.arrays import Floats
 
-MEANINGS = {
-    ("sd", 2): "Ellipses (SD) cover 95% of a group, if it is normally distributed.",
-    ("se", 2): "Ellipses (SE) are 95% confidence regions for the groups' centres.",
-    ("hull", 2): "Outlines are convex hulls, which cover all of a group.",
-    ("sd", 1): "Bars (SD) cover 95% of a group, if it is normally distributed.",
-    ("se", 1): "Bars (SE) are 95% confidence intervals for the groups' centres.",
-    ("hull", 1): "Bars cover all of a group.",
-}
+
+def meaning(kind: str, dimensions: int, independent: bool) -> str:
+    shapes, region = ("Ellipses", "regions") if dimensions == 2 else ("Bars", "intervals")
+    if kind == "hull":
+        hulls = "Outlines are convex hulls, which" if dimensions == 2 else shapes
+        return f"{hulls} cover all of a group."
+    if kind == "sd":
+        return f"{shapes} (SD) show each group's spread, out to {reach(dimensions)}."
+    if independent:
+        return f"{shapes} (SE) are 95% confidence {region} for the groups' centres."
+    return f"{shapes} (SE) ignore the strata, so they are not confidence {region}."
+
+
+def reach(dimensions: int) -> str:
+    """How far the ellipse of a spread extends."""
+    return f"{chdtri(dimensions, 0.05) ** 0.5:.2f} standard deviations"
+
+
+def of_centre(points: Floats) -> Floats:
+    """The outline of the 95% confidence region for the mean of independent, normal points."""
+    n, q = points.shape
+    t_squared = q * (n - 1) / (n - q) * fdtri(q, n - q, 0.95)
+    covariance = np.atleast_2d(np.cov(points.T)) / n * t_squared / chdtri(q, 0.05)
+    outline: Floats = ellipses(points.mean(axis=0)[None], covariance[None])[0]
+    return outline
 
 
 def ellipses(centres: Floats, covariances: Floats, corners: int = 96) -> Floats:
@@ -40,16 +58,17 @@ def of_groups(scene: Scene, kind: str) -> dict[int, Floats]:
         points = scene.points[scene.grouping.codes == code] / unit
         if code < 0 or len(points) < fewest(kind, points.shape[1]):
             continue
-        if kind == "hull":
-            outlines[code] = unit * _hull(points)
-        else:
-            covariance = np.atleast_2d(np.cov(points.T)) / (len(points) if kind == "se" else 1)
-            outlines[code] = unit * ellipses(points.mean(axis=0)[None], covariance[None])[0]
+        outlines[code] = unit * {"hull": _hull, "sd": _spread, "se": of_centre}[kind](points)
     return outlines
 
 
 def fewest(kind: str, dimensions: int) -> int:
     return 2 if kind == "hull" else dimensions + 1
+
+
+def _spread(points: Floats) -> Floats:
+    outline: Floats = ellipses(points.mean(axis=0)[None], np.atleast_2d(np.cov(points.T))[None])[0]
+    return outline
 
 
 def _hull(points: Floats) -> Floats:

@@ -14,7 +14,7 @@ from pfds.reporting.outcome import Outcome
 from pfds.schema.result import Attribute, FeatureScore, Group, ResultDocument
 from pfds_solver.arrays import Floats, Integers
 
-MOST_GROUPS = 60
+MOST_GROUPS, MOST_SHAPES = 60, 10
 ROLE = "role"
 """As a colour: rows against columns, or fixed points against the others. It is their default."""
 
@@ -50,6 +50,8 @@ class Scene:
     features: list[FeatureScore]
     origin: Floats
     """Where arrows begin: the map's centre, which is 0 unless points are fixed."""
+    shapes: Grouping | None = None
+    """A second factor, which then takes the markers' shapes from the first."""
 
     @classmethod
     def of(cls, outcome: Outcome, asked: Parameters) -> "Scene":
@@ -65,7 +67,16 @@ class Scene:
             vectors, features = [], []
         origin = x.mean(axis=0) @ matrix * bool(result.fixed)
         return cls(
-            matrix, x @ matrix, result.labels, kept, grouping, shading, vectors, features, origin
+            matrix,
+            x @ matrix,
+            result.labels,
+            kept,
+            grouping,
+            shading,
+            vectors,
+            features,
+            origin,
+            _shapes(outcome, asked),
         )
 
 
@@ -145,6 +156,22 @@ def _colouring(outcome: Outcome, asked: Parameters) -> tuple[Grouping | None, Sh
         return None, shading
     codes = np.nan_to_num(values[grouped.name], nan=-1).astype(np.int64)
     return Grouping(grouped, codes, _shown(grouped, bool(codes.min() < 0), asked)), shading
+
+
+def _shapes(outcome: Outcome, asked: Parameters) -> Grouping | None:
+    if asked.shape is None:
+        return None
+    factors = {a.name: k for k, a in enumerate(outcome.result.attributes) if a.groups}
+    _check("shape", [asked.shape], factors, "a categorical attribute")
+    assert outcome.details.attributes is not None
+    attribute = outcome.result.attributes[k := factors[asked.shape]]
+    if (count := len(attribute.groups or [])) > MOST_SHAPES:
+        way = remedies.without("shape")
+        raise refusal(
+            "invalid_plot.groups", way, at="/shape", most=MOST_SHAPES, name=asked.shape, count=count
+        )
+    codes = np.nan_to_num(outcome.details.attributes[k], nan=-1).astype(np.int64)
+    return Grouping(attribute, codes, _shown(attribute, bool(codes.min() < 0), Parameters()))
 
 
 def _roles(result: ResultDocument) -> list[str]:

@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pfds.errors import refusal
 from pfds.notices import remedies
+from pfds.notices.text import counted
 from pfds.plots import maps, marks, regions
 from pfds.plots.canvas import BLUE, MUTED, ORANGE
 from pfds.plots.labels import ALL_UP_TO
@@ -60,14 +61,18 @@ def _ellipses(outcome: Outcome, asked: Parameters, report: StabilityReport) -> P
     if n < scene.kept.sum():
         plate.notes.append(f"Ellipses are drawn for a random {n:,} objects, as more would blur.")
     panel.complete()
-    shape = "bar is a 95% interval" if panel.flat else "ellipse is a 95% region"
+    shape, reach = "bar" if panel.flat else "ellipse", regions.reach(scene.points.shape[1])
     figures = f"Stability {report.stability:.3f}"
     if report.cross_validity is not None:
         figures += f", cross-validity {report.cross_validity:.3f}"
+    if report.rearranged_by:
+        count = counted(len(report.rearranged_by), "object")
+        plate.notes.append(f"Without any one of {count}, another arrangement fits better.")
     plate.notes.insert(
         0,
-        f"Each object's {shape} for its place, from {report.replicates:,} {report.method} "
-        f"replicates. {figures}.",
+        f"Each object's {shape} shows the spread of its place, out to {reach}, from "
+        f"{report.replicates:,} {report.method} replicates; it is not a confidence region. "
+        f"{figures}.",
     )
     return plate
 
@@ -94,7 +99,8 @@ def _null(outcome: Outcome, asked: Parameters, report: StabilityReport) -> Plate
     # Bars stay wide enough to see when the observed value lies far from them all.
     step = max(np.ptp(null) / min(30, 2 * len(null) ** 0.5), span / 90)
     edges = null.min() + step * (np.arange(int(np.ptp(null) / step) + 3) - 0.5)
-    name = f"{len(null):,} fits to shuffled dissimilarities"
+    what = "columns" if report.shuffled == "columns" else "dissimilarities"
+    name = f"{len(null):,} fits to shuffled {what}"
     axes.hist(null, edges.tolist(), color=BLUE, ec="white", lw=0.3, label=name)
     axes.axvline(observed, color=ORANGE, lw=1.5, ls="--", label="Observed")
     axes.set(xlabel="Stress-1", ylabel="Replicates", xlim=(low - 0.06 * span, high + 0.06 * span))

@@ -49,9 +49,8 @@ def _of_stopping(model: Model, found: Findings, solution: Solution) -> None:
         way = remedies.more_iterations(options.max_iterations)
         warn("not_converged.schedule", way, field="max_iterations", count=count)
     if (exact := found.best_order_stress) is not None and solution.proof is None:
-        # At a minimum, Σ w d² is Σ w δ² times 1 − stress.
         ways = remedies.AUTOMATIC, remedies.ONE_ROUND
-        warn("better_order_exists", *ways, stress_1=sqrt(exact / (1 - exact)))
+        warn("better_order_exists", *ways, stress_1=sqrt(exact))
     if options.certify and model.p == 1 and exact is None and not (model.fitted or found.timed_out):
         warn("no_exact_order", field="certify", most=policy.EXACT_ORDER_AT_MOST)
 

@@ -10,7 +10,7 @@ import numpy as np
 from pfds.notices.text import counted
 from pfds.schema.result import ResultFields, SearchSummary
 from pfds_solver.models.one_map import Model
-from pfds_solver.problem import Level
+from pfds_solver.problem import Level, Shuffled
 
 SIZES = (5, 6, 8, 10, 14, 20, 30, 50, 100, 300)
 CHANCE = (
@@ -22,6 +22,8 @@ CHANCE = (
     (0.000, 0.000, 0.000, 0.003, 0.048, 0.083, 0.122, 0.155, 0.184, 0.206),
 )
 """A row for each number of dimensions, from `make benchmark ARGS=chance`."""
+SPREAD = 0.3
+"""About their standard deviation, times the number of objects."""
 
 
 def stated(result: ResultFields, digits: int) -> str:
@@ -39,7 +41,15 @@ def evidence(search: SearchSummary) -> str:
     return f"reached from {f'{search.times_best_found:,} of ' if search.starts else ''}{starts}"
 
 
-def interpretation(model: Model, stress_1: float) -> str:
+def shuffling(way: Shuffled | None, strata: str | None) -> str:
+    """A clause on how a test's objects were shuffled."""
+    if way is Shuffled.WHOLE_STRATA:
+        return f"shuffled between whole levels of {strata}"
+    return f"shuffled within each {strata}" if way is Shuffled.WITHIN_STRATA else "shuffled freely"
+
+
+def interpretation(model: Model, stress_1: float, computed: bool) -> str:
+    """`computed` says that the dissimilarities were made from features or from paths."""
     n, p, ordinal = model.problem.objects, model.p, model.options.level is Level.ORDINAL
     is_large = model.problem.large is not None
     figure = f"{'estimated at ' * is_large}{stress_1:.3f}"
@@ -48,6 +58,11 @@ def interpretation(model: Model, stress_1: float) -> str:
         return start
     if n < SIZES[0] or n <= 2 * p + 1:
         return f"{start} So few objects can fit well whatever their dissimilarities."
+    if computed:
+        return start + (not is_large) * (
+            " Computed dissimilarities have structure even if the data are noise, so the figure "
+            "alone is no test. For features, a permutation test would tell."
+        )
     if p > len(CHANCE) or not model.pairs.complete or model.pairs.weighted or _many_ties(model):
         return start + (not is_large) * (
             " What chance would give depends on these data's ties, weights and dimensions; "
@@ -55,9 +70,9 @@ def interpretation(model: Model, stress_1: float) -> str:
         )
     chance = float(np.interp(np.log(n), np.log(SIZES), CHANCE[p - 1]))
     about = "over" if n > SIZES[-1] else "about" if ordinal else "no less than about"
-    if stress_1 < 0.85 * chance:
+    if stress_1 < min(0.85 * chance, chance - 2 * SPREAD / n):
         verdict = "far better than" if stress_1 < 0.5 * chance else "better than"
-        verdict = f"so this fit is {verdict} chance"
+        verdict = f"so this fit is {verdict} chance; but any computed from a table would be too"
     elif ordinal:
         verdict = "so this map may show little more than chance"
     else:

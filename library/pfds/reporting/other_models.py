@@ -7,12 +7,14 @@ import numpy as np
 from pfds.inputs.submission import Submission
 from pfds.notices import remedies, warn
 from pfds_solver import policy
+from pfds_solver.analysis.axes import loose_axes
 from pfds_solver.analysis.fit import distinctness
 from pfds_solver.analysis.solution import Solution
 from pfds_solver.arrays import Integers
 from pfds_solver.models.one_map import Model
+from pfds_solver.models.sources import SourcesModel
 from pfds_solver.pairs.condensed import row_start
-from pfds_solver.problem import Problem
+from pfds_solver.problem import Problem, SourceModel
 
 INDISTINCT = 0.4
 """An unfolding with less distinctness is near to degenerate. Sound ones have 0.6 to 0.85."""
@@ -20,6 +22,8 @@ INDISTINCT = 0.4
 
 def findings(submission: Submission, model: Model, solution: Solution) -> dict[str, Any]:
     if submission.source_names is not None and solution.fit.by_source is not None:
+        if isinstance(model, SourcesModel) and model.options.model is SourceModel.INDSCAL:
+            _check_axes(model, solution)
         each = zip(
             submission.source_names, solution.fit.by_source, solution.transforms, strict=True
         )
@@ -44,6 +48,11 @@ def findings(submission: Submission, model: Model, solution: Solution) -> dict[s
     if not model.fitted:
         _check_places(model, solution)
     return {"fixed": [submission.labels[k] for k in np.flatnonzero(~model.movable)]}
+
+
+def _check_axes(model: SourcesModel, solution: Solution) -> None:
+    if loose := loose_axes(model, solution.configuration, solution.transforms):
+        warn("axes_not_fixed", remedies.IDENTITY, field="model", axes=[k + 1 for k in loose])
 
 
 def _check_places(model: Model, solution: Solution) -> None:

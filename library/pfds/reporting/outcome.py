@@ -6,8 +6,8 @@ It is also what `Result.save` writes, so every later release must read each form
 """
 
 import io
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -17,12 +17,16 @@ from pfds.errors import InputError, refusal
 from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.features.standardizing import FittedStep
 from pfds.options import Options
+from pfds.reporting.pairs import KnownPairs
 from pfds.reporting.report import Details, Everyone, per_object
 from pfds.schema.result import PER_OBJECT, ResultDocument
+from pfds_solver.arrays import Floats
 from pfds_solver.pairs.features import Metric
 from pfds_solver.trajectory import Trajectory
 
 FORMAT = 1
+MOST_PAIRS = 500_000
+"""An archive leaves out the table of pairs if it has more. A thousand objects have fewer."""
 
 
 @dataclass(frozen=True)
@@ -31,12 +35,13 @@ class Outcome:
     options: Options
     details: Details
     trajectory: Trajectory
+    pairs: KnownPairs | None = None
 
     def __post_init__(self) -> None:
         if (everyone := self.details.everyone) is not None:
             # The coordinates stay an array, which serves wherever the lists would.
-            fields = per_object(everyone.labels, everyone.configuration, everyone.point_stress)
-            object.__setattr__(self, "result", self.result.model_copy(update=fields))
+            each = per_object(everyone.labels, everyone.configuration, everyone.point_stress)
+            object.__setattr__(self, "result", self.result.model_copy(update=each))
 
     def of_core(self) -> "Outcome":
         """For the trajectory, which in a large job is that of a sample."""
@@ -68,10 +73,36 @@ class Outcome:
             for attribute, row in zip(self.result.attributes, rows, strict=True)
         }
 
+    def pair_blocks(self) -> Iterator[Floats]:
+        if self.pairs is None:
+            raise refusal("not_kept.pairs", most=MOST_PAIRS)
+        x = np.asarray(self.result.configuration)
+        return self.pairs.blocks(x, self.details.multiple, bool(self.result.fixed))
+
+    def other_map(self, rival: int | None, dimensions: int | None) -> Floats | None:
+        """A rival's, counted from 1, or the scree's. None stands for the result's own."""
+        if rival is not None and dimensions is not None:
+            raise refusal("not_kept.both", at="/rival")
+        if rival is not None:
+            if self.details.rivals is None or not 1 <= rival <= len(self.result.rivals):
+                raise refusal(
+                    "not_kept.rival", at="/rival", number=rival, count=len(self.result.rivals)
+                )
+            return np.asarray(self.details.rivals[rival - 1])
+        if dimensions in (None, own := len(self.result.configuration[0])):
+            return None
+        widths = [row.dimensions for row in self.result.scree if row.dimensions != own]
+        if self.details.scree is None or dimensions not in widths:
+            raise refusal("not_kept.dimensions", at="/dimensions", count=dimensions)
+        return np.split(self.details.scree, np.cumsum(widths), axis=1)[widths.index(dimensions)]
+
     def archive(self, **more: Any) -> bytes:
         """`more` joins the document."""
         parts = vars(self.details) | (vars(everyone) if (everyone := self.details.everyone) else {})
         del parts["everyone"]
+        if self.pairs is not None and len(self.pairs.delta) <= MOST_PAIRS:
+            kept = {name: part for name, part in vars(self.pairs).items() if part is not None}
+            parts |= {f"pair_{name}": part[:] for name, part in kept.items()}
         recipe = parts.pop("recipe")
         document = {
             "labels": parts.pop("labels", None),
@@ -109,14 +140,21 @@ def from_archive(data: bytes) -> tuple[Outcome, dict[str, Any]]:
                 attributes=arrays.get("attributes"),
                 rivals=arrays.get("rivals"),
                 recipe=_built(document.get("recipe"), arrays),
+                multiple=float(arrays["multiple"]) if "multiple" in arrays else None,
+                scree=arrays.get("scree"),
+                has_pairs=bool(arrays.get("has_pairs")),
             )
+            parts: Any = {f.name: arrays.get(f"pair_{f.name}") for f in fields(KnownPairs)}
+            pairs = None if parts["delta"] is None else KnownPairs(**parts)
             if document["labels"]:
                 each = (arrays[k] for k in ("configuration", "point_stress", "core"))
                 details = replace(details, everyone=Everyone(document["labels"], *each))
             rows = [(a, b, c, int(d)) for a, b, c, d in arrays["table"].tolist()]
             trajectory = Trajectory(rows, arrays["kept"].tolist(), list(arrays["frames"]))
         result, options = ResultDocument.model_validate(document["result"]), document["options"]
-        return Outcome(result, Options.model_validate(options), details, trajectory), document
+        return Outcome(
+            result, Options.model_validate(options), details, trajectory, pairs
+        ), document
     except InputError:
         raise
     except Exception:  # zipfile and numpy each fail in a dozen ways

@@ -9,10 +9,12 @@ import numpy as np
 from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.submission import Submission
 from pfds.notices import collecting
+from pfds.notices.collector import abridged
 from pfds.reporting import other_models
 from pfds.reporting.analyses import analyses
 from pfds.reporting.doubts import warn_of_doubts
 from pfds.reporting.interpretation import interpretation
+from pfds.reporting.pairs import KnownPairs
 from pfds.schema.result import ResultDocument
 from pfds_solver import policy
 from pfds_solver.analysis.procrustes import matched
@@ -59,9 +61,17 @@ class Details:
     """An n × p configuration for each of the result's rivals, matched to the map."""
     everyone: Everyone | None = None
     recipe: Recipe | None = None
+    multiple: float | None = None
+    """Of the dissimilarities, that the disparities are at the ratio level."""
+    scree: Floats | None = None
+    """The scree's maps side by side, without the one that is the result itself."""
+    has_pairs: bool = False
+    """Whether the job's pairs were kept when it ended."""
 
 
-def report(submission: Submission, model: Model, found: Findings) -> tuple[ResultDocument, Details]:
+def report(
+    submission: Submission, model: Model, found: Findings
+) -> tuple[ResultDocument, Details, KnownPairs | None]:
     solution, labels = conclude(found, model), submission.labels
     fit, x, notes = solution.fit, solution.configuration, submission.notes
     raw_stress, sample = solution.raw_stress, submission.problem.large
@@ -71,6 +81,7 @@ def report(submission: Submission, model: Model, found: Findings) -> tuple[Resul
         "singular_values": solution.spectrum.tolist(),
         "gower_rank": solution.gower_rank,
     }
+    computed = submission.layout == "features" or submission.options.paths
     with collecting() as doubts:
         warn_of_doubts(submission, model, found, solution)
         further = analyses(submission, model, found, solution)
@@ -102,9 +113,9 @@ def report(submission: Submission, model: Model, found: Findings) -> tuple[Resul
         "weights_layout": submission.weights_layout,
         "input": notes and notes.as_input(len(labels)),
         "stop_reason": solution.stop_reason,
-        "interpretation": interpretation(model, fit.stress_1),
+        "interpretation": interpretation(model, fit.stress_1, computed),
         **further,
-        "notices": [*submission.notices, *map(submission.request.suited, doubts)],
+        "notices": [*submission.notices, *map(submission.request.suited, abridged(doubts))],
     }
     rivals = np.array([r.configuration for r in solution.rivals]) if solution.rivals else None
     shift, attributes = notes.shift if notes else 0.0, submission.problem.attributes
@@ -115,7 +126,16 @@ def report(submission: Submission, model: Model, found: Findings) -> tuple[Resul
         core = np.arange(model.n) if sample is None else sample.anchors[: model.n]
         everyone = Everyone(labels, x, fit.point_stress, core)
     details = Details(fit.sample, fit.curve, solution.spectrum, shift, attributes, rivals, everyone)
-    return ResultDocument.model_validate(result), replace(details, recipe=submission.recipe)
+    fitted = fit.disparities if isinstance(fit.disparities, np.ndarray) else None
+    details = replace(
+        details,
+        recipe=submission.recipe,
+        multiple=fit.disparities if isinstance(fit.disparities, float) else None,
+        scree=np.hstack(found.scree_maps) if found.scree_maps else None,
+        has_pairs=sample is None,
+    )
+    pairs = KnownPairs.of(submission.problem, fitted) if details.has_pairs else None
+    return ResultDocument.model_validate(result), details, pairs
 
 
 def per_object(labels: list[str], configuration: Any, point_stress: Floats) -> dict[str, Any]:

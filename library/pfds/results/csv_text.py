@@ -19,6 +19,11 @@ def table_csv(table: Floats) -> bytes:
     return _csv(header, (list(row.values()) for row in rows_of(table)))
 
 
+def cell_of(value: str | int | None) -> str:
+    """Text is always quoted, as in the other tables."""
+    return '"' + _inert(value).replace('"', '""') + '"' if isinstance(value, str) else str(value)
+
+
 def _inert(label: str) -> str:
     """An apostrophe keeps a spreadsheet from running a label as a formula."""
     risky = label.lstrip().startswith(("=", "+", "-", "@")) or label.startswith(("\t", "\r"))

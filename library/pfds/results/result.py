@@ -1,6 +1,7 @@
 """Results as Python wants them: with arrays, and with methods."""
 
 import os
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,9 +22,10 @@ from pfds.reporting.interpretation import stated
 from pfds.reporting.outcome import Outcome, from_archive
 from pfds.reporting.placing import placements
 from pfds.reporting.report import frames_of
-from pfds.results import frames
+from pfds.results import exports, frames
 from pfds.results.notebook import as_html
 from pfds.schema.result import ResultFields, Row, rows_of
+from pfds_solver.arrays import Floats
 from pfds_solver.blas import one_blas_thread
 
 if TYPE_CHECKING:
@@ -35,6 +37,8 @@ PlotKind = Literal[
     "map", "trajectory", "stress", "shepard", "spectrum", "scree", "rivals", "stability", "sources"
 ]
 PLOT_KINDS = get_args(PlotKind)
+TableName = Literal["objects", "pairs", "tests"]
+TABLES = get_args(TableName)
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,8 @@ class Result(ResultFields):
     _outcome: Outcome = PrivateAttr()
     _index: Any = PrivateAttr(None)
     """The input's pandas index; or, as it was saved, a list of its levels."""
+    _fetch_pairs: Callable[[], Iterator[Floats]] | None = PrivateAttr(None)
+    """Gets them from a service, if they were too many to come with the rest."""
 
     @classmethod
     def of(cls, outcome: Outcome, origin: frames.Origin | None = None) -> "Result":
@@ -98,20 +104,60 @@ class Result(ResultFields):
         index = frames.built(index) if isinstance(index, list) else index
         return pandas.DataFrame(self.configuration.copy(), index, names)
 
+    def pairs(self) -> "pandas.DataFrame":
+        """Each known pair's dissimilarity, weight, disparity, distance and residual."""
+        return self._export("pairs").frame()
+
+    def objects(
+        self, rival: int | None = None, dimensions: int | None = None
+    ) -> "pandas.DataFrame":
+        """A row for each object: its coordinates, share of the stress and attributes.
+
+        The coordinates may instead be a `rival`'s, counted from 1, or those of the scree's map in
+        so many `dimensions`.
+        """
+        return self._export("objects", rival, dimensions).frame()
+
+    def tests(self) -> "pandas.DataFrame":
+        """A row for each test of a term, of an attribute, or of two of its groups."""
+        return self._export("tests").frame()
+
+    def to_csv(
+        self,
+        path: str | os.PathLike[str],
+        table: TableName = "objects",
+        rival: int | None = None,
+        dimensions: int | None = None,
+    ) -> None:
+        """Write `objects`, `pairs` or `tests`. It needs no pandas, and little memory."""
+        _write(Path(path), self._export(table, rival, dimensions).csv())
+
+    def _export(
+        self, table: str, rival: int | None = None, dimensions: int | None = None
+    ) -> exports.Export:
+        if table not in TABLES or (table != "objects" and (rival, dimensions) != (None, None)):
+            raise refusal("not_kept.table")
+        if table == "pairs":
+            fetch = getattr(self, "_fetch_pairs", None) or self._outcome.pair_blocks
+            return exports.pairs(self.labels, fetch())
+        return (
+            exports.tests(self)
+            if table == "tests"
+            else exports.objects(self._outcome, rival, dimensions)
+        )
+
+    def __getstate__(self) -> dict[Any, Any]:
+        """A pickle holds no connection, and so no key."""
+        state = super().__getstate__()
+        return state | {
+            "__pydantic_private__": state["__pydantic_private__"] | {"_fetch_pairs": None}
+        }
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write all of it, without pickles, for `pfds.load` of this or any later release."""
         index = self._index
         levels = index if index is None or isinstance(index, list) else frames.described(index)
-        data, target = self._outcome.archive(index=levels), Path(path)
-        # A write that fails must not cost the file that was there.
-        beside = target.with_name(f".{target.name}.{os.getpid()}.part")
-        try:
-            beside.write_bytes(data)
-            beside.replace(target)
-        except OSError as error:
-            with suppress(OSError):
-                beside.unlink()
-            raise type(error)(error.errno, error.strerror, str(target)) from None
+        _write(Path(path), [self._outcome.archive(index=levels)])
 
     def configurations(self) -> tuple[Array, Array]:
         """The λs of the trajectory and an n × p configuration for each, turned to match.
@@ -141,6 +187,7 @@ class Result(ResultFields):
         ----------
         axes : two dimensions, counted from 1
         color : an attribute, or "point_stress"
+        shape : a categorical attribute, as a second factor
         ellipses : "sd", "se" or "hull", round each group
         vectors : True for all numeric attributes, or their names
         features : True, a count, or names
@@ -184,6 +231,20 @@ class Result(ResultFields):
         return as_html(self._outcome, self._headline)
 
     __str__ = __repr__
+
+
+def _write(target: Path, parts: Iterable[bytes]) -> None:
+    """A write that fails does not cost the file that was there."""
+    beside = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        with beside.open("wb") as file:
+            file.writelines(parts)
+        beside.replace(target)
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror, str(target)) from None
+    finally:
+        with suppress(OSError):
+            beside.unlink()
 
 
 def load(path: str | os.PathLike[str]) -> Result:

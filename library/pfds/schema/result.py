@@ -10,7 +10,7 @@ from pfds.schema.inspection import Input
 from pfds.schema.noticed import Noticed
 from pfds_solver.analysis.solution import Proof, StopReason
 from pfds_solver.arrays import Floats
-from pfds_solver.problem import Stability
+from pfds_solver.problem import Shuffled, Stability
 
 
 class Row(Line):
@@ -35,7 +35,7 @@ class Pair(Line):
     dissimilarity: float
     distance: float
     disparity: float
-    """What the distance should be: the dissimilarity itself at the ratio level."""
+    """What the distance should be: at the ratio level, a multiple of the dissimilarity."""
     share: float
     """Of the stress."""
 
@@ -71,6 +71,8 @@ class Group(Line):
     centre: list[float]
     covariance: list[list[float]] | None
     """Of its members' coordinates, with divisor count − 1. Null for a group of one."""
+    mean_distance: float | None = None
+    """From its members to their centroid, in the dissimilarities. Null without a PERMANOVA."""
 
 
 class Permanova(Record):
@@ -82,20 +84,73 @@ class Permanova(Record):
     p_value: float | None
 
 
+class Dispersion(Record):
+    """Whether the groups differ in spread. With small or unequal groups its p-value is too low."""
+
+    f: float | None
+    p_value: float | None
+
+
+class PairwiseRow(Line):
+    """The PERMANOVA of two groups alone."""
+
+    groups: list[str]
+    f: float | None
+    r_squared: float
+    p_value: float | None
+    p_adjusted: float | None
+    """By Holm's method, for all of this attribute's pairs."""
+    permutations: int
+    shuffled: Shuffled
+
+
+class TermRow(Line):
+    term: str
+    df: int
+    sum_of_squares: float | None
+    """Null if it is too large for a double."""
+    r_squared: float
+    f: float | None
+    """Against the whole model's residual mean square; null if that is 0."""
+    p_value: float | None
+    permutations: int
+    shuffled: Shuffled
+
+
+class Residual(Record):
+    df: int
+    sum_of_squares: float | None
+    r_squared: float
+
+
+class DesignTable(Record):
+    """The PERMANOVA of several terms together."""
+
+    rows: list[TermRow]
+    residual: Residual
+    count: int
+    """The objects that have a value for every term."""
+
+
 class Attribute(Line):
     name: str
     kind: Literal["numeric", "categorical"]
     count: int
-    """The objects that have a value."""
+    """The objects that have a value, and a stratum if there are strata."""
     r_squared: float
     """Of its regression on the axes; or the share of the map's spread that is between groups."""
     p_value: float | None
     permutations: int
+    shuffled: Shuffled | None = None
+    """How, for all its p-values. Results of earlier releases lack it, and were shuffled freely."""
     direction: list[float] | None = None
     """The unit vector along which a numeric attribute rises fastest."""
     groups: list[Group] | None = None
     permanova: Permanova | None = None
     """Null for a numeric attribute, and where pairs are missing."""
+    dispersion: Dispersion | None = None
+    pairwise: list[PairwiseRow] | None = None
+    """For up to 12 groups."""
 
 
 class FeatureScore(Line):
@@ -147,6 +202,10 @@ class StabilityReport(Record):
     p_value: float | None
     null_stress_1: list[float] | None
     """Of each shuffled replicate."""
+    shuffled: Literal["columns", "pairs"] | None = None
+    """What a permutation test shuffled."""
+    rearranged_by: list[str] | None = None
+    """The jackknife's objects without which another arrangement of the rest fits better."""
 
 
 class ResultFields(Noticed):
@@ -156,7 +215,8 @@ class ResultFields(Noticed):
     stress: float
     """Σ w (δ − d)² / Σ w δ²; at the interval and ordinal levels, Σ w (d̂ − d)² / Σ w d²."""
     stress_1: float
-    """Kruskal's Stress-1, √(Σ w (d̂ − d)² / Σ w d²), where d̂ = δ at the ratio level."""
+    """Kruskal's Stress-1, √(Σ w (d̂ − d)² / Σ w d²), where d̂ is the nearest that the level
+    allows. At the ratio level that is the best multiple of δ, or δ itself with fixed points."""
     raw_stress: float | None
     """½ Σ w (d̂ − d)² over pairs; null if it is too large for a double."""
     stress_standard_error: float | None = None
@@ -184,6 +244,7 @@ class ResultFields(Noticed):
     interpretation: str | None = None
     """What this Stress-1 means for so many objects. Null if an earlier release solved the job."""
     attributes: list[Attribute] = []
+    design: DesignTable | None = None
     feature_scores: list[FeatureScore] = []
     scree: list[ScreeRow] = []
     rivals: list[Rival] = []

@@ -16,10 +16,12 @@ function showWorst({ labels, point_stress: shares, worst_pairs: pairs }) {
   fill("#worst-pairs", pairs.slice(0, 6).map((pair) => [pair.labels.join(" ↔ "), short(pair.disparity), short(pair.distance)]));
 }
 
-function showAttributes({ attributes }) {
+function showAttributes({ attributes, design }) {
   fill("#fits", attributes.map(({ name, count, r_squared: fit, p_value: p }) => [name, count.toLocaleString("en"), fixed(fit), chance(p)]));
   fill("#permanova", attributes.filter(({ permanova }) => permanova).map(({ name, permanova: test }) =>
     [name, fixed(test.f, 2), fixed(test.r_squared), chance(test.p_value)]));
+  fill("#design", (design?.rows ?? []).map((row) =>
+    [row.term, `${row.df}`, fixed(row.f, 2), fixed(row.r_squared), chance(row.p_value), row.shuffled.replace("_", " ")]));
   $("#attributes").hidden = !attributes.length;
 }
 
@@ -28,9 +30,9 @@ function showSources({ sources = [] }) {
   $("#sources").hidden = !sources.length;
 }
 
-function stabilityWords({ method, replicates, stability, cross_validity: validity, p_value: p }) {
+function stabilityWords({ method, replicates, stability, cross_validity: validity, p_value: p, shuffled }) {
   const made = counted(replicates, "replicate");
-  if (method === "permutation") return `Permutation test, ${made}: p = ${chance(p)} against there being no structure.`;
+  if (method === "permutation") return `Permutation test, ${made}: p = ${chance(p)} against ${shuffled === "columns" ? "unrelated columns" : "the same values in random order"}.`;
   const cross = typeof validity === "number" ? ` Cross-validity ${fixed(validity)}.` : "";
   return `${method === "jackknife" ? "Jackknife" : "Bootstrap"}, ${made}: stability ${fixed(stability)}, where 1 means that all agree.${cross}`;
 }

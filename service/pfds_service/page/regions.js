@@ -1,4 +1,4 @@
-// A group's outline, as in pfds/plots/regions.py: a 95% ellipse, or the convex hull.
+// A group's outline, as in pfds/plots/regions.py: its spread, its centre's 95% region, or its convex hull.
 
 const CHI_SQUARED = -2 * Math.log(0.05);
 const CORNERS = 96;
@@ -6,7 +6,9 @@ const CORNERS = 96;
 function ellipse(points, ofCentre) {
   const mean = (of) => points.reduce((sum, point) => sum + of(point), 0) / points.length;
   const [mx, my] = [mean(([x]) => x), mean(([, y]) => y)];
-  const factor = (CHI_SQUARED * (ofCentre ? 1 : points.length)) / (points.length - 1);
+  const n = points.length;
+  // In a plane, the 95% point of Hotelling's T² is n − 1 times this.
+  const factor = ofCentre ? 0.05 ** (-2 / (n - 2)) - 1 : (CHI_SQUARED * n) / (n - 1);
   const [xx, xy, yy] = [([x]) => (x - mx) ** 2, ([x, y]) => (x - mx) * (y - my), ([, y]) => (y - my) ** 2].map((of) => factor * mean(of));
   // The covariance's Cholesky factor takes a circle to the ellipse.
   const a = Math.sqrt(xx);

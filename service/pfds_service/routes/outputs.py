@@ -177,8 +177,8 @@ def get_attributes(context: Shared, owner: Owner, job_id: JobId) -> Response:
 )
 def get_archive(context: Shared, owner: Owner, job_id: JobId) -> Response:
     """All that a job leaves, as the .npz file from which `pfds.Client` makes its results."""
-    archive = context.store.outcome(owner, job_id, with_trajectory=True).archive()
-    return Response(archive, media_type=_BYTES)
+    outcome = context.store.outcome(owner, job_id, with_trajectory=True)
+    return Response(context.store.with_pairs(job_id, outcome).archive(), media_type=_BYTES)
 
 
 @router.post(

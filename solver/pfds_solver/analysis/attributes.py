@@ -1,12 +1,11 @@
-"""What the objects' other properties have to do with the map, and with the dissimilarities.
+"""What each attribute by itself has to do with the map, and with the dissimilarities.
 
 A numeric attribute is regressed on the axes; for a categorical one R² is the share of the
-coordinates' sum of squares that lies between its groups. Both are vegan's envfit. PERMANOVA splits
-Σ δ² / n instead, of which Σ over the groups of Σ δ² / count lies within them: Anderson (2001), "A
-new method for non-parametric multivariate analysis of variance".
+coordinates' sum of squares that lies between its groups. Both are vegan's envfit.
 
-An attribute is shuffled among the objects that have it;
-p = (1 + as extreme) / (1 + permutations).
+The test of dispersion is the analysis of variance of each object's distance to its group's centroid
+in the principal coordinates of δ, whose square δ gives directly: Anderson (2006), "Distance-based
+tests for homogeneity of multivariate dispersions".
 """
 
 from dataclasses import dataclass
@@ -14,21 +13,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from pfds_solver import policy
-from pfds_solver.arrays import Floats, tagged
+from pfds_solver.analysis.permanova import Squares, has_matrix
+from pfds_solver.analysis.shuffles import TIED, Units, coded, complete_cases
+from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.models.one_map import Model
-from pfds_solver.stage import Findings, Phase, Stage
+from pfds_solver.stage import Findings, GroupSums, Phase, Stage
 
-STEP_CELLS = 200_000_000
-"""How many pairs, times groups, one step of permutations may visit."""
+STEP_CELLS = 1_000_000
+"""How many values one step may shuffle."""
 GROUPS_IN_A_PASS = 200
-TIED = 1e-9
-"""A permutation that comes this close to the data is as extreme, whatever the rounding."""
 
 
 @tagged("sums_of_squares")
 @dataclass
 class SumsOfSquares(Stage):
-    """PERMANOVA's sums for the data themselves, which are worth having even when time is up.
+    """Those of the data themselves, which are worth having even when time is up.
     A step takes as many attributes as fit into one pass over the pairs."""
 
     phase = Phase.ATTRIBUTES
@@ -40,8 +39,9 @@ class SumsOfSquares(Stage):
     def start(cls, model: Model, found: Findings) -> Stage | None:
         if (counts := model.problem.group_counts) is None:
             return None
-        found.attribute_tests = np.zeros((len(counts), 5))
-        waiting = np.flatnonzero(counts * _has_matrix(model)).tolist()
+        found.map_tests = np.zeros((len(counts), 2, 2), np.int64)
+        found.group_sums = [None] * len(counts)
+        waiting = np.flatnonzero(counts * has_matrix(model)).tolist()
         return cls(waiting) if waiting else None
 
     @property
@@ -50,19 +50,30 @@ class SumsOfSquares(Stage):
 
     def step(self, model: Model, found: Findings) -> None:
         rows, counts = model.problem.attributes, model.problem.group_counts
-        assert rows is not None and counts is not None and found.attribute_tests is not None
-        taken = 1 + np.count_nonzero(np.cumsum(counts[self.waiting[1:]] + 1) < GROUPS_IN_A_PASS)
+        assert rows is not None and counts is not None
+        taken = 1 + np.count_nonzero(np.cumsum(counts[self.waiting[1:]]) < GROUPS_IN_A_PASS)
         some, self.waiting = self.waiting[:taken], self.waiting[taken:]
-        # An attribute's last row has all its objects, and so gives the total.
-        members = [np.vstack([_members(rows[[k]], counts[k])[0], rows[k] >= 0]) for k in some]
-        sums = np.split(_within(model, np.vstack(members)), np.cumsum(counts[some] + 1)[:-1])
-        found.attribute_tests[some, 2:4] = [(each[:-1].sum(), each[-1]) for each in sums]
+        cases = [complete_cases(model.problem, [k]) for k in some]
+        members = [np.zeros((counts[k], model.n)) for k in some]
+        for k, objects, each in zip(some, cases, members, strict=True):
+            each[rows[k, objects].astype(np.intp), objects] = 1
+        sums = Squares(model, np.arange(model.n)).times(np.vstack(members))
+        parts = np.split(sums, np.cumsum(counts[some])[:-1])
+        for k, objects, each, part in zip(some, cases, members, parts, strict=True):
+            groups, between = rows[k, objects].astype(np.intp), part @ each.T
+            sizes = np.bincount(groups)[groups]
+            squares = part[groups, objects] / sizes - between[groups, groups] / (2 * sizes**2)
+            kept = between if counts[k] <= policy.PAIRWISE_AT_MOST else None
+            within = between.diagonal() / (2 * np.maximum(each.sum(axis=1), 1))
+            total = between.sum() / (2 * len(objects))
+            # Where δ is not Euclidean, the imaginary axes can outweigh the real ones.
+            found.group_sums[k] = GroupSums(total, within, kept, np.sqrt(np.maximum(squares, 0)))
 
 
 @tagged("attribute_tests")
 @dataclass
 class AttributeTests(Stage):
-    """The shuffles, one attribute after another."""
+    """The shuffles that need no pairs, an attribute at a time: of the map and of dispersion."""
 
     phase = Phase.ATTRIBUTES
     count: int
@@ -80,8 +91,8 @@ class AttributeTests(Stage):
 
     @classmethod
     def cost(cls, model: Model) -> float:
-        shuffles = policy.permutations(model.problem, model.options)
-        return shuffles * policy.shuffle_cells(model.problem) / 15
+        shuffles, rows = policy.permutations(model.problem, model.options), model.problem.attributes
+        return 0 if rows is None else 40 * shuffles * rows.size
 
     @property
     def done(self) -> bool:
@@ -91,42 +102,27 @@ class AttributeTests(Stage):
         return self.run / (self.count * self.permutations)
 
     def step(self, model: Model, found: Findings) -> None:
-        rows, counts = model.problem.attributes, model.problem.group_counts
-        assert rows is not None and counts is not None
-        assert found.attribute_tests is not None and found.x is not None
-        k, before = divmod(self.run, self.permutations)
-        test, groups, known = found.attribute_tests[k], int(counts[k]), ~np.isnan(rows[k])
+        problem, (k, before) = model.problem, divmod(self.run, self.permutations)
+        assert problem.attributes is not None and problem.group_counts is not None
+        assert found.map_tests is not None and found.x is not None
+        objects = complete_cases(problem, [k])
+        count = int(np.clip(STEP_CELLS // len(objects), 1, min(1000, self.permutations - before)))
+        self.run += count
+        units = Units.of(problem, objects, problem.attributes[k, objects])
+        values, groups = units.firsts(problem.attributes[k, objects]), 0
+        if problem.group_counts[k]:
+            values = coded(values).astype(np.float64)
+            groups = int(values.max()) + 1
+        if len(units) <= (groups or model.p + 1) and units.are_strata:
+            return
         x = model.maps_of(found.x[None])[0].T if found.everyone is None else found.everyone[:, :-1]
-        x, values = x[known].astype(np.float64), rows[k, known]
-        most = STEP_CELLS // (len(values) * (model.n * groups * _has_matrix(model) + 200))
-        copies = np.tile(values, (int(np.clip(min(most, 250), 1, self.permutations - before)), 1))
-        shuffled = model.random(3, k, before + 1).permuted(copies, axis=1)
-        fits = r_squared(x, np.concatenate([values[None], shuffled]), groups)
-        test[:2] += len(shuffled), np.count_nonzero(fits[1:] >= fits[0] - TIED)
-        if groups and _has_matrix(model):
-            members = np.zeros((len(shuffled), groups, model.n))
-            members[..., known] = _members(shuffled, groups)
-            within = _within(model, members.reshape(-1, model.n)).reshape(-1, groups).sum(axis=1)
-            test[4] += np.count_nonzero(within <= test[2] + TIED * test[3])
-        self.run += len(shuffled)
-
-
-def _has_matrix(model: Model) -> bool:
-    return model.pairs.complete and model.problem.large is None and model.problem.sources is None
-
-
-def _members(rows: Floats, groups: int) -> Floats:
-    """(rows, groups, objects), 1 where an object is in a group."""
-    members: Floats = (rows[:, None] == np.arange(groups)[:, None]).astype(np.float64)
-    return members
-
-
-def _within(model: Model, members: Floats) -> Floats:
-    """Σ δ² / count within each set of objects, which is a row of 0 and 1."""
-    squares = model.matrix.delta_for_a_pass()
-    sums = squares.sweep(members, lambda tile: tile.values**2, model.pairs.threads)
-    within: Floats = np.vecdot(sums, members) / (2 * members.sum(axis=1))
-    return within
+        spaces = [x[objects].astype(np.float64)]
+        spaces += [sums.to_centroid[:, None]] if (sums := found.group_sums[k]) else []
+        orders = units.orders(model.random(3, k, before + 1), count)
+        shuffled = np.vstack([values, values[orders]])
+        for tally, space in zip(found.map_tests[k], spaces, strict=False):
+            fits = r_squared(units.means(space), shuffled, groups)
+            tally += count, np.count_nonzero(fits[1:] >= fits[0] - TIED)
 
 
 def r_squared(x: Floats, rows: Floats, groups: int) -> Floats:
@@ -135,9 +131,12 @@ def r_squared(x: Floats, rows: Floats, groups: int) -> Floats:
     if not groups:
         return vectors(x, rows)[0]
     # The groups have the same sizes in every row.
-    codes = rows.astype(np.intp)
-    sums = np.array([[np.bincount(row, axis, groups) for axis in x.T] for row in codes])
-    between = (np.square(sums).sum(axis=1) / np.bincount(codes[0], minlength=groups)).sum(axis=1)
+    codes: Integers = rows.astype(np.intp) + groups * np.arange(len(rows))[:, None]
+    sums = [
+        np.bincount(codes.ravel(), np.tile(axis, len(rows)), len(rows) * groups) for axis in x.T
+    ]
+    sizes = np.maximum(np.bincount(codes[0], minlength=groups), 1)
+    between = (np.square(sums).sum(axis=0).reshape(-1, groups) / sizes).sum(axis=1)
     shares: Floats = between / (np.vdot(x, x) or 1.0)
     return shares
 

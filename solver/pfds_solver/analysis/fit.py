@@ -1,7 +1,8 @@
 """How well a finished map fits, measured in double precision from true differences.
 
 Stress-1 is that of Kruskal (1964), "Multidimensional scaling by optimizing goodness of fit to a
-nonmetric hypothesis".
+nonmetric hypothesis". Its disparities are those of the level that are nearest to the distances: at
+the ratio level the best multiple of δ, unless fixed points set the units.
 """
 
 from collections.abc import Iterator
@@ -42,6 +43,9 @@ class Fit:
     """The share of pairs that a fitted level has drawn together though their δ is not small."""
     by_source: Floats | None = None
     """Each source's Stress-1."""
+    disparities: Floats | float | None = None
+    """One for each entry of the problem's `delta`, or the multiple of δ that they all are. None
+    where no one set of pairs has them."""
 
 
 def measure(model: Model, x: Floats) -> Fit:
@@ -55,12 +59,12 @@ def measure(model: Model, x: Floats) -> Fit:
 
 
 def _measure_tiles(model: Model, x: Floats) -> Fit:
-    n, by_point, spread = model.n, np.zeros(model.n), 0.0
+    n, by_point, spread, overlap = model.n, np.zeros(model.n), 0.0, 0.0
     worst: list[tuple[float, int, int]] = []
-    for rows, columns, squares, d_squares in _tile_residuals(model, x):
+    for rows, columns, squares, d_squares, products in _tile_residuals(model, x):
         by_point[rows] += squares @ np.ones(squares.shape[1])
         by_point[columns] += np.ones(len(squares)) @ squares
-        spread += d_squares
+        spread, overlap = spread + d_squares, overlap + products
         floor = worst[-1][0] if len(worst) == WORST else -1.0
         if squares.max() > floor:
             if squares.size > WORST and floor < 0:
@@ -75,29 +79,34 @@ def _measure_tiles(model: Model, x: Floats) -> Fit:
     i, j = pairs.T
     delta = model.problem.delta[row_start(n, i) + j - i - 1]
     shares = np.array([pair[0] for pair in worst[: len(pairs)]]) / (total or 1.0)
+    shrinkage = overlap / 2 * (model.problem.fixed is None)
+    disparities = (1 + shrinkage) * delta
     return Fit(
         stress=total / 2,
-        stress_1=float(np.sqrt(total / spread)),
+        stress_1=float(np.sqrt(max(total - 2 * shrinkage**2, 0) / spread)),
         point_stress=by_point / (2 * total or 1.0),
         worst=pairs,
-        worst_values=np.column_stack([delta, _lengths(model, x, i, j), delta, shares]),
+        worst_values=np.column_stack([delta, _lengths(model, x, i, j), disparities, shares]),
         sample=_sample(model, x),
         curve=_identity(model),
         collapsed=0.0,
+        disparities=1 + shrinkage,
     )
 
 
-def _tile_residuals(model: Model, x: Floats) -> Iterator[tuple[slice, slice, Floats, float]]:
-    """w (δ − d)² with each pair once, and Σ w d², a tile at a time."""
+def _tile_residuals(model: Model, x: Floats) -> Iterator[tuple[slice, slice, Floats, float, float]]:
+    """w (δ − d)² with each pair once, Σ w d² and Σ w δ (d − δ), a tile at a time."""
     for tile in model.matrix.delta_for_a_pass():
         d = cdist(x[tile.rows], x[tile.columns])
         w = model.matrix.weights.at(tile) if model.pairs.weighted else None
         spread = float(np.vdot(d, d if w is None else w * d))
         d -= tile.values
-        d *= d if w is None else w * d
+        weighted = d if w is None else w * d
+        overlap = float(np.vdot(weighted, tile.values))
+        d *= weighted
         if tile.diagonal:
-            d, spread = np.triu(d, 1), spread / 2
-        yield tile.rows, tile.columns, d, spread
+            d, spread, overlap = np.triu(d, 1), spread / 2, overlap / 2
+        yield tile.rows, tile.columns, d, spread, overlap
 
 
 def _identity(model: Model) -> Floats:
@@ -114,13 +123,21 @@ def _measure_pairs(model: Model, x: Floats) -> Fit:
     fitted = model.transformation.fit(d[None])[0] if model.fitted else ranked.delta / unit
     squares = ranked.weighted((fitted - d) ** 2)
     total, spread = float(squares.sum()), float(ranked.weighted(d) @ d)
+    disparities: Floats | float = 1.0
+    if model.fitted:
+        disparities = np.zeros(len(model.problem.delta))
+        disparities[ranked.positions] = fitted * unit
+    elif model.problem.fixed is None:
+        disparities = float(ranked.weighted(d) @ fitted) / 2
+        fitted = disparities * fitted
     return Fit(
         total / (spread if model.fitted else 2),
-        float(np.sqrt(total / spread)),
+        float(np.sqrt(ranked.weighted((fitted - d) ** 2).sum() / spread)),
         *_shares(n, i, j, squares, ranked.delta, d * unit, fitted * unit),
         sample=_sample(model, x),
         curve=model.transformation.curve(fitted) * [1, unit] if model.fitted else _identity(model),
         collapsed=collapsed(d, ranked.delta / unit) if model.fitted else 0.0,
+        disparities=disparities,
     )
 
 
@@ -177,6 +194,7 @@ def _measure_guarded(model: GuardedModel, x: Floats) -> Fit:
         *_shares(model.n, pairs.i, pairs.j, squares, model.problem.delta, d * unit, fitted * unit),
         **_against_disparities(model, fitted, d),
         collapsed=0.0,
+        disparities=fitted * unit,
     )
 
 

@@ -7,6 +7,7 @@ Schönemann (1966), "A generalized solution of the orthogonal Procrustes problem
 """
 
 import numpy as np
+import scipy
 from scipy.linalg import orthogonal_procrustes
 
 from pfds_solver.arrays import Floats
@@ -32,6 +33,13 @@ def rotated_to(x: Floats, target: Floats) -> Floats:
     target = target / (np.abs(target).max() or 1.0)
     rotated: Floats = x @ orthogonal_procrustes(x, target - target.mean(axis=0))[0]
     return rotated
+
+
+def reflected_to(x: Floats, target: Floats) -> Floats:
+    """A centred configuration, with its axes exchanged or reversed to lie closest to the target."""
+    products = target.T @ x
+    axes = scipy.optimize.linear_sum_assignment(np.abs(products), maximize=True)
+    return np.where(products[axes] < 0, -x[:, axes[1]], x[:, axes[1]])
 
 
 def matched(frames: Floats, final: Floats | None = None) -> Floats:

@@ -20,6 +20,7 @@ class ScreeTask(Refits):
     """Its one fit is numbered by its dimensions."""
 
     row: Floats | None = None
+    x: Floats | None = None
 
     def model_for(self, model: Model) -> Model:
         options = policy.for_scree(model.options, self.first)
@@ -28,6 +29,7 @@ class ScreeTask(Refits):
     def keep(self, model: Model, own: Model, x: Floats) -> None:
         fit = measure(own, x)
         self.row = np.array([self.first, fit.stress, fit.stress_1])
+        self.x = own.in_users_frame(own.finished(x.T))
 
 
 @tagged("scree")
@@ -55,6 +57,7 @@ class Scree(SpreadStage[ScreeTask]):
 
     def merge(self, model: Model, found: Findings) -> None:
         found.scree = np.reshape([t.row for t in self.tasks if t.row is not None], (-1, 3))
+        found.scree_maps = [task.x for task in self.tasks if task.x is not None]
 
 
 def _other_dimensions(model: Model) -> list[int]:

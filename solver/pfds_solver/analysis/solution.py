@@ -133,8 +133,8 @@ def _rivals(found: Findings, model: Model, best: Floats) -> list[LocalMinimum]:
     for k, x, moved in distinct_rivals(maps[1:], maps[0], turnable):
         stress = minima[k].stress
         if model.is_provable:
-            # At a minimum Σ w d² is Σ w δ² times 1 − stress, which spares a pass over the pairs.
-            stress_1 = sqrt(stress / (1 - stress))
+            # That holds at a minimum, and spares a pass over the pairs.
+            stress_1 = sqrt(stress)
         else:
             stress, stress_1 = (fit := measure(model, others[k])).stress, fit.stress_1
         rivals.append(LocalMinimum(x, stress, stress_1, moved))

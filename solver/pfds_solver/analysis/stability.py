@@ -7,11 +7,12 @@ Yᵢ is Xᵢ with row i at n / (n − 1) times Y₀'s, centred again. With T = �
 1 − Σ ‖Yᵢ − Y₀‖² / T, and cross-validity 1 − n ‖X − Y₀‖² / T.
 
 Bootstrap: Jacoby and Armstrong (2014), "Bootstrap confidence regions for multidimensional scaling
-solutions". Each resample is fitted and matched to the map, with dilation. Stability is
-1 − Σ ‖Yᵣ − Ȳ‖² / Σ ‖Yᵣ‖².
+solutions". Each resample is fitted and matched to the map, with dilation; INDSCAL's are not
+turned, since their axes are part of the result. Stability is 1 − Σ ‖Yᵣ − Ȳ‖² / Σ ‖Yᵣ‖².
 
 Permutation test: Mair, Borg and Rusch (2016), "Goodness-of-fit assessment in multidimensional
-scaling and unfolding". The known pairs swap their dissimilarities, which take their weights along.
+scaling and unfolding". Each column of the features is shuffled; or, without features, the known
+pairs swap their dissimilarities, which take their weights along. Both keep to any strata.
 Replicate 0 is the data themselves, so that they get no more search than the others.
 """
 
@@ -24,15 +25,17 @@ from scipy.spatial.distance import squareform
 
 from pfds_solver import policy
 from pfds_solver.analysis.fit import measure
-from pfds_solver.analysis.procrustes import rotated_to
+from pfds_solver.analysis.procrustes import reflected_to, rotated_to
 from pfds_solver.analysis.refits import Refits
-from pfds_solver.arrays import Floats, tagged
+from pfds_solver.analysis.shuffles import coded, within
+from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.engine import Run
 from pfds_solver.geometry import centred
 from pfds_solver.models.choice import model_of
 from pfds_solver.models.one_map import Model
 from pfds_solver.optimize.polish import PolishCandidate
-from pfds_solver.problem import Problem, Stability
+from pfds_solver.pairs.condensed import pairs_at
+from pfds_solver.problem import Problem, SourceModel, Stability
 from pfds_solver.stage import WIDEST_GENERATION, Findings, Phase, SpreadStage, Stage
 
 REPLICATES_IN_A_TASK = 25
@@ -49,13 +52,15 @@ class Replicates(Refits):
         problem, random = model.problem, model.random(4, self.first)
         match model.options.stability:
             case Stability.JACKKNIFE:
-                other = _without(problem, self.first)
+                other = without(problem, self.first)
             case Stability.BOOTSTRAP:
                 assert model.resample is not None
                 other = model.resample(random)
                 other = other and replace(other, initial=self.x)
+            case _ if not self.first:
+                other = Problem(problem.delta, problem.weights)
             case _:
-                other = _shuffled(problem, random if self.first else None)
+                other = model.resample(random) if model.resample else _shuffled(problem, random)
         return None if other is None else model_of(other, policy.for_replicates(model.options))
 
     def new_run(self, own: Model) -> Run:
@@ -69,13 +74,14 @@ class Replicates(Refits):
             case Stability.JACKKNIFE:
                 self.kept.append(np.insert(x * _unit_mean_square(own), self.first, 0, axis=0))
             case Stability.BOOTSTRAP:
-                x = rotated_to(own.maps_of(x.T[None])[0].T, self.x)
+                has_axes = own.problem.sources and own.options.model is SourceModel.INDSCAL
+                x = (reflected_to if has_axes else rotated_to)(own.maps_of(x.T[None])[0].T, self.x)
                 self.kept.append(x * np.vdot(x, self.x) / np.vdot(x, x))
             case _:
                 self.kept.append(np.array([measure(own, x).stress_1]))
 
 
-def _without(problem: Problem, i: int) -> Problem | None:
+def without(problem: Problem, i: int) -> Problem | None:
     """None if the others hang together only through object i, or are all alike."""
     others = np.ix_(*[np.delete(np.arange(problem.n), i)] * 2)
     delta = squareform(squareform(problem.delta)[others])
@@ -86,11 +92,15 @@ def _without(problem: Problem, i: int) -> Problem | None:
     return Problem(delta, squareform(weights)) if usable else None
 
 
-def _shuffled(problem: Problem, random: np.random.Generator | None) -> Problem:
+def _shuffled(problem: Problem, random: np.random.Generator) -> Problem:
+    """A pair's value stays among the pairs of the same two strata."""
     order, weights = np.arange(len(problem.delta)), problem.weights
-    if random is not None:
-        known = order.copy() if weights is None else np.flatnonzero(weights)
-        order[known] = random.permutation(known)
+    known = order.copy() if weights is None else np.flatnonzero(weights)
+    kinds: Integers = np.zeros(len(known), np.intp)
+    if problem.strata is not None:
+        a, b = np.sort(problem.strata[np.array(pairs_at(problem.n, known))] + 1, axis=0)
+        kinds = coded(a * (problem.n + 1) + b)
+    order[known] = known[within(kinds, random, 1)[0]]
     return Problem(problem.delta[order], None if weights is None else weights[order])
 
 

@@ -1,6 +1,8 @@
 """A job from end to end."""
 
 from pfds_solver.analysis.attributes import AttributeTests, SumsOfSquares
+from pfds_solver.analysis.group_tests import GroupTests
+from pfds_solver.analysis.rearranging import Rearranging
 from pfds_solver.analysis.scree import Scree
 from pfds_solver.analysis.stability import Resampling
 from pfds_solver.engine import Run
@@ -12,4 +14,5 @@ from pfds_solver.sequence import FINDING_THE_MAP
 
 def new_run() -> Run:
     finishing = EndTable, RefineAnchors, Extend, ExtendGraph
-    return Run.of((*FINDING_THE_MAP, *finishing, SumsOfSquares, AttributeTests, Scree, Resampling))
+    studying = SumsOfSquares, AttributeTests, GroupTests, Scree, Resampling, Rearranging
+    return Run.of((*FINDING_THE_MAP, *finishing, *studying))

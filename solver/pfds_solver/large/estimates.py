@@ -40,6 +40,8 @@ def estimated(model: Model, everyone: Floats) -> tuple[Floats, Fit, float, float
     misses = own * (targets - d) ** 2
     worst = np.argsort(-misses, kind="stable")[: 20 * WORST]
     worst = worst[np.sort(np.unique(np.sort(ends[worst]), axis=0, return_index=True)[1])][:WORST]
+    if not model.fitted:
+        targets = delta * (w @ (delta * d)) / (w @ delta**2)
     lengths = np.column_stack([delta, d, targets]) * unit
     shares = misses[worst] / (squares.sum() or 1.0)
     # Drawing by weight undoes the favour that outliers had in the sample.
@@ -48,7 +50,7 @@ def estimated(model: Model, everyone: Floats) -> tuple[Floats, Fit, float, float
     ]
     fit = Fit(
         stress=stress,
-        stress_1=float(np.sqrt(squares.sum() / (w @ d**2))),
+        stress_1=float(np.sqrt(w @ (targets - d) ** 2 / (w @ d**2))),
         point_stress=misfit / (misfit.sum() or 1.0),
         worst=np.sort(ends[worst]),
         worst_values=np.column_stack([lengths[worst], shares]),

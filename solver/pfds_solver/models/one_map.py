@@ -48,7 +48,7 @@ class Model:
         resample: Callable[[np.random.Generator], Problem | None] | None = None,
         pairs: Pairs | None = None,
     ) -> None:
-        """`resample` draws a bootstrap problem from the data behind this one, which the solver
+        """`resample` draws a replicate's problem from the data behind this one, which the solver
         never sees. `pairs` are those of another model of the same problem."""
         self.resample = resample
         self._derived: dict[object, Any] = {}

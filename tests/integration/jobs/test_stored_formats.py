@@ -57,7 +57,7 @@ def record():
         advance(run, model, lambda: len(run.found.trajectory.rows) > 1)
         work.save(second, run, Progress(), "yield")
         advance(run, model, lambda: False)
-        result, details = report(submission, model, run.found)
+        result, details, _ = report(submission, model, run.found)
         work.succeed(first, result, details, run.found.trajectory, Progress())
         commands = [
             COMMANDS[server.client.type(key)](server.client, key)

@@ -8,7 +8,8 @@
 --                            objects, stress_1, rounds, name, metadata (JSON), finish (if asked to),
 --                            progress_at, best (JSON: the best map so far, until the job ends),
 --                            webhook, hook_status, hook_attempts, hook_error, hook_at
---   job:ID:input       hash  chunk number -> bytes of the submission, until the job ends
+--   job:ID:input       hash  chunk number -> bytes of the submission, until the job ends. If it
+--                            has a table of pairs these stay, with "dN" -> a chunk of disparities
 --   job:ID:checkpoint  list  chunks of the solver's state, until the job ends
 --   job:ID:pieces      hash  task number -> state of a task that was handed out
 --   job:ID:open        set   the numbers of the tasks not yet done
@@ -109,7 +110,7 @@ local function units_of(id)
   return units
 end
 
-local function drop_work(id)
+local function drop_work(id, keep_input)
   for _, unit in ipairs(units_of(id)) do
     release(unit)
     redis.call('ZREM', P .. 'ready', unit)
@@ -118,13 +119,14 @@ local function drop_work(id)
   redis.call('SREM', P .. 'active', id)
   local key = job(id)
   redis.call('HDEL', key, 'best')
-  redis.call('UNLINK', key .. ':input', key .. ':checkpoint', key .. ':pieces', key .. ':open')
+  redis.call('UNLINK', key .. ':checkpoint', key .. ':pieces', key .. ':open')
+  if not keep_input then redis.call('UNLINK', key .. ':input') end
 end
 
-local function finish(id, status)
+local function finish(id, status, keep_input)
   local started, retention, webhook =
     unpack(redis.call('HMGET', job(id), 'started', 'retention', 'webhook'))
-  drop_work(id)
+  drop_work(id, keep_input)
   if webhook then
     redis.call('HSET', job(id), 'hook_status', 'pending', 'hook_at', now)
     redis.call('ZADD', P .. 'hooks', now, id)

@@ -187,5 +187,5 @@ def test_a_pattern_makes_every_entry_an_edge_of_length_one():
 def test_the_first_objects_only_number_may_be_empty():
     found = attributes(read(features=COUNTS, attributes=csv(SITES.assign(depth=DEPTHS[1:]))))
     assert found["depth"] == [None, *DEPTHS[1:]]
-    with pytest.raises(pfds.InputError, match="cell 3 is '4.l'"):
+    with pytest.raises(pfds.InputError, match=r"cell 3 is '4\.l'"):
         read(features=COUNTS, attributes=csv(SITES.assign(depth=["4.l", *DEPTHS[1:]])))

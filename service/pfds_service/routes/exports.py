@@ -1,0 +1,99 @@
+"""A job's tables of pairs, objects and tests, which are streamed."""
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import StreamingResponse
+
+from pfds.results import exports
+from pfds_service.access import Owner
+from pfds_service.context import JobId, Shared
+from pfds_service.problems import documented
+from pfds_service.routes.outputs import Format, FormatQuery
+from pfds_service.schemas import Objects, Pairs, Tests
+
+router = APIRouter(
+    prefix="/v1/jobs/{id}",
+    tags=["results"],
+    responses=documented(401, 403, 404, 409, 410, 422, 503),
+)
+_BYTES = "application/octet-stream"
+_CSV: dict[str, Any] = {"text/csv": {"schema": {"type": "string"}}}
+
+
+class PairsFormat(StrEnum):
+    JSON = "json"
+    CSV = "csv"
+    BINARY = "binary"
+
+
+def _streamed(table: exports.Export, form: str, name: str, job_id: str) -> Response:
+    if form == Format.JSON:
+        return StreamingResponse(table.json(name), media_type="application/json")
+    disposition = {"Content-Disposition": f'attachment; filename="{name}-{job_id}.csv"'}
+    return StreamingResponse(table.csv(), headers=disposition, media_type="text/csv")
+
+
+@router.get(
+    "/pairs",
+    response_model=Pairs,
+    response_description="The pairs.",
+    responses={
+        200: {"content": _CSV | {_BYTES: {"schema": {"type": "string", "format": "binary"}}}}
+    },
+)
+def get_pairs(
+    context: Shared,
+    owner: Owner,
+    job_id: JobId,
+    form: Annotated[
+        PairsFormat,
+        Query(
+            alias="format",
+            description="JSON; CSV; or six little-endian doubles a pair: the two objects' numbers "
+            "from 0, dissimilarity, weight, disparity and distance.",
+        ),
+    ] = PairsFormat.JSON,
+) -> Response:
+    """Every known pair: the dissimilarity that was mapped, and how the map fits it."""
+    outcome = context.store.with_pairs(job_id, context.store.outcome(owner, job_id))
+    blocks = outcome.pair_blocks()
+    if form is PairsFormat.BINARY:
+        return StreamingResponse((b.astype("<f8").tobytes() for b in blocks), media_type=_BYTES)
+    return _streamed(exports.pairs(outcome.result.labels, blocks), form, "pairs", job_id)
+
+
+@router.get(
+    "/objects",
+    response_model=Objects,
+    response_description="The objects.",
+    responses={200: {"content": _CSV}},
+)
+def get_objects(
+    context: Shared,
+    owner: Owner,
+    job_id: JobId,
+    form: FormatQuery = Format.JSON,
+    rival: Annotated[int | None, Query(ge=1, description="Take this rival's map, from 1.")] = None,
+    dimensions: Annotated[
+        int | None, Query(ge=1, description="Take the scree's map in so many dimensions.")
+    ] = None,
+) -> Response:
+    """A row for each object: its coordinates, its share of the stress, and its attributes."""
+    table = exports.objects(context.store.outcome(owner, job_id), rival, dimensions)
+    return _streamed(table, form, "objects", job_id)
+
+
+@router.get(
+    "/tests",
+    response_model=Tests,
+    response_description="The tests.",
+    responses={200: {"content": _CSV}},
+)
+def get_tests(
+    context: Shared, owner: Owner, job_id: JobId, form: FormatQuery = Format.JSON
+) -> Response:
+    """A row for each test of a term, of an attribute, or of two of its groups."""
+    table = exports.tests(context.store.outcome(owner, job_id).result)
+    return _streamed(table, form, "tests", job_id)
