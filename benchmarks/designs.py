@@ -51,7 +51,8 @@ def _pairs() -> None:
         with pfds.Client(service.url) as client:
             job = client.wait(client.submit(delta, effort="quick"))
         # Writing 5 there resets the peak, which sending the matrix has raised.
-        Path(f"/proc/{(api := service.part('api').pid)}/clear_refs").write_text("5")
+        api = service.part("api").pid
+        Path(f"/proc/{api}/clear_refs").write_text("5")
         before = peak_memory(api)
 
         def download() -> int:

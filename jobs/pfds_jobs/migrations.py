@@ -12,7 +12,7 @@ from pfds.notices.record import uncoded
 
 FORMAT = 4
 """Of jobs, inputs and results."""
-CHECKPOINT_FORMAT = 4
+CHECKPOINT_FORMAT = 5
 """Of the solver's state. A job whose checkpoint has another number starts again from its input."""
 
 Fields = dict[str, Any]

@@ -119,16 +119,16 @@ class PairRow(Record):
     """The disparity less the distance."""
 
 
-class Pairs(Record):
+class PairTable(Record):
     pairs: list[PairRow]
 
 
-class Objects(Record):
+class ObjectTable(Record):
     objects: list[dict[str, float | str | None]]
     """Each has label, dimension_1, dimension_2, ..., point_stress, and the attributes by name."""
 
 
-class Tests(Record):
+class TestTable(Record):
     tests: list[dict[str, float | str | None]]
     """The `test` of each is term, residual, map, permanova, dispersion or pairwise."""
 

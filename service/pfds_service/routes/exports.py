@@ -11,7 +11,7 @@ from pfds_service.access import Owner
 from pfds_service.context import JobId, Shared
 from pfds_service.problems import documented
 from pfds_service.routes.outputs import Format, FormatQuery
-from pfds_service.schemas import Objects, Pairs, Tests
+from pfds_service.schemas import ObjectTable, PairTable, TestTable
 
 router = APIRouter(
     prefix="/v1/jobs/{id}",
@@ -37,7 +37,7 @@ def _streamed(table: exports.Export, form: str, name: str, job_id: str) -> Respo
 
 @router.get(
     "/pairs",
-    response_model=Pairs,
+    response_model=PairTable,
     response_description="The pairs.",
     responses={
         200: {"content": _CSV | {_BYTES: {"schema": {"type": "string", "format": "binary"}}}}
@@ -66,7 +66,7 @@ def get_pairs(
 
 @router.get(
     "/objects",
-    response_model=Objects,
+    response_model=ObjectTable,
     response_description="The objects.",
     responses={200: {"content": _CSV}},
 )
@@ -87,7 +87,7 @@ def get_objects(
 
 @router.get(
     "/tests",
-    response_model=Tests,
+    response_model=TestTable,
     response_description="The tests.",
     responses={200: {"content": _CSV}},
 )

@@ -53,7 +53,7 @@ def test_a_lapsed_lease_can_write_nothing(redis_server, stores, started):
     assert lapse(redis_server, work, job_id) == ([job_id], [])
     new = work.claim()
     advance(run, problem[1], lambda: False)
-    outcome = *report(*problem, run.found), run.found.trajectory, Progress()
+    outcome = *report(*problem, run.found)[:2], run.found.trajectory, Progress()
     assert work.renew(old) is None
     assert not work.save(old, run, Progress(), "keep")
     assert not work.succeed(old, *outcome)

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PathCollection, PolyCollectio
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 from mpl_toolkits.mplot3d import proj3d
-from scipy.stats import chi2
+from scipy.stats import chi2, f
 
 import pfds
 from pfds.plots import canvas
@@ -56,14 +56,15 @@ def same_points(a, b):
 
 
 @pytest.mark.parametrize("kind", ["sd", "se"])
-def test_an_ellipse_is_the_95_percent_contour_of_its_groups_covariance(result, kind):
+def test_an_ellipse_is_a_contour_of_its_groups_covariance(result, kind):
     figure = result.plot(ellipses=kind, groups=["_hay"])
     group = next(group for group in result.attributes[0].groups if group.name == "_hay")
     away = parts(figure, PolyCollection)[0].get_paths()[0].vertices - group.centre
     covariance = np.array(group.covariance) / (group.count if kind == "se" else 1)
-    assert (away @ np.linalg.inv(covariance) * away).sum(axis=1) == pytest.approx(chi2.ppf(0.95, 2))
+    square = 2 * 9 / 8 * f.ppf(0.95, 2, 8) if kind == "se" else chi2.ppf(0.95, 2)
+    assert (away @ np.linalg.inv(covariance) * away).sum(axis=1) == pytest.approx(square)
     assert same_points(dots(figure), result.configuration[::4])
-    assert "95%" in words(figure) and "10 of 40 objects" in words(figure)
+    assert ("95%" in words(figure)) == (kind == "se") and "10 of 40 objects" in words(figure)
 
 
 def test_arrows_and_weighted_averages_are_where_the_result_says(result, deep):

@@ -121,7 +121,7 @@ def test_dispersion_is_the_analysis_of_variance_of_the_distances_to_the_centroid
     table = TABLE * np.array([1, 1, 4])[VISIT, None]
     result = solve(features=table)
     lengths = [
-        np.linalg.norm(g - g.mean(axis=0), axis=1) for g in (table[VISIT == k] for k in range(3))
+        np.linalg.norm(g - g.mean(axis=0), axis=1) for g in (table[k == VISIT] for k in range(3))
     ]
     visit = result.attributes[1]
     assert visit.dispersion.f == pytest.approx(f_oneway(*lengths).statistic)
