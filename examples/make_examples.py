@@ -97,7 +97,7 @@ def grazing() -> None:
     plot, year = np.divmod(np.arange(36), 3)
     grazed, (usual, response, trend) = plot % 2, random.normal(size=(3, len(plants)))
     logs = 2.3 + 0.5 * usual + random.normal(0, 0.3, (12, len(plants)))[plot]
-    logs += 0.25 * np.outer(grazed * (year + 0.5), response) + 0.1 * np.outer(year, trend)
+    logs += 0.35 * np.outer(grazed * (year + 0.2), response) + 0.1 * np.outer(year, trend)
     labels = [f"P{p + 1:02}-{y + 1}" for p, y in zip(plot, year, strict=True)]
     write_table("grazing", ["visit", *plants], labels, random.poisson(np.exp(logs)))
     facts = [[f"P{p + 1:02}" for p in plot], np.array(["fenced", "grazed"])[grazed]]

@@ -71,9 +71,9 @@ class Key:
             self.title = grouping.attribute.name
             for code, name in grouping.shown.items():
                 color, shape = look(grouping, code)
-                symbol = handle(
-                    plate, MUTED if scene.shading else color, "s" if scene.shapes else shape
-                )
+                symbol = handle(plate, MUTED if scene.shading else color, shape)
+                if scene.shapes:  # a bar, which none of the shapes is
+                    symbol.set(marker="_", ms=plate.size, mew=0.5 * plate.size)
                 self.entries.append((symbol, name if code >= 0 else _NO_VALUE))
         if shading := scene.shading:
             self.gaps = np.isnan(shading.values)
