@@ -48,6 +48,7 @@ _METAVARS |= {
     "sheet": "NAME",
     "attributes_sheet": "NAME",
     "label_column": "NAME",
+    "strata": "NAME",
     **dict.fromkeys(LISTS, "A,B,..."),
 }
 

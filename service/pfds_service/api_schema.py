@@ -39,6 +39,7 @@ def document(app: FastAPI) -> dict[str, Any]:
     for name, optional in (
         ("Result", {*PER_OBJECT, "design"}),
         ("Attribute", {"shuffled", "dispersion", "pairwise"}),
+        ("Permanova", {"permutations"}),
         ("Group", {"mean_distance"}),
         ("StabilityReport", {"shuffled", "rearranged_by"}),
         ("Inspection", {"sheets"}),

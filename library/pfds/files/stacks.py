@@ -19,6 +19,7 @@ from pfds.tables.matrix import Matrix
 from pfds.tables.table import Table
 
 MOST_BLOCKS = 1000
+_JUDGEMENT = re.compile(r"(?i)rating|score|response|judge?ment|value")
 _SOURCE = re.compile(
     r"(?i)(judge|subject|subj|source|rater|assessor|participant|panell?ist|respondent|listener"
     r"|observer|person|user|group|session|occasion|year|matrix)([ _.]?(id|no|nr|name))?"
@@ -34,20 +35,23 @@ def squares(table: Table) -> dict[str, Table] | None:
         if (n := len(numeric)) < 3 or count % n or not 2 <= count // n <= MOST_BLOCKS:
             continue
         stack = table.values[:, numeric].reshape(-1, n, n)
-        diagonals = np.nan_to_num(np.diagonal(stack, axis1=1, axis2=2))
+        columns = [table.columns[k] for k in numeric] if table.columns else None
+        others = [table.cells(k) for k in range(width) if k not in numeric]
+        others += [table.rows] if table.rows else []
+        # Each source may have its rows in an order of its own.
+        named = next((c for c in others if columns and set(c) == set(columns)), None)
+        own = [*map(columns.index, named)] if columns and named else np.arange(count) % n
+        diagonals = np.nan_to_num(stack.reshape(count, n)[np.arange(count), own]).reshape(-1, n)
         if np.ptp(diagonals, axis=1).any() or not np.nan_to_num(stack).any(axis=(1, 2)).all():
             continue
         for k in numeric:
             check_numbers(table, k)
-        others = [table.cells(k) for k in range(width) if k not in numeric]
-        others += [table.rows] if table.rows else []
         # A source's name may stand in its first row alone.
         names = next(
             (c[::n] for c in others if len(set(c[::n])) == len(stack) and set(c[:n]) <= {c[0], ""}),
             None,
         )
         labels = next((c for c in others if len(set(c[:n])) == n and set(c) == set(c[:n])), None)
-        columns = [table.columns[k] for k in numeric] if table.columns else None
         return {
             names[k] if names else str(k + 1): Table(
                 square, labels and labels[k * n : (k + 1) * n], columns
@@ -117,6 +121,7 @@ def _guessed(table: Table) -> list[int]:
     (source,) = named[:1] or [k for k in rest if holds_text(table, k)] or rest[:1]
     rest = [k for k in rest if k != source and not holds_text(table, k)]
     meant = [k for k in rest if names_a_distance(names[k]) or names_a_similarity(names[k])]
+    meant = meant or [k for k in rest if _JUDGEMENT.fullmatch(names[k])]
     (value,), (a, b) = meant or rest, ends
     return [source, a, b, value]
 

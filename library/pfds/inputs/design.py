@@ -16,7 +16,7 @@ from pfds.notices.text import closest
 from pfds.options import Options
 from pfds_solver.analysis.permanova import Terms
 from pfds_solver.analysis.shuffles import coded
-from pfds_solver.arrays import Integers
+from pfds_solver.arrays import Floats, Integers
 from pfds_solver.problem import Design, Problem
 
 MOST_TERMS, MOST_COLUMNS = 50, 500
@@ -40,7 +40,7 @@ def with_attributes(
     if (name := options.strata) is None:
         _suggest_strata(columns)
     else:
-        cells = _as_groups(columns[names.known("strata", name)])
+        cells = _as_groups(name, columns[names.known("strata", name)])
         columns, asked = columns | {name: cells}, asked - {name}
         strata = _strata(name, cells, labels)
     with about("attributes"):
@@ -81,6 +81,8 @@ class _Names:
             return refusal(
                 "no_such_attribute.feature", way, at=f"/{field}", name=field, wanted=name
             )
+        if field == "terms" and re.search(r"[/()~^|]|%in%", name):
+            return refusal("invalid_design.formula", at="/terms", term=name)
         close = closest(name, self.columns)
         return refusal(
             "no_such_attribute.design",
@@ -124,9 +126,11 @@ class _Names:
             raise refusal("too_large", at="/terms", count=count, what="terms", most=MOST_TERMS)
 
 
-def _as_groups(column: Column) -> list[str]:
+def _as_groups(name: str, column: Column) -> list[str]:
     if isinstance(column, list):
         return column
+    if (np.abs(column) >= 2**53).any():
+        raise refusal("invalid_design.digits", at="/strata", name=name)
     return ["" if v != v else repr(v).removesuffix(".0") for v in column.tolist()]
 
 
@@ -144,7 +148,14 @@ def _strata(name: str, cells: list[str], labels: list[str]) -> Integers:
     sizes = np.bincount(strata[strata >= 0])
     if len(sizes) < 2 or sizes.max() < 2:
         way = remedies.without("strata")
-        raise refusal("invalid_design.strata", way, at="/strata", name=name, count=len(sizes))
+        raise refusal(
+            "invalid_design.strata",
+            way,
+            at="/strata",
+            name=name,
+            alike=len(sizes) < 2,
+            distinct=len(sizes) > 1,
+        )
     if lacking := [labels[k] for k in np.flatnonzero(strata < 0)]:
         warn("incomplete_cases.strata", field="strata", labels=lacking, name=name)
     return strata
@@ -165,9 +176,12 @@ def _check(terms: Terms, names: list[str], labels: list[str]) -> None:
     for t, (own, _) in bases.items():
         if not len(own):
             others = [names[u] for u in terms.adjusted_for(t)]
-            way = remedies.without_term(names[t], names)
+            # Groups that each lie within one of the term's are its subjects or plots.
+            units = [names[u] for u in terms.adjusted_for(t) if _is_nested(terms, u, t)]
+            ways = [remedies.as_strata(name, names) for name in units[:1] if problem.strata is None]
+            ways.append(remedies.without_term(names[t], names))
             raise refusal(
-                "invalid_design.aliased", way, at="/terms", name=names[t], others=others or None
+                "invalid_design.aliased", *ways, at="/terms", name=names[t], others=others or None
             )
     if hidden := [name for t, name in enumerate(names) if t not in terms.rows]:
         warn("not_tested.contained", remedies.SEQUENTIAL, field="term_tests", names=hidden)
@@ -178,19 +192,25 @@ def _check(terms: Terms, names: list[str], labels: list[str]) -> None:
         warn("incomplete_cases", field="terms", labels=lacking, count=count)
 
 
+def _is_nested(terms: Terms, inner: int, outer: int) -> bool:
+    term, values = terms.design.terms[inner], terms.values(terms.design.terms[outer])
+    cells = terms.cells(term)
+    both = coded(np.column_stack([cells, values]))
+    return len(term) == 1 and bool(coded(values).max() < cells.max() == both.max())
+
+
 def _suggest_strata(columns: dict[str, Column]) -> None:
     """Of a column that has a subject's name or a subject's shape, when there is more to test."""
     if len(columns) < 2:
         return
     named = [name for name in columns if _UNIT.fullmatch(name)]
-    groups = {
-        name: _codes(column)
-        for name, column in columns.items()
-        if isinstance(column, list) or (name in named and not (column % 1 > 0).any())
-    }
+    groups = {name: _codes(column) for name, column in columns.items() if _repeats(column)}
     for name in sorted(groups, key=lambda name: name not in named):
-        codes = groups[name]
+        codes, column = groups[name], columns[name]
         sizes = np.bincount(codes[codes >= 0])
+        # Numbers without such a name must count the subjects off.
+        if not (isinstance(column, list) or name in named or _counts_off(column[codes >= 0])):
+            continue
         if len(sizes) < 3 or 2 * np.count_nonzero(sizes > 1) < len(sizes):
             continue
         others = (other for key, other in groups.items() if key != name)
@@ -199,6 +219,18 @@ def _suggest_strata(columns: dict[str, Column]) -> None:
             way = remedies.strata(name)
             warn("strata_not_set", way, field="strata", name=name, count=len(sizes))
             return
+
+
+def _counts_off(numbers: Floats) -> bool:
+    return not (numbers % 1).any() and bool(np.ptp(numbers) < len(np.unique(numbers)))
+
+
+def _repeats(column: Column) -> bool:
+    """Whether it could name groups: it has text, or numbers of which the first ones recur."""
+    if isinstance(column, list):
+        return True
+    first = column[~np.isnan(column)][:5000]
+    return len(np.unique(first)) < 0.75 * len(first)
 
 
 def _is_laid_out(factor: Integers, units: Integers) -> bool:

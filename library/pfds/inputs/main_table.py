@@ -75,7 +75,10 @@ def features(given: Mapping[str, Any], options: Options, limits: Limits, notes: 
     with about("features"):
         chosen = chosen.of_objects(objects.kept)
         doubts = list(advice.about_the_table(table, chosen, objects.labels, options))
-        if all(doubt.code != "looks_transposed" for doubt in doubts):
+        # A doubt about the table's shape comes before any about what its rows or columns are.
+        if any(doubt.code == "looks_long" for doubt in chooser.doubts):
+            doubts = chooser.doubts
+        elif all(doubt.code != "looks_transposed" for doubt in doubts):
             doubts = chooser.doubts + doubts
         note(*doubts)
     with _with_doubts(doubts), about("features"):

@@ -39,6 +39,8 @@ MOST_CELLS = 5_000_000
 
 def named(given: Any) -> dict[str, Any]:
     """Each matrix under its name: a key, a file's own, or else its number."""
+    if _is_concatenated(given):
+        return {str(name): given.xs(name) for name in given.index.unique(0)}
     if _is_one_table(given):
         return {"1": given}
     if isinstance(given, Mapping):
@@ -51,6 +53,12 @@ def named(given: Any) -> dict[str, Any]:
         raise refusal("wrong_kind_of_data.one_matrix", remedies.AS_MATRIX)
     paths = [PurePath(item).name if isinstance(item, str | PurePath) else "" for item in given]
     return dict(zip(names_of_files(paths), given, strict=True))
+
+
+def _is_concatenated(given: Any) -> bool:
+    """A data frame of squares below each other, whose index has the source and then the label."""
+    is_frame = hasattr(given, "iloc") and given.ndim == 2 and given.index.nlevels == 2
+    return is_frame and set(given.index.unique(1)) == set(given.columns)
 
 
 def _is_one_table(given: Any) -> bool:

@@ -125,6 +125,8 @@ def prepare_with_table(fields: Mapping[str, Any], limits: Limits) -> tuple[Submi
             submission, main = _read(request, given, envelope, limits)
         except InputError as error:
             raise rereading.widened(error, [*doubts]) from None
+    if any(doubt.code == "looks_long" for doubt in doubts):
+        doubts = [doubt for doubt in doubts if doubt.code != "strata_not_set"]
     doubts += idle(
         request.field, "weights" in given, submission.attributes is not None, request.options
     )

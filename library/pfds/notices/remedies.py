@@ -187,6 +187,11 @@ def strata(name: str) -> Remedy:
     return _set(f"Shuffle with respect to {quoted(name)}", strata=name)
 
 
+def as_strata(name: str, terms: Sequence[str]) -> Remedy:
+    others = [term for term in terms if name not in term.split(":")]
+    return _set(f"Take {quoted(name)} as the strata", strata=name, terms=others)
+
+
 def set_aside(name: str, excluded: Names, used: Names) -> Remedy | None:
     label = f"Make {quoted(name)} an attribute"
     return None if used else _adding(label, "exclude_columns", excluded, [name])

@@ -68,7 +68,7 @@ Step = Literal[
 
 _FOR_AMOUNTS = {
     "braycurtis", "canberra", "dice", "horn", "jaccard", "jensenshannon", "russellrao", "ruzicka",
-    "sokalsneath", "community", "hellinger", "presence", "relative", "wisconsin",
+    "sokalsneath", "clr", "community", "hellinger", "presence", "relative", "wisconsin",
 }  # fmt: skip
 
 

@@ -6,6 +6,7 @@ from pfds.notices import remedies, warn
 from pfds.reporting.testing import Tests
 from pfds.schema.result import Attribute, DesignTable
 from pfds_solver import policy
+from pfds_solver.analysis.attributes import r_squared
 from pfds_solver.analysis.group_tests import Question
 from pfds_solver.analysis.permanova import Terms
 from pfds_solver.analysis.shuffles import Units, complete_cases
@@ -15,6 +16,8 @@ from pfds_solver.problem import Design
 LEVEL = 0.05
 FEW_WAYS = 100
 """With fewer distinct permutations, no p-value can be under 0.01."""
+WIDER = 1.15
+"""Spreads that differ by a smaller factor are not worth a warning."""
 MOST_COMPARED = 40
 """Degrees of freedom, of the attributes after which a factor's R² is taken."""
 
@@ -25,11 +28,12 @@ def warn_of_caveats(tests: Tests, attributes: list[Attribute], design: DesignTab
         _of_dispersion(attribute)
         if attribute.p_value is not None:
             _of_few_ways(tests, k, attribute)
+            _of_uneven_strata(tests, k, attribute)
     if (terms := tests.questions.terms) is not None and design is not None:
         for t, row in zip(terms.rows, design.rows, strict=True):
             if row.p_value is not None and len(term := terms.design.terms[t]) > 1:
                 units = tests.questions.test(Question(term=t)).units
-                _warn_of_ways(row.term, _ways(units, terms.values(term), True))
+                _warn_of_ways(row.term, _ways(units, terms.values(term), False))
     if tests.submission.options.term_tests != "marginal":
         _of_shared_variation(tests, attributes)
 
@@ -72,7 +76,7 @@ def _of_dispersion(attribute: Attribute) -> None:
     test, groups = attribute.dispersion, attribute.groups or []
     # One or two objects lie equally far from their centroid, and would settle the test alone.
     sized = sorted((g.mean_distance or 0, g.name) for g in groups if g.count > 2)
-    if test and (test.p_value or 1) <= LEVEL and 2 * len(sized) > len(groups):
+    if test and (test.p_value or 1) <= LEVEL and sized and sized[-1][0] > WIDER * sized[0][0]:
         warn(
             "unequal_dispersion",
             field="attributes",
@@ -106,13 +110,25 @@ def _of_few_ways(tests: Tests, k: int, attribute: Attribute) -> None:
             return
 
 
+def _of_uneven_strata(tests: Tests, k: int, attribute: Attribute) -> None:
+    """Centroids can only change places if they would be alike without any effect."""
+    units = tests.units(k, objects := complete_cases(tests.model.problem, [k]))
+    if units.are_strata:
+        values, sizes = units.firsts(tests.rows[k, objects]), units.sizes[:, None].astype(float)
+        share = r_squared(sizes, values[None], len(tests.groups[k]))[0]
+        if share > 0.25 and (_is_significant(attribute) or (attribute.p_value or 1) <= LEVEL):
+            warn("uneven_strata", field="strata", name=attribute.name)
+
+
 def _of_shared_variation(tests: Tests, attributes: list[Attribute]) -> None:
     """Any model takes some of a factor's R² by chance, so only a small one is compared with."""
-    n, strata = tests.model.n, tests.submission.options.strata
+    n, doubts = tests.model.n, tests.submission.notices
+    suggested = (way.set.get("strata") for doubt in doubts for way in doubt.remedies)
+    strata = {tests.submission.options.strata, *suggested}
     usable = [
         (len(a.groups) - 1 if a.groups else 1, k)
         for k, a in enumerate(attributes)
-        if a.p_value is not None and a.name != strata and a.count >= 0.9 * n
+        if a.p_value is not None and a.name not in strata and a.count >= 0.9 * n
     ]
     room, chosen = min(n // 3, MOST_COMPARED), []
     for freedom, k in sorted(usable):

@@ -44,7 +44,7 @@ def evidence(search: SearchSummary) -> str:
 def shuffling(way: Shuffled | None, strata: str | None) -> str:
     """A clause on how a test's objects were shuffled."""
     if way is Shuffled.WHOLE_STRATA:
-        return f"shuffled between whole levels of {strata}"
+        return f"shuffled as whole levels of {strata}"
     return f"shuffled within each {strata}" if way is Shuffled.WITHIN_STRATA else "shuffled freely"
 
 
@@ -61,7 +61,7 @@ def interpretation(model: Model, stress_1: float, computed: bool) -> str:
     if computed:
         return start + (not is_large) * (
             " Computed dissimilarities have structure even if the data are noise, so the figure "
-            "alone is no test. For features, a permutation test would tell."
+            "alone is no test; for features, the permutation test is one."
         )
     if p > len(CHANCE) or not model.pairs.complete or model.pairs.weighted or _many_ties(model):
         return start + (not is_large) * (

@@ -96,10 +96,11 @@ class Tests:
             freedom = present - 1, len(codes) - present
             spread = np.sum(np.square(sums.to_centroid - means[codes])) / (sums.total or 1.0)
             among = np.sum(np.square(means[codes] - sums.to_centroid.mean())) / (sums.total or 1.0)
-            f, p = _f(among, spread, *freedom), self._chance(of_dispersion, [k])["p_value"]
-            fields["dispersion"] = Dispersion(f=f, p_value=None if f is None else p)
-            p = self._chance(self._asked(Question(attribute=k)), [k])["p_value"]
-            fields["permanova"] = Permanova(**_one_way(sums.total, sums.within, sizes), p_value=p)
+            f = _f(among, spread, *freedom)
+            chance = self._chance((0, 0) if f is None else of_dispersion, [k])
+            fields["dispersion"] = Dispersion(f=f, **chance)
+            chance = self._chance(self._asked(Question(attribute=k)), [k])
+            fields["permanova"] = Permanova(**_one_way(sums.total, sums.within, sizes), **chance)
             fields["pairwise"] = self._pairwise(k, sums, objects, sizes)
         each = enumerate(zip(groups, means * self.model.pairs.unit, strict=True))
         fields["groups"] = [
@@ -120,6 +121,7 @@ class Tests:
             rows.append(
                 {
                     "groups": [self.groups[k][a], self.groups[k][b]],
+                    "count": int(sizes[two].sum()),
                     **_one_way(total, sums.within[two], sizes[two]),
                     **self._chance(self._asked(question), [k]),
                     "shuffled": self.units(

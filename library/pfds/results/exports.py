@@ -107,7 +107,7 @@ def objects(outcome: Outcome, rival: int | None = None, dimensions: int | None =
     rows: Any = [] if outcome.details.attributes is None else outcome.details.attributes
     for attribute, row in zip(result.attributes, rows, strict=True):
         name, groups = attribute.name, attribute.groups
-        while name in columns:
+        while name in (*columns, "point_stress"):
             name += "_attribute"
         columns[name] = np.nan_to_num(row, nan=-1).astype(np.intp) if groups else row
         choices.append([group.name for group in groups] if groups else None)

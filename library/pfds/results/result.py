@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
@@ -135,7 +136,12 @@ class Result(ResultFields):
     def _export(
         self, table: str, rival: int | None = None, dimensions: int | None = None
     ) -> exports.Export:
-        if table not in TABLES or (table != "objects" and (rival, dimensions) != (None, None)):
+        is_whole = all(isinstance(k, Integral | None) for k in (rival, dimensions))
+        if (
+            not is_whole
+            or table not in TABLES
+            or (table != "objects" and (rival, dimensions) != (None, None))
+        ):
             raise refusal("not_kept.table")
         if table == "pairs":
             fetch = getattr(self, "_fetch_pairs", None) or self._outcome.pair_blocks

@@ -82,6 +82,8 @@ class Permanova(Record):
     """Null if no two members of a group differ."""
     r_squared: float
     p_value: float | None
+    permutations: int | None = None
+    """Results of earlier releases lack it, and had as many as the attribute."""
 
 
 class Dispersion(Record):
@@ -89,12 +91,14 @@ class Dispersion(Record):
 
     f: float | None
     p_value: float | None
+    permutations: int
 
 
 class PairwiseRow(Line):
     """The PERMANOVA of two groups alone."""
 
     groups: list[str]
+    count: int
     f: float | None
     r_squared: float
     p_value: float | None

@@ -208,7 +208,7 @@ class Test:
         sums = self._along(vectors).reshape(-1, len(orders))
         left = self._unexplained - sums[len(self.own) :].sum(axis=0)
         shares: Floats = sums[: len(self.own)].sum(axis=0)
-        return shares / np.where(np.abs(left) > TIED * self.total, left, np.inf)
+        return shares / np.where(np.abs(left) > TIED * self.squares.total, left, np.inf)
 
     def as_extreme(self, random: np.random.Generator, count: int) -> int:
         """How many of so many shuffles reach the data's F."""

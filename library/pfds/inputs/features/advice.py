@@ -32,6 +32,7 @@ _SAMPLE = re.compile(
 )
 _SPECIES = re.compile(r"[A-Z][a-z]{2,}[ _.]+([a-z]{3,}|spp?\b|cf\b).*")
 _TAXA = re.compile(r"(?i)(species|spp?|genus|family|latin|common)([ _.]?(name|code))?")
+_PLACES = re.compile(r"(?i)#?(site|plot|station|sample|local|quadrat|transect)")
 _SHARES = ("braycurtis", "jensenshannon", "ruzicka", "horn")
 _SCALING = ("seuclidean", "mahalanobis", "gower")
 _NEED_VALUES = (*_SHARES, "dice", "sokalsneath", "cosine")
@@ -47,12 +48,12 @@ def about_the_table(
         set(labels) == set(features.names) != {*map(str, range(1, len(x) + 1))} or _is_a_matrix(x)
     ):
         yield notice("looks_like_a_matrix", remedies.AS_MATRIX)
-    corner = table.corner or (table.columns or [""])[0]
+    corner = "" if options.layout else table.corner or (table.columns or [""])[0]
     by_corner: object = _VARIABLES.fullmatch(corner)
     if options.is_for_amounts and labels[0] != "1" and options.layout is None:
         # Among measurements, species may well be the objects.
         species = _mostly(_SPECIES, labels, 0.6) and not _mostly(_SPECIES, features.names, 0.3)
-        by_corner = by_corner or _TAXA.fullmatch(corner) or species
+        by_corner = by_corner or _TAXA.fullmatch(corner) or (species and not _PLACES.match(corner))
     by_names = _mostly(_VARIABLE, labels) or _mostly(_SAMPLE, features.names)
     by_taxonomy = any(name.lower() in ("taxonomy", "consensuslineage") for name in features.aside)
     if (by_corner or by_names or by_taxonomy) and not options.transpose and not square:

@@ -51,6 +51,7 @@ def others(values: Floats, names: list[str], places: list[int]) -> list[int]:
         ~whole & (x != 0).all(axis=0) & ((whole & ~filled).any() and whole.mean() > 0.5),
         _outside_the_whole(x) & filled,
         _beyond_text(places) & filled,
+        whole & (np.abs(x - 2000) < 100).all(axis=0) & (np.median(x) < 1000),  # years
     ]
     for flags in signs:
         odd |= flags & (2 * flags.sum() < len(flags))

@@ -34,13 +34,16 @@ def attribute(table: Table, column: int, as_groups: bool, options: Options) -> C
     few = 2 * len(kinds) <= sum(cell in kinds for cell in cells)
     if not (as_groups or plain or few or column in table.orders) and (found := measured(cells)):
         return found[0]
-    return groups(cells, table.names[column], options)
+    # pandas has a missing value of its own, so in its categories NA is a name.
+    declared = column in table.categorical and not table.lines and not all(map(is_number, kinds))
+    return groups(cells, table.names[column], options, declared)
 
 
-def groups(cells: list[str], name: str, options: Options) -> list[str]:
+def groups(cells: list[str], name: str, options: Options, declared: bool = False) -> list[str]:
     names = {cell: "" if says_missing(cell) else known(cell) for cell in dict.fromkeys(cells)}
     kinds = [kind for kind in names.values() if kind]
-    if "NA" in names and 2 * sum(bool(re.fullmatch("[A-Z]{2}", k)) for k in kinds) > len(kinds):
+    among_codes = 2 * sum(bool(re.fullmatch("[A-Z]{2}", k)) for k in kinds) > len(kinds)
+    if "NA" in names and (declared or among_codes):
         names["NA"] = "NA"
         warn(
             "group_guessed",

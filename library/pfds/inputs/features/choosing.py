@@ -1,5 +1,6 @@
 """Parting a table into its labels, its features and its attributes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -22,6 +23,8 @@ from pfds.tables.matrix import Matrix, from_array, numbered
 from pfds.tables.table import Table
 from pfds_solver.arrays import Floats
 
+_LEVELS = re.compile(r"\(.+, .+\)$")
+"""A label from a pandas index of several levels."""
 MOST_NUMBERS_ASIDE = 30
 """If the user leaves out more columns of numbers, they are features that were not wanted."""
 
@@ -63,6 +66,12 @@ class Chooser:
 
     def features(self, table: Table) -> tuple[Features, Matrix]:
         """The features, and a matrix of them that carries the objects' labels."""
+        if (
+            table.values.size == len(table.values)
+            and all(map(_LEVELS.match, table.rows or [""]))
+            and (table.values.ndim == 1 or self.options.layout is Layout.LONG)
+        ):
+            raise refusal("not_a_long_list.index")
         if table.values.ndim != 2 or not table.values.size:
             raise refusal("too_few_objects.rows")
         options = self.options

@@ -157,7 +157,13 @@ def test_holms_correction_steps_down_and_never_falls():
         ({"terms": "diet", "attributes": None}, "no_such_attribute", "has none"),
         ({"terms": "subject,diet"}, "invalid_design", "'diet' is aliased"),
         ({"terms": "subject*visit"}, "invalid_design", "no residual degrees of freedom"),
-        ({"strata": "C:N"}, "invalid_design", "no set has a second"),
+        ({"strata": "C:N"}, "invalid_design", "no two objects"),
+        (
+            {"strata": "b", "attributes": {"a": DIET, "b": 10**17 + SUBJECT}},
+            "invalid_design",
+            "as text",
+        ),
+        ({"terms": "diet/visit"}, "invalid_design", "nested in a"),
         ({"terms": "k", "attributes": {"k": [1] * 36}}, "invalid_design", "cannot be tested"),
         ({"terms": "diet", "weights": np.arange(630) > 0}, "invalid_design", "every pair"),
     ],
@@ -179,13 +185,45 @@ def test_a_feature_can_be_made_a_term_by_the_refusals_remedy():
     assert (result.input.columns, result.design.rows[0].term) == ([*"abc"], "d")
 
 
-@pytest.mark.parametrize(("name", "cells"), [("who", SITES.subject), ("Patient ID", SUBJECT + 100)])
+@pytest.mark.parametrize(
+    ("name", "cells"), [("who", SITES.subject), ("Patient ID", 7 * SUBJECT), ("ditch", SUBJECT + 1)]
+)
 def test_a_column_like_a_subject_gets_strata_as_a_remedy(name, cells):
     fields = STUDY | {"attributes": {"diet": SITES.diet, name: cells}}
     (notice,) = notices(pfds.solve(**fields), "strata_not_set")
     result = pfds.solve(**applied(fields, notice.remedies[0]))
     assert result.attributes[0].shuffled == "whole_strata"
     assert not notices(result, "strata_not_set")
+
+
+def test_a_treatment_that_is_aliased_with_its_subjects_gets_them_as_strata():
+    with pytest.raises(pfds.InputError) as refused:
+        solve(terms="subject,diet")
+    assert refused.value.notices[0].remedies[0].set == {"strata": "subject", "terms": ["diet"]}
+
+
+def test_dropping_out_of_one_group_is_named_and_a_term_for_the_visit_allows_for_it():
+    stays = (DIET == 0) | (VISIT == 0) | (SUBJECT == 1)
+    table = np.random.default_rng(0).normal(0, 0.3, (36, 4)) + VISIT[:, None]
+    result = solve(
+        features=table[stays],
+        attributes=SITES[stays].reset_index(drop=True),
+        strata="subject",
+        terms="visit,diet",
+    )
+    assert result.attributes[0].permanova.p_value < 0.05 < result.design.rows[1].p_value
+    assert "'diet'" in notices(result, "uneven_strata")[0].message
+    assert not notices(solve(strata="subject"), "uneven_strata")
+
+
+def test_where_nothing_varies_within_strata_rounding_is_no_effect():
+    rows = solve(features=TABLE[3 * SUBJECT], terms="diet*visit", strata="subject").design.rows
+    assert [row.p_value for row in rows[1:]] == [1, 1]
+
+
+def test_an_interaction_with_a_variable_has_many_permutations():
+    result = solve(attributes=SITES.drop(columns="subject"), terms="diet*C:N", strata="visit")
+    assert not notices(result, "few_permutations")
 
 
 def test_crossed_factors_are_not_taken_for_subjects():
@@ -236,7 +274,7 @@ def test_a_caption_says_what_was_tested_and_how_it_was_shuffled():
     said = words(result.plot(color="diet", shape="visit", ellipses="se", vectors=True, width=20))
     for part in (
         "PERMANOVA (sequential tests, 199 permutations): diet, F =",
-        "shuffled between whole levels of subject",
+        "shuffled as whole levels of subject",
         "diet:visit",
         "objects shuffled within each subject",
         "not confidence regions",
