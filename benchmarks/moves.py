@@ -43,7 +43,7 @@ def _groups() -> dict[str, tuple[list[str], list[cases.Fields]]]:
         "Matrices": (["hop", "scatter"], matrices),
         "Other losses": (["anneal", "squeeze", "hop", "scatter"], others),
         "Networks": (["stitch", "patch"], networks),
-        "Preferences": (["hop", "scatter", "columns"], tables),
+        "Preferences": (["hop", "scatter", "restart"], tables),
     }
 
 

@@ -20,7 +20,7 @@ from pfds_solver.optimize.classical import classical
 from pfds_solver.optimize.continuation import Continuation
 from pfds_solver.search import annealing, patches, stitching
 from pfds_solver.search.annealing import Annealing
-from pfds_solver.search.perturbations import columns, hop, scatter
+from pfds_solver.search.perturbations import hop, scatter
 
 EXTRA_AXES = 2
 SQUEEZE = (0.2, 0.6, 2.0), 4
@@ -100,7 +100,8 @@ MOVES = {
     "squeeze": Move(lambda model: not model.is_provable, _squeeze, 1.2, independent=True),
     "hop": Move(lambda model: not model.is_network, partial(_perturb, hop), 0.35),
     "scatter": Move(lambda model: not model.is_network, partial(_perturb, scatter), 0.25),
-    "columns": Move(lambda model: bool(model.problem.row_count), partial(_perturb, columns), 3.0),
+    # The minima of preferences lie far apart, so that only more starts reach the best.
+    "restart": Move(lambda model: bool(model.problem.row_count), _squeeze, 3.0, independent=True),
 }
 """In the order of their first turns."""
 

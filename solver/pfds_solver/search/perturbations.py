@@ -25,16 +25,3 @@ def hop(model: Model, x: Floats, random: np.random.Generator) -> Floats:
     regret = -gains * random.exponential(size=gains.shape) + 1e-12 * random.random(gains.shape)
     most = random.integers(1, 3 + min(model.n // 8, 12), (len(x), 1))
     return relocation.with_moves(x, points, places, regret.argsort(axis=1).argsort(axis=1) < most)
-
-
-def columns(model: Model, x: Floats, random: np.random.Generator) -> Floats:
-    """Move a few objects of an unfolding's shorter side, for the longer side to follow."""
-    rows = np.arange(model.n) < (model.problem.row_count or 0)
-    side = np.flatnonzero(rows if 2 * rows.sum() < model.n else ~rows)
-    for y in x:
-        chosen = random.permutation(side)[: random.integers(1, 4)]
-        if len(chosen) > 1 and random.random() < 0.6:
-            y[:, chosen] = y[:, np.roll(chosen, 1)]
-        else:
-            y[:, chosen] = y[:, side].std() * random.standard_normal((len(y), len(chosen)))
-    return x
