@@ -85,7 +85,7 @@ def _draw(found: list[Runs]) -> None:
     title = f"{len(found)} tables and graphs of 220 to 1,200 objects; large marks are medians"
     axes.set_title(title, size=10)
     axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(loc="outside right upper", frameon=False)
+    figure.legend(loc="outside right center", frameon=False)
     figure.savefig(PICTURE, dpi=110)
 
 

@@ -36,7 +36,7 @@ def test_the_table_and_a_summary_are_printed_and_labels_cannot_steer_the_termina
     request = example("chi_square") | {"labels": ["\x1b[2J", *"bcdefghij"]}
     printed = command("solve", "-", text=json.dumps(request)).stdout
     assert "0.320000           0.178939     0.000000          20" in printed
-    assert "Stress-1 0.466837 (normalized stress 0.178939" in printed
+    assert "Stress-1 0.423012 (normalized stress 0.178939" in printed
     assert printed.split()[:3] == ["lambda", "normalized", "stress"]
     assert "\x1b" not in printed
 

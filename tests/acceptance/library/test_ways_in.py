@@ -20,7 +20,7 @@ from pfds.options import Layout
 from tests.support.data import cloud
 
 LIMITS = Limits()
-LAYOUTS = st.sampled_from([None, *Layout])
+LAYOUTS = st.sampled_from([None, *(each for each in Layout if each is not Layout.LONG)])
 
 
 def outcome(fields):

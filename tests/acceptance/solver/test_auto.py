@@ -19,7 +19,8 @@ def test_every_figure_is_that_of_the_returned_coordinates(n, weighted):
     d = pdist(x)
     squares = w * (delta - d) ** 2
     assert result.stress == pytest.approx(squares.sum() / (w @ delta**2), rel=1e-11)
-    assert result.stress_1 == pytest.approx(np.sqrt(squares.sum() / (w @ d**2)), rel=1e-11)
+    fitted = delta * (w @ (delta * d)) / (w @ delta**2)
+    assert result.stress_1 == pytest.approx(np.sqrt(w @ (fitted - d) ** 2 / (w @ d**2)), rel=1e-11)
     assert result.raw_stress == pytest.approx(squares.sum() / 2, rel=1e-11)
     assert result.point_stress == pytest.approx(squareform(squares).sum(axis=0) / 2 / squares.sum())
     i, j = (index[np.argsort(-squares)[:10]] + 1 for index in np.triu_indices(n, 1))

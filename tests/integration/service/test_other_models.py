@@ -139,7 +139,7 @@ SQUARE = FRAMES["even"]
     [
         ({"sources": [SQUARE]}, "To map it as one matrix, send it as dissimilarities"),
         ({"sources": SQUARE.to_numpy()[:6, :6]}, "This is one matrix.* send it as dissimilarities"),
-        ({"sources": SQUARE}, "Expected a list of matrices"),
+        ({"sources": SQUARE}, "at least 2 sources.* send it as dissimilarities"),
         ({"sources": {"a": SQUARE, "b": -SQUARE}}, "In 'b': The value for 'water' and 'tea' is"),
         ({"sources": [SQUARE, [1, 2, 3]]}, "'2' has 3 objects of 8, and no labels"),
         ({"sources": [SQUARE.iloc[:4, :4], SQUARE.iloc[4:, 4:]]}, "2 groups"),
