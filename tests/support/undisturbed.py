@@ -7,7 +7,7 @@ import numpy as np
 import pfds
 from tests.support.data import cloud, noise
 
-LONG = {"dissimilarities": cloud(60).tolist(), "lambdas": {"stop": 3, "count": 20_001}}
+LONG = {"dissimilarities": cloud(60).tolist(), "lambdas": {"stop": 3, "count": 40_001}}
 SEARCH = {"dissimilarities": noise(40).tolist(), "effort": 12}
 BOOTSTRAP = {
     "features": np.random.default_rng(0).random((20, 8)).tolist(),

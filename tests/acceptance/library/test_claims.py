@@ -102,18 +102,19 @@ def test_a_firm_map_hangs_on_no_object():
     assert (result.stability.rearranged_by, codes(result)) == ([], [])
 
 
-def judges(weights):
-    random = np.random.default_rng(3)
+def judged(weights, seed):
+    random = np.random.default_rng(seed)
     points = random.normal(size=(10, 2))
-    return [squareform(pdist(points * w) * random.lognormal(0, 0.08, 45)) for w in weights]
+    sources = [squareform(pdist(points * w) * random.lognormal(0, 0.08, 45)) for w in weights]
+    return pfds.solve(sources=sources, stability="bootstrap", replicates=20)
 
 
 def test_axes_that_the_sources_do_not_fix_are_named_and_swing_in_the_bootstrap():
-    test = {"stability": "bootstrap", "replicates": 20}
-    alike = pfds.solve(sources=judges([(1, 1)] * 10), **test)
-    unlike = pfds.solve(sources=judges([(w, 2 - w) for w in np.linspace(0.6, 1.4, 10)]), **test)
-    assert (codes(alike), codes(unlike)) == (["axes_not_fixed"], [])
-    assert 1 - alike.stability.stability > 3 * (1 - unlike.stability.stability)
+    differing = [(w, 2 - w) for w in np.linspace(0.8, 1.2, 10)]
+    alike, unlike = ([judged(w, seed) for seed in range(4)] for w in ([(1, 1)] * 10, differing))
+    assert [codes(result) for result in alike + unlike] == [["axes_not_fixed"]] * 4 + [[]] * 4
+    loose, firm = (np.mean([1 - r.stability.stability for r in each]) for each in (alike, unlike))
+    assert loose > 5 * firm
 
 
 def test_one_map_has_one_stress_1():

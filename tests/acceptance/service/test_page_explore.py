@@ -97,11 +97,12 @@ def test_an_ecologist_goes_from_two_files_to_the_figure_for_the_paper(service, p
     assert (marker["color"][0], marker["symbol"][0]) == (marks._FEW[1], "triangle-up")
 
     hay = management["groups"][1]
-    for kind, divisor in ("sd", 1), ("se", hay["count"]):
+    # χ² on two degrees of freedom, and Hotelling's T² for ten members.
+    for kind, divisor, square in ("sd", 1, 5.9915), ("se", hay["count"], 10.0327):
         page.get_by_label("Outline groups").select_option(kind)
         offsets = points(page, "outline-0") - hay["centre"]
         inverse = np.linalg.inv(np.array(hay["covariance"]) / divisor)
-        np.testing.assert_allclose((offsets @ inverse * offsets).sum(axis=1), 5.9915, rtol=1e-4)
+        np.testing.assert_allclose((offsets @ inverse * offsets).sum(axis=1), square, rtol=1e-4)
     page.locator("#vectors").get_by_label("moisture").check()
     tip = points(page, "vector-arrows")[1]
     np.testing.assert_allclose(tip / np.linalg.norm(tip), result["attributes"][1]["direction"])
