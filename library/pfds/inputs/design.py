@@ -14,6 +14,7 @@ from pfds.inputs.features.aside import Column
 from pfds.notices import remedies, warn
 from pfds.notices.text import closest
 from pfds.options import Options
+from pfds.tables.table import as_text
 from pfds_solver.analysis.permanova import Terms
 from pfds_solver.analysis.shuffles import coded
 from pfds_solver.arrays import Floats, Integers
@@ -131,7 +132,7 @@ def _as_groups(name: str, column: Column) -> list[str]:
         return column
     if (np.abs(column) >= 2**53).any():
         raise refusal("invalid_design.digits", at="/strata", name=name)
-    return ["" if v != v else repr(v).removesuffix(".0") for v in column.tolist()]
+    return list(map(as_text, column.tolist()))
 
 
 def _codes(column: Column) -> Integers:

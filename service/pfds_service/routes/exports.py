@@ -1,7 +1,7 @@
 """A job's tables of pairs, objects and tests, which are streamed."""
 
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
@@ -10,7 +10,7 @@ from pfds.results import exports
 from pfds_service.access import Owner
 from pfds_service.context import JobId, Shared
 from pfds_service.problems import documented
-from pfds_service.routes.outputs import Format, FormatQuery
+from pfds_service.routes.outputs import BYTES, CSV, CSV_OR_BYTES, Format, FormatQuery, attachment
 from pfds_service.schemas import ObjectTable, PairTable, TestTable
 
 router = APIRouter(
@@ -18,8 +18,6 @@ router = APIRouter(
     tags=["results"],
     responses=documented(401, 403, 404, 409, 410, 422, 503),
 )
-_BYTES = "application/octet-stream"
-_CSV: dict[str, Any] = {"text/csv": {"schema": {"type": "string"}}}
 
 
 class PairsFormat(StrEnum):
@@ -31,17 +29,14 @@ class PairsFormat(StrEnum):
 def _streamed(table: exports.Export, form: str, name: str, job_id: str) -> Response:
     if form == Format.JSON:
         return StreamingResponse(table.json(name), media_type="application/json")
-    disposition = {"Content-Disposition": f'attachment; filename="{name}-{job_id}.csv"'}
-    return StreamingResponse(table.csv(), headers=disposition, media_type="text/csv")
+    return StreamingResponse(table.csv(), headers=attachment(job_id, name), media_type="text/csv")
 
 
 @router.get(
     "/pairs",
     response_model=PairTable,
     response_description="The pairs.",
-    responses={
-        200: {"content": _CSV | {_BYTES: {"schema": {"type": "string", "format": "binary"}}}}
-    },
+    responses=CSV_OR_BYTES,
 )
 def get_pairs(
     context: Shared,
@@ -60,7 +55,7 @@ def get_pairs(
     outcome = context.store.with_pairs(job_id, context.store.outcome(owner, job_id))
     blocks = outcome.pair_blocks()
     if form is PairsFormat.BINARY:
-        return StreamingResponse((b.astype("<f8").tobytes() for b in blocks), media_type=_BYTES)
+        return StreamingResponse((b.astype("<f8").tobytes() for b in blocks), media_type=BYTES)
     return _streamed(exports.pairs(outcome.result.labels, blocks), form, "pairs", job_id)
 
 
@@ -68,7 +63,7 @@ def get_pairs(
     "/objects",
     response_model=ObjectTable,
     response_description="The objects.",
-    responses={200: {"content": _CSV}},
+    responses=CSV,
 )
 def get_objects(
     context: Shared,
@@ -89,7 +84,7 @@ def get_objects(
     "/tests",
     response_model=TestTable,
     response_description="The tests.",
-    responses={200: {"content": _CSV}},
+    responses=CSV,
 )
 def get_tests(
     context: Shared, owner: Owner, job_id: JobId, form: FormatQuery = Format.JSON

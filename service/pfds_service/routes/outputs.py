@@ -34,10 +34,13 @@ from pfds_service.uploads import is_form
 router = APIRouter(
     prefix="/v1/jobs/{id}", tags=["results"], responses=documented(401, 403, 404, 410, 422, 503)
 )
-_BYTES = "application/octet-stream"
+BYTES = "application/octet-stream"
 _BINARY = {"schema": {"type": "string", "format": "binary"}}
-_CSV: dict[int | str, dict[str, Any]] = {
+CSV: dict[int | str, dict[str, Any]] = {
     200: {"content": {"text/csv": {"schema": {"type": "string"}}}}
+}
+CSV_OR_BYTES: dict[int | str, dict[str, Any]] = {
+    200: {"content": CSV[200]["content"] | {BYTES: _BINARY}}
 }
 
 
@@ -58,16 +61,20 @@ MapFormatQuery = Annotated[
 FormatQuery = Annotated[Format, Query(alias="format", description="JSON, or CSV to download.")]
 
 
+def attachment(job_id: str, name: str) -> dict[str, str]:
+    """The header that names a CSV download."""
+    return {"Content-Disposition": f'attachment; filename="{name}-{job_id}.csv"'}
+
+
 def _download(content: bytes, job_id: str, name: str) -> Response:
-    disposition = {"Content-Disposition": f'attachment; filename="{name}-{job_id}.csv"'}
-    return Response(content, headers=disposition, media_type="text/csv")
+    return Response(content, headers=attachment(job_id, name), media_type="text/csv")
 
 
 @router.get(
     "/configuration",
     response_model=Configuration,
     response_description="The map.",
-    responses={200: {"content": _CSV[200]["content"] | {_BYTES: _BINARY}}} | documented(409),
+    responses=CSV_OR_BYTES | documented(409),
 )
 def get_configuration(
     context: Shared,
@@ -87,7 +94,7 @@ def get_configuration(
     x = np.ascontiguousarray(document["configuration"])
     if form is MapFormat.NPY:
         np.save(file := io.BytesIO(), x)
-        return Response(file.getvalue(), media_type=_BYTES)
+        return Response(file.getvalue(), media_type=BYTES)
     if form is MapFormat.CSV:
         return _download(configuration_csv(document["labels"], x.tolist()), job_id, "map")
     return json_response(document | {"configuration": x})
@@ -105,7 +112,7 @@ def get_point_stress(context: Shared, owner: Owner, job_id: JobId) -> Response:
 
 
 @router.get(
-    "/trajectory", response_model=TableDocument, response_description="The table.", responses=_CSV
+    "/trajectory", response_model=TableDocument, response_description="The table.", responses=CSV
 )
 def get_trajectory(
     context: Shared,
@@ -172,13 +179,12 @@ def get_attributes(context: Shared, owner: Owner, job_id: JobId) -> Response:
 @router.get(
     "/archive",
     response_class=Response,
-    responses={200: {"description": "The archive.", "content": {_BYTES: _BINARY}}}
-    | documented(409),
+    responses={200: {"description": "The archive.", "content": {BYTES: _BINARY}}} | documented(409),
 )
 def get_archive(context: Shared, owner: Owner, job_id: JobId) -> Response:
     """All that a job leaves, as the .npz file from which `pfds.Client` makes its results."""
     outcome = context.store.outcome(owner, job_id, with_trajectory=True)
-    return Response(context.store.with_pairs(job_id, outcome).archive(), media_type=_BYTES)
+    return Response(context.store.with_pairs(job_id, outcome).archive(), media_type=BYTES)
 
 
 @router.post(

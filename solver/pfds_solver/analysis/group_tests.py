@@ -119,11 +119,11 @@ class GroupTests(SpreadStage[Batches]):
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
-        return cls(total=total) if (total := int(model.derived(Questions).starts[-1])) else None
+        return cls(total=int(model.derived(Questions).starts[-1])) if cls.cost(model) else None
 
     @classmethod
     def cost(cls, model: Model) -> float:
-        return model.derived(Questions).cells / 15
+        return 0 if model.problem.attributes is None else model.derived(Questions).cells / 15
 
     @property
     def done(self) -> bool:

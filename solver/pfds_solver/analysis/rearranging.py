@@ -17,7 +17,7 @@ from pfds_solver.arrays import Floats, tagged
 from pfds_solver.models.choice import model_of
 from pfds_solver.models.one_map import Model
 from pfds_solver.problem import Stability
-from pfds_solver.search.search import Search
+from pfds_solver.search.moves import standard_budget
 from pfds_solver.stage import WIDEST_GENERATION, Findings, Phase, SpreadStage, Stage
 
 BETTER = 1e-6
@@ -59,8 +59,7 @@ class Rearranging(SpreadStage[Searches]):
     def cost(cls, model: Model) -> float:
         if model.options.stability is not Stability.JACKKNIFE:
             return 0
-        quick = model_of(model.problem, policy.for_rearranging(model.options), pairs=model.pairs)
-        return model.n * (Search.cost(quick) + 150 * model.step_cost)
+        return model.n * (policy.QUICK * standard_budget(model) + 150 * model.step_cost)
 
     @property
     def done(self) -> bool:
