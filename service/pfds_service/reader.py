@@ -3,20 +3,24 @@
 import gc
 import multiprocessing
 import os
+import pickle
 import re
 import resource
 import signal
+import socket
 import threading
 import traceback
 from contextlib import suppress
-from multiprocessing.connection import Connection
 from pathlib import Path
 
 from pfds.loading.collecting import without_collecting
 from pfds_jobs.settings import Settings
 
+SIZE_BYTES = 8
+"""An answer is its size in so many bytes, and then a pickle."""
 
-def serve(pipe: Connection, settings: Settings) -> None:
+
+def serve(api: socket.socket, settings: Settings) -> None:
     """Answer each request with whether it succeeded, and its value or its exception."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
@@ -24,17 +28,22 @@ def serve(pipe: Connection, settings: Settings) -> None:
         from pfds_service.uploads import act
     gc.freeze()
     _cap_memory(settings.reading_bytes)
-    with suppress(EOFError, OSError):
-        pipe.send("ready")
+    with suppress(EOFError, OSError), api.makefile("rb") as requests:
+        _send(api, "ready")
         while True:
-            action, upload, limits = pipe.recv()
+            action, upload, limits = pickle.load(requests)
             try:
                 answer = True, act(action, upload, limits, settings)
             except Exception as error:
                 error.add_note(traceback.format_exc())
                 answer = False, error.with_traceback(None)
-            pipe.send(answer)
+            _send(api, answer)
             del upload, answer
+
+
+def _send(api: socket.socket, answer: object) -> None:
+    data = pickle.dumps(answer)
+    api.sendall(len(data).to_bytes(SIZE_BYTES) + data)
 
 
 def _leave_with_parent() -> None:

@@ -2,11 +2,11 @@
 
 import asyncio
 import multiprocessing
+import pickle
+import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import Any
-
-from starlette.concurrency import run_in_threadpool
 
 from pfds_jobs.settings import Settings
 from pfds_service import reader
@@ -19,29 +19,28 @@ PATIENCE = 0.05
 class Reader:
     def __init__(self, settings: Settings) -> None:
         context = multiprocessing.get_context("spawn")
-        self._pipe, theirs = context.Pipe()
+        self._socket, theirs = socket.socketpair()
         self.process = context.Process(target=reader.serve, args=(theirs, settings), daemon=True)
         self.process.start()
         theirs.close()
 
-    async def answer(self) -> Any:
-        """Its next message, for which no thread waits. Raises EOFError if it has died."""
-        loop, ready = asyncio.get_running_loop(), asyncio.Event()
-        loop.add_reader(self._pipe.fileno(), ready.set)
-        try:
-            await ready.wait()
-        finally:
-            loop.remove_reader(self._pipe.fileno())
-        return await run_in_threadpool(self._pipe.recv)
+    async def ready(self) -> None:
+        self._answers, self._requests = await asyncio.open_unix_connection(sock=self._socket)
+        await self._answer()
+
+    async def _answer(self) -> Any:
+        """Its next message. Raises EOFError if it has died."""
+        size = int.from_bytes(await self._answers.readexactly(reader.SIZE_BYTES))
+        return pickle.loads(await self._answers.readexactly(size))
 
     async def ask(self, *message: Any) -> Any:
-        await run_in_threadpool(self._pipe.send, message)
-        return await self.answer()
+        self._requests.write(pickle.dumps(message))
+        return await self._answer()
 
     def end(self) -> None:
         self.process.kill()
         self.process.join()
-        self._pipe.close()
+        self._requests.close()
 
 
 class Readers:
@@ -62,7 +61,7 @@ class Readers:
     async def _offer(self, new: Reader) -> None:
         # One that dies at its start is lent too, so that a request fails instead of waiting.
         with suppress(EOFError, OSError):
-            await new.answer()
+            await new.ready()
         self._idle.put_nowait(new)
 
     @asynccontextmanager

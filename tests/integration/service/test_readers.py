@@ -44,16 +44,16 @@ def test_a_reader_that_is_late_is_ended_and_another_takes_its_place(strict):
 def test_reading_stops_when_its_client_goes(tmp_path):
     with Service(tmp_path, workers=0) as service:
         (reader,) = frozen_readers(service)
-        with socket.create_connection(("127.0.0.1", service.port)) as connection:
-            head = f"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(SMALL)}\r\n"
-            connection.sendall(
-                f"{head}Content-Type: {FORM['Content-Type']}\r\n\r\n".encode() + SMALL
-            )
-            service.http.get("/healthz").raise_for_status()
-            # This one is only answered if the first has taken the frozen reader.
-            inspected(service).raise_for_status()
+        head = f"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(SMALL)}\r\n"
+        request = f"{head}Content-Type: {FORM['Content-Type']}\r\n\r\n".encode() + SMALL
+        address = ("127.0.0.1", service.port)
+        with socket.create_connection(address) as one, socket.create_connection(address) as other:
+            one.sendall(request)
+            other.sendall(request)
+            # Either is only read once the other has taken the frozen reader.
+            until(lambda: service.http.get("/v1/jobs").json()["jobs"])
         until(lambda: not alive(reader))
-        assert service.http.get("/v1/jobs").json()["jobs"] == []
+        assert len(service.http.get("/v1/jobs").json()["jobs"]) == 1
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
@@ -68,3 +68,11 @@ def test_a_reader_that_died_while_idle_costs_no_request(strict):
     for reader in frozen_readers(strict):
         reader.kill()
     assert inspected(strict).status_code == 200
+
+
+def test_an_answer_that_is_larger_than_a_sockets_buffer_arrives_whole(service):
+    names = [f"{k:0400}x" for k in range(3000)]
+    rows = np.random.default_rng(0).integers(1, 99, (5, len(names))).astype(str).tolist()
+    files = {"features": "\n".join(map(",".join, [names, *rows]))}
+    for _ in range(3):
+        assert service.http.post("/v1/inspections", files=files).json()["input"]["columns"] == names
