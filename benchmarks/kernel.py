@@ -6,7 +6,8 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from benchmarks.measuring import header, in_turns, mixture, row
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
+from pfds_solver.pairs.given import Dense
 from pfds_solver.problem import Problem, SolverOptions
 
 N = 1797
@@ -18,7 +19,10 @@ def _bare(values: np.ndarray, out: np.ndarray) -> None:
 
 
 def main() -> None:
-    model, random = Model(Problem(pdist(mixture(N))), SolverOptions()), np.random.default_rng(0)
+    model, random = (
+        Model(Problem(Dense(pdist(mixture(N)))), SolverOptions()),
+        np.random.default_rng(0),
+    )
     header("Precision", "Axes", "Kernel, ms", "Bare, ms", "Ratio")
     for dtype, q in ((np.float32, 2), (np.float32, 7), (np.float64, 2)):
         z, values = random.standard_normal((1, q, N)) / N, np.full(16_384, 1.37, dtype)

@@ -35,7 +35,7 @@ from pfds_jobs.migrations import CHECKPOINT_FORMAT, FORMAT
 from pfds_solver.analysis import whole_run  # noqa: F401  (loads every stage, so that all are tagged)
 from pfds_solver.arrays import TAGGED, Floats
 from pfds_solver.engine import Run
-from pfds_solver.problem import Rows
+from pfds_solver.problem import Problem, Rows
 from pfds_solver.stage import Task
 from pfds_solver.trajectory import Trajectory
 
@@ -91,6 +91,10 @@ def encode(value: Any, version: int = FORMAT, brief: bool = False) -> list[Bytes
             return {"notice": item.model_dump(mode="json")}
         if isinstance(item, Enum):
             return {"enum": _TAGS[type(item)], "value": item.value}
+        if isinstance(item, Problem) and brief:
+            flat = migrations.flattened(item).items()
+            wanted = {k: describe(v) for k, v in flat if kept("Problem", k, v is not None)}
+            return {"record": "Problem", "fields": wanted}
         if is_dataclass(item):
             tag, values = _TAGS[type(item)], ((f, getattr(item, f.name)) for f in fields(item))
             described = {
@@ -219,8 +223,9 @@ def known_pairs(fetch: Fetch, of_disparities: Fetch | None) -> KnownPairs:
     for number in range(1, -(-end // CHUNK)):
         data += fetch(number)
     described = _parsed(data[8:end])["value"]["fields"]["problem"]["fields"]
+    described = described["pairs"]["fields"] if "pairs" in described else described
     arrays = [item for item in described.values() if isinstance(item, dict) and "array" in item]
-    # The problem comes first in a record. Each array begins a chunk, and so does any padding.
+    # The pairs come first in a record. Each array begins a chunk, and so does any padding.
     first, parts = -(-end // CHUNK), dict[int, Rows]()
     for item in sorted(arrays, key=lambda item: item["at"]):
         dtype, count = np.dtype(item["array"]), prod(item["shape"])

@@ -14,7 +14,8 @@ from pfds.options.signatures import with_options
 from pfds.schema.inspection import Inspection, Preview
 from pfds_solver.arrays import Floats
 from pfds_solver.pairs.condensed import row_start
-from pfds_solver.problem import Problem
+from pfds_solver.pairs.given import Listed, Rectangle
+from pfds_solver.problem import Graph, Problem
 
 PREVIEW = 6
 """Rows and columns."""
@@ -63,19 +64,20 @@ def inspected(fields: Mapping[str, Any], limits: Limits) -> Inspection:
 
 def _corner(problem: Problem) -> Floats:
     """Of a large graph, only the edges; of several sources, their mean."""
-    if (rows := problem.row_count) is not None and problem.ends is not None:
-        table, (i, j) = np.full((rows, problem.n - rows), np.nan), problem.ends
-        table[i, j - rows] = problem.delta
+    pairs, size = problem.pairs, min(problem.objects, PREVIEW)
+    if isinstance(pairs, Rectangle):
+        table, (i, j) = np.full((pairs.row_count, pairs.n - pairs.row_count), np.nan), pairs.ends
+        table[i, j - pairs.row_count] = pairs.delta
         return table[:PREVIEW, :PREVIEW]
-    size, graph = min(problem.objects, PREVIEW), problem.graph
-    ends, delta = (problem.ends, problem.delta) if graph is None else (graph.ends, graph.edge_delta)
-    if ends is None:
-        i, j = np.triu_indices(size, 1)
-        places = row_start(problem.n, i) + j - i - 1
+    if isinstance(graph := problem.extension, Graph):
+        pairs = Listed(graph.edge_delta, None, graph.ends, n=problem.objects)
+    if isinstance(pairs, Listed):
+        places = np.flatnonzero(pairs.ends[1] < size)
+        i, j = pairs.ends_of(places)
     else:
-        places = np.flatnonzero(ends[1] < size)
-        i, j = ends[:, places]
-    known = True if graph or problem.weights is None else problem.weights[places] > 0
+        i, j = np.triu_indices(size, 1)
+        places = row_start(pairs.n, i) + j - i - 1
+    known = True if pairs.weights is None else pairs.weights[places] > 0
     corner = np.where(np.eye(size), 0, np.nan)
-    corner[i, j] = corner[j, i] = np.where(known, delta[places], np.nan)
+    corner[i, j] = corner[j, i] = np.where(known, pairs.delta[places], np.nan)
     return corner

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pfds_solver.arrays import TAGGED, Floats, tagged
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.stage import Findings, Phase, SpreadStage, Stage, Task
 from pfds_solver.threads import computing_seconds
 

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import squareform
 
 from pfds_solver.arrays import Flags, Floats
+from pfds_solver.pairs.given import Dense, Given, Rectangle
 from pfds_solver.problem import Conditionality, Level, Problem, SolverOptions
 
 BOUND_BY_DEFAULT, BOUND_AT_MOST = 100, 2000
@@ -25,12 +26,6 @@ WHOLE_FITTED_MATRIX_AT_MOST = 5000
 """The same with disparities, which keep all pairs sorted."""
 PRODUCT_FROM = 50_000_000
 """Pairs times features from which a metric is computed by matrix products, where it can be."""
-JACKKNIFE_AT_MOST = 500
-"""Objects. It keeps n maps of n points, and costs n³."""
-RESAMPLING_AT_MOST = 2000
-"""Objects, for a bootstrap or permutation test: 200 replicates then take some minutes."""
-SCREE_AT_MOST = 20
-"""Dimensions in a scree table."""
 PERMUTATIONS = (999, 499, 199, 99)
 PERMUTATION_CELLS = 15_000_000_000
 """The default is the most of those for which PERMANOVA visits no more pairs, times groups, than
@@ -57,10 +52,10 @@ def is_network(n: int, known: Flags) -> bool:
     return bool(links.max() >= 8)
 
 
-def is_guarded(problem: Problem, options: SolverOptions) -> bool:
+def is_guarded(pairs: Given, options: SolverOptions) -> bool:
     """Whether this is an unfolding with disparities."""
     plain = options.level is Level.RATIO and options.conditionality is Conditionality.TABLE
-    return problem.row_count is not None and not plain
+    return isinstance(pairs, Rectangle) and not plain
 
 
 def are_data(weights: Floats) -> Flags:
@@ -71,7 +66,7 @@ def are_data(weights: Floats) -> Flags:
 
 def permutations(problem: Problem, options: SolverOptions) -> int:
     """How many shuffles each attribute's p-values get."""
-    if options.permutations is not None or problem.group_counts is None:
+    if options.permutations is not None or not problem.study:
         return options.permutations or 0
     cells = shuffle_cells(problem)
     fewest = PERMUTATIONS[-1] * (PERMUTATIONS[-1] * cells <= 20 * PERMUTATION_CELLS)
@@ -81,17 +76,17 @@ def permutations(problem: Problem, options: SolverOptions) -> int:
 def shuffle_cells(problem: Problem) -> int:
     """The pairs, times groups, that one shuffle of every attribute visits. A numeric attribute
     costs some tens of passes over the objects, and none over the pairs."""
-    if (groups := problem.group_counts) is None:
-        return 0
-    partners = problem.n * (problem.large is None and problem.ends is None)
+    groups = problem.study.group_counts
+    partners = problem.n * (problem.extension is None and isinstance(problem.pairs, Dense))
     return problem.objects * (partners * int(groups.sum()) + 200 * len(groups))
 
 
 def model_columns(problem: Problem) -> int:
     """At most how many degrees of freedom the design's terms take."""
-    if problem.design is None or (groups := problem.group_counts) is None:
+    if problem.study.design is None:
         return 0
-    cells = (prod(np.maximum(groups[term], 1).tolist()) for term in problem.design.terms)
+    groups = problem.study.group_counts
+    cells = (prod(np.maximum(groups[term], 1).tolist()) for term in problem.study.design.terms)
     return min(sum(cells), problem.n)
 
 

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cached_property
 from typing import Protocol
 
+import numpy as np
+
 from pfds_solver.arrays import Floats, Integers, tagged
-from pfds_solver.pairs.condensed import objects_for
 from pfds_solver.pairs.features import Metric
+from pfds_solver.pairs.given import Given, Rectangle, Stacked
 
 
 class Level(StrEnum):
@@ -100,16 +101,6 @@ class Graph(Sample):
     weight_power: float
 
 
-@tagged("sources")
-@dataclass(frozen=True)
-class Sources:
-    """Several matrices, as a condensed row each. They are scaled to agree on the pairs that they
-    share, and weighted so that Σ w δ² is the same for all."""
-
-    delta: Floats
-    weights: Floats
-
-
 @tagged("design")
 @dataclass(frozen=True)
 class Design:
@@ -123,59 +114,69 @@ class Design:
     """Each object's, from 0; −1 where it is unknown."""
 
 
+@tagged("study")
+@dataclass(frozen=True)
+class Study:
+    """What is known of the objects apart from their pairs. It never changes the map."""
+
+    attributes: Floats
+    """A row of n values for each attribute, NaN where it is unknown. Groups are 0, 1, 2, ..."""
+    group_counts: Integers
+    """For each attribute; 0 for one that is numeric."""
+    design: Design | None = None
+
+    def __bool__(self) -> bool:
+        return bool(len(self.group_counts))
+
+
+NO_STUDY = Study(np.empty((0, 0)), np.empty(0, np.intp))
+
+
+@tagged("earlier")
+@dataclass(frozen=True)
+class Earlier:
+    """A map that the user already has. It is tried as a start, and the result is turned to it."""
+
+    places: Floats
+    """A row of p coordinates for each object."""
+
+
 @tagged("Problem")
 @dataclass(frozen=True)
 class Problem:
-    """The data, as condensed vectors: pairs (0,1), (0,2), ..., (1,2), ... as in scipy."""
+    """Pairs, and any further parts, which combine."""
 
-    delta: Floats
-    """Finite, non-negative, not all zero, and 0 wherever the weight is."""
-    weights: Floats | None = None
-    """Non-negative and connecting all objects. None stands for all 1."""
-    initial: Floats | None = None
-    """An n × p configuration to try as a start and to rotate the result towards."""
-    attributes: Floats | None = None
-    """A row of n values for each attribute, NaN where it is unknown. Groups are 0, 1, 2, ..."""
-    group_counts: Integers | None = None
-    """For each attribute; 0 for one that is numeric."""
-    features: SampledRows | None = None
-    """In a large problem, where `delta` is that of the core alone."""
-    graph: Graph | None = None
-    """Likewise."""
-    ends: Integers | None = None
-    """Where few pairs are known: their objects i and j > i, as two rows, in the condensed order.
-    `delta` and `weights` then hold those pairs alone."""
+    pairs: Given
+    """Of all objects; or of the core, if there is an extension."""
     fixed: Floats | None = None
     """n × p: the places of the objects that must stay, and NaN for the others."""
-    sources: Sources | None = None
-    """`delta` and `weights` are then their means."""
-    row_count: int | None = None
-    """Of preferences: the first so many objects are rows, and each listed pair has one of them."""
-    design: Design | None = None
+    extension: SampledRows | Graph | None = None
+    """In a large problem: how the core's map reaches all objects."""
+    earlier: Earlier | None = None
+    study: Study = NO_STUDY
 
     @property
     def strata(self) -> Integers | None:
-        return None if self.design is None else self.design.strata
+        return None if self.study.design is None else self.study.design.strata
 
     @property
     def is_one_free_map(self) -> bool:
         """Whether this is the paper's model, for which the proofs and the yardsticks hold."""
-        return self.fixed is None and self.sources is None and self.row_count is None
+        return self.fixed is None and not isinstance(self.pairs, Stacked | Rectangle)
 
     @property
-    def large(self) -> Sample | None:
-        return self.features or self.graph
+    def n(self) -> int:
+        return self.pairs.n
 
     @property
     def objects(self) -> int:
-        """All of them, of which `n` are in the matrix."""
-        return self.n if self.large is None else len(self.large.rows)
+        """All of them, of which `n` are in the pairs."""
+        return self.n if self.extension is None else len(self.extension.rows)
 
-    @cached_property
-    def n(self) -> int:
-        if self.fixed is not None:
-            return len(self.fixed)
-        return objects_for(len(self.delta)) if self.ends is None else int(self.ends[1].max()) + 1
+    @property
+    def core(self) -> Integers:
+        """The objects that are in the pairs."""
+        return np.arange(self.n) if self.extension is None else self.extension.anchors[: self.n]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from enum import StrEnum
 from typing import ClassVar, Generic, TypeVar
 
 from pfds_solver.arrays import Floats, Integers, tagged
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.search.population import Minimum, Tally
 from pfds_solver.trajectory import Trajectory
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pfds_solver.arrays import Floats, tagged
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 
 MOST_COORDINATES = 1_000_000
 """Past this many numbers, every other configuration is dropped; the first and last stay."""
@@ -31,7 +31,7 @@ class Trajectory:
             self.kept, self.frames = self.kept[::2], self.frames[::2]
             self.stride *= 2
         self.kept.append(len(self.rows))
-        self.frames.append(model.maps_of(x[None])[0] * model.pairs.unit)
+        self.frames.append(model.constraint.maps_of(x[None])[0] * model.pairs.unit)
         scale = model.table_scale
         self.rows.append((lam, max(stress, 0.0) * scale, max(penalty, 0.0) * scale, iterations))
 

@@ -65,7 +65,7 @@ def test_every_sample_layout_is_the_same_matrix():
     assert len(samples) >= 10
     for sample in samples:
         found = prepare({"dissimilarities": sample.encode()}, Limits())
-        assert found.problem.delta.tolist() == [3, 4.5, 5, 6, 7.25, 8], sample
+        assert found.problem.pairs.delta.tolist() == [3, 4.5, 5, 6, 7.25, 8], sample
 
 
 def test_the_sample_error_is_the_real_one(service):

@@ -1,5 +1,7 @@
 """A made-up survey of twelve plots, and the ways in which a request can reach pfds."""
 
+from dataclasses import asdict
+
 import numpy as np
 import pandas as pd
 
@@ -33,8 +35,7 @@ def read(**fields):
         sent.attributes,
         sent.warnings,
     )
-    for name in ("delta", "attributes", "initial", "fixed"):
-        np.testing.assert_array_equal(getattr(own.problem, name), getattr(sent.problem, name))
+    np.testing.assert_equal(asdict(own.problem), asdict(sent.problem))
     return own
 
 
@@ -46,7 +47,7 @@ def remedied(code, **fields):
 
 def attributes(submission):
     """Each attribute's values: numbers, or the names of groups, with None where it has none."""
-    named, rows = submission.attributes, submission.problem.attributes
+    named, rows = submission.attributes, submission.problem.study.attributes
     return {
         name: [None if v != v else groups[int(v)] if groups else v for v in row.tolist()]
         for name, groups, row in (

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 
 from pfds.inputs.submission import Submission
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 
 KEPT = 2
 """A long job, and a short one that was let past it."""

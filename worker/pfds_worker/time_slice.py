@@ -21,7 +21,7 @@ from pfds_jobs.store import Lease, WorkStore
 from pfds_jobs.store.work import GoneError
 from pfds_solver.arrays import Floats
 from pfds_solver.engine import NonFiniteError, Run, advance
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.stage import Task
 from pfds_worker.heartbeat import Heartbeat
 from pfds_worker.model_cache import ModelCache

@@ -1,11 +1,12 @@
 """Which options go with which data: those that are refused, and those that change nothing."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Container, Iterator
 
 from pfds.errors import InputError, fault, refusal
+from pfds.inputs import fixed, preferences, sources
 from pfds.notices import Notice, notice, remedies
 from pfds.notices.sentences import Offer
-from pfds.options import Conversion, Layout, Negative, Options
+from pfds.options import Conversion, Layout, Options
 from pfds_solver.problem import Level, Stability
 
 MAIN = {
@@ -15,6 +16,12 @@ MAIN = {
     "preferences": "preferences",
 }
 """The fields of which a job has one, and what a sentence calls each."""
+VARIANTS = {
+    "sources": sources.VARIANT,
+    "preferences": preferences.VARIANT,
+    "fixed": fixed.VARIANT,
+}
+"""Each by the field that brings it about."""
 _MATRICES = ("dissimilarities", "sources")
 _TABLES = ("features", "preferences")
 _ONLY_FOR = {
@@ -37,8 +44,8 @@ def main_field(given: Container[str]) -> str:
     return first
 
 
-def refuse_conflicts(field: str, fixed: bool, options: Options) -> None:
-    if found := list(conflicts(field, fixed, options)):
+def refuse_conflicts(field: str, variants: Collection[str], options: Options) -> None:
+    if found := list(conflicts(field, variants, options)):
         raise InputError.of([fault(conflict, f"/{conflict.field}") for conflict in found])
 
 
@@ -52,7 +59,7 @@ def _about(code: str, sentence: str, name: str, *offers: Offer, **values: object
     return notice(f"{code}.{sentence}", *offers, field=name, name=name, **values)
 
 
-def conflicts(field: str, fixed: bool, options: Options) -> Iterator[Notice]:
+def conflicts(field: str, variants: Collection[str], options: Options) -> Iterator[Notice]:
     """A notice on each field that cannot be used with the data in `field`, or with the rest."""
     code = "option_does_not_apply"
     if options.ceiling is not None and options.conversion is not Conversion.SUBTRACT:
@@ -74,20 +81,19 @@ def conflicts(field: str, fixed: bool, options: Options) -> Iterator[Notice]:
         yield _about(code, "data", "conversion", data=MAIN[field], suited=None)
     if _is_set(options, "knots") and options.level is not Level.SPLINE:
         yield _about(code, "knots", "knots", remedies.SPLINE)
-    bootstrap = options.stability is Stability.BOOTSTRAP
-    if fixed and field in ("sources", "preferences"):
+    if "fixed" in variants and field == "sources":
         yield _about(code, "data", "fixed", data=MAIN[field], suited=None)
-    elif fixed or field in ("sources", "preferences"):
-        refused = {
-            "lambdas": options.lambdas != "auto",
-            "certify": options.certify,
-            "stability": options.stability and not (field == "sources" and bootstrap),
-            "scree": options.scree and fixed,
-            "negative": options.negative is Negative.SHIFT and field == "sources",
-        }
-        for name in filter(refused.get, refused):
-            yield _about(code, name, name, data="fixed points" if fixed else MAIN[field])
-    elif bootstrap and (field == "dissimilarities" or options.metric == "mahalanobis"):
+    refused = {
+        name: variant.words
+        for key, variant in VARIANTS.items()
+        if key in variants
+        for name in variant.refuses(options)
+    }
+    for name, words in refused.items():
+        yield _about(code, name, name, data=words)
+    if (options.stability is Stability.BOOTSTRAP and "stability" not in refused) and (
+        field == "dissimilarities" or options.metric == "mahalanobis"
+    ):
         sentence = "mahalanobis" if field == "features" else "bootstrap"
         yield _about(code, sentence, "stability", remedies.JACKKNIFE)
 

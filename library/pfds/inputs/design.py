@@ -15,10 +15,10 @@ from pfds.notices import remedies, warn
 from pfds.notices.text import closest
 from pfds.options import Options
 from pfds.tables.table import as_text
-from pfds_solver.analysis.permanova import Terms
+from pfds_solver.analysis.permanova import Terms, why_no_permanova
 from pfds_solver.analysis.shuffles import coded
 from pfds_solver.arrays import Floats, Integers
-from pfds_solver.problem import Design, Problem
+from pfds_solver.problem import NO_STUDY, Design, Problem, Study
 
 MOST_TERMS, MOST_COLUMNS = 50, 500
 _UNIT = re.compile(
@@ -46,9 +46,9 @@ def with_attributes(
         strata = _strata(name, cells, labels)
     with about("attributes"):
         found = attributes.coded(columns, asked, None if strata is None else strata >= 0)
-    named, rows, counts = found or (None, None, None)
+    named, rows, counts = found or (None, NO_STUDY.attributes, NO_STUDY.group_counts)
     design = None if strata is None else Design(strata=strata)
-    problem = replace(problem, attributes=rows, group_counts=counts, design=design)
+    problem = replace(problem, study=Study(rows, counts, design))
     if options.terms is None:
         return problem, named
     terms, tested = names.terms(), named.names if named else []
@@ -58,7 +58,7 @@ def with_attributes(
         )
     numbers = [[tested.index(name) for name in term] for term in terms]
     design = Design(numbers, options.term_tests == "marginal", strata)
-    problem = replace(problem, design=design)
+    problem = replace(problem, study=Study(rows, counts, design))
     _check(Terms.of(problem, design), [":".join(term) for term in terms], labels)
     return problem, named
 
@@ -164,8 +164,7 @@ def _strata(name: str, cells: list[str], labels: list[str]) -> Integers:
 
 def _check(terms: Terms, names: list[str], labels: list[str]) -> None:
     problem, count = terms.problem, len(terms.objects)
-    is_whole = problem.ends is None and (problem.weights is None or problem.weights.all())
-    if not is_whole or problem.large or problem.sources:
+    if why_no_permanova(problem) is not None:
         raise refusal("invalid_design.pairs", remedies.without("terms"), at="/terms")
     if count < 3:
         raise refusal("invalid_design.cases", at="/terms", count=count)

@@ -13,6 +13,7 @@ from pfds.inputs.pairs import Names
 from pfds.options import Options
 from pfds_solver.analysis.shuffles import within
 from pfds_solver.arrays import Floats, Integers
+from pfds_solver.pairs.given import Dense
 from pfds_solver.problem import Problem, Stability
 
 SAMPLE = 5000
@@ -95,6 +96,6 @@ class FeatureTable:
                 delta[weights == 0] = np.nan
             if (options.weight_power or 0) < 0:
                 delta[delta <= 1e-12 * np.nanmax(delta)] = np.nan
-            return Problem(*with_missing(delta, weights, Names(labels, False), options)[:2])
+            return Problem(Dense(*with_missing(delta, weights, Names(labels, False), options)[:2]))
         except InputError:
             return None

@@ -7,18 +7,23 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from pfds.analysis.finished import Finished, Report
 from pfds.errors import refusal
 from pfds.files import Hints, read_rows
 from pfds.inputs import pairs
 from pfds.inputs.features.labelling import coordinates
 from pfds.inputs.objects import Objects
+from pfds.inputs.variant import Variant, of_a_plain_matrix
 from pfds.notices import remedies, warn
 from pfds.options import Options
 from pfds.tables.matrix import check_labels, numbered, respelled
 from pfds.tables.table import Table
 from pfds_solver import policy
-from pfds_solver.arrays import Floats
+from pfds_solver.analysis.solution import Solution
+from pfds_solver.arrays import Floats, Integers
+from pfds_solver.model import Model
 from pfds_solver.pairs.condensed import row_start
+from pfds_solver.pairs.given import Dense, Given, Listed
 from pfds_solver.problem import Level, Problem
 
 
@@ -90,33 +95,78 @@ def _check(fixed: Floats, labels: list[str]) -> None:
 
 
 def with_fixed(problem: Problem, fixed: Floats, labels: list[str], options: Options) -> Problem:
-    """Groups that only their fixed points join get a link of next to no weight."""
-    problem, held = replace(problem, fixed=fixed), np.flatnonzero(~np.isnan(fixed[:, 0]))
-    span = np.ptp(fixed[held], axis=0).max() / problem.delta.max()
-    if options.level is Level.RATIO and span > 1e9:
+    held, given = np.flatnonzero(~np.isnan(fixed[:, 0])), problem.pairs
+    if options.is_plain and np.ptp(fixed[held], axis=0).max() / given.delta.max() > 1e9:
         raise refusal("out_of_range.fixed", remedies.INTERVAL)
-    if problem.weights is None and problem.ends is None:
-        return problem
-    weights = np.ones_like(problem.delta) if problem.weights is None else problem.weights.copy()
-    *_, graph = pairs.links(weights > 0, pairs.Names(labels, False, problem.ends))
+    if isinstance(given, Listed) or given.weights is not None:
+        given = _linked(given, fixed, labels, options)
+    return replace(problem, pairs=given, fixed=fixed)
+
+
+def _linked(given: Given, fixed: Floats, labels: list[str], options: Options) -> Given:
+    """Groups that only their fixed points join get a link of next to no weight."""
+    held = np.flatnonzero(~np.isnan(fixed[:, 0]))
+    weights = np.ones_like(given.delta) if given.weights is None else given.weights.copy()
+    ends = given.ends if isinstance(given, Listed) else None
+    *_, graph = pairs.links(weights > 0, pairs.Names(labels, False, ends))
     group = connected_components(graph, directed=False)[1]
     first, *others = np.sort(held[np.unique(group[held], return_index=True)[1]])
     if not others:
-        return problem
+        return given
     lengths = np.linalg.norm(fixed[others] - fixed[first], axis=1)
     if options.level is not Level.RATIO:
-        lengths[:] = problem.delta.max()
-    weight, delta = policy.LINK_WEIGHT * weights.max(), problem.delta.copy()
-    if problem.ends is None:
-        cells = row_start(problem.n, int(first)) + np.array(others) - first - 1
+        lengths[:] = given.delta.max()
+    weight, delta = policy.LINK_WEIGHT * weights.max(), given.delta.copy()
+    if isinstance(given, Dense):
+        cells = row_start(given.n, int(first)) + np.array(others) - first - 1
         delta[cells], weights[cells] = lengths, weight
-        return replace(problem, delta=delta, weights=weights)
-    ends = np.hstack([problem.ends, np.array([[first] * len(others), others], np.int32)])
+        return replace(given, delta=delta, weights=weights)
+    ends = np.hstack([given.ends, np.array([[first] * len(others), others], np.int32)])
     order = np.lexsort(ends[::-1])
-    weights = np.append(weights, np.full(len(others), weight))[order]
     return replace(
-        problem,
+        given,
         delta=np.append(delta, lengths)[order],
-        weights=weights,
+        weights=np.append(weights, np.full(len(others), weight))[order],
         ends=ends.take(order, axis=1),
     )
+
+
+def _report(finished: Finished) -> Report:
+    model = finished.model
+    if model.targets.has_units:
+        _check_places(model, finished.solution)
+    return {"fixed": finished.named(np.flatnonzero(~model.constraint.movable))}
+
+
+def _check_places(model: Model, solution: Solution) -> None:
+    """The pairs among the fixed points test the places themselves."""
+    given, held, unit = model.problem.pairs, ~model.constraint.movable, model.pairs.unit
+    among, x = _pairs_among(given, np.flatnonzero(held)[:300]), solution.configuration / unit
+    i, j = given.ends_of(among)
+    delta, d = given.delta[among] / unit, np.linalg.norm(x[i] - x[j], axis=1)
+    for a, b in (delta, d), solution.fit.sample.T / unit:
+        if a.any() and not 0.7 < (a @ b) / (b @ b or np.inf) < 1.4:
+            return warn("fixed_points_misfit.units", remedies.INTERVAL, field="fixed")
+    misfit = np.linalg.norm(delta - d) / (np.linalg.norm(d) or np.inf)
+    if held.mean() < 0.5 and misfit > max(0.1, 1.5 * solution.fit.stress_1):
+        warn("fixed_points_misfit.labels", field="fixed", share=misfit)
+    return None
+
+
+def _pairs_among(given: Given, objects: Integers) -> Integers:
+    """The positions of those that are known."""
+    if isinstance(given, Dense):
+        i, j = (objects[k] for k in np.triu_indices(len(objects), 1))
+        among = row_start(given.n, i) + j - i - 1
+    else:
+        among = np.flatnonzero(np.isin(given.ends, objects).all(axis=0))
+    if given.weights is not None:
+        among = among[policy.are_data(given.weights)[among]]
+    return np.asarray(among)
+
+
+def _refused(options: Options) -> list[str]:
+    return of_a_plain_matrix(options) + ["scree"] * bool(options.scree)
+
+
+VARIANT = Variant("fixed points", _refused, _report)

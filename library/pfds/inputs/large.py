@@ -78,8 +78,8 @@ def graph_problem(lengths: Floats, names: pairs.Names, options: Options, notes: 
     problem = graph.sampled(
         names.ends, lengths, options.power, options.weight_power or 0.0, options.seed
     )
-    assert problem.graph is not None
-    if not np.isfinite(problem.graph.pair_weights).all() or not problem.delta.any():
+    assert problem.extension is not None
+    if not np.isfinite(problem.extension.pair_weights).all() or not problem.pairs.delta.any():
         raise refusal("out_of_range.edges")
     notes.steps.append(f"Mapped the shortest paths from {problem.n:,} of the nodes to all.")
     return problem
@@ -96,10 +96,12 @@ def problem_of(features: Features, options: Options) -> Problem:
     if metric == "seuclidean" and not np.ptp(rows, axis=0).all():
         raise refusal("metric_undefined.seuclidean")
     problem = sampled(rows, Metric.of(metric, rows, options.power), options.seed)
-    assert problem.features is not None
-    if not all(delta.max() < 1e150 for delta in (problem.delta, problem.features.pair_delta)):
+    assert problem.extension is not None
+    if not all(
+        delta.max() < 1e150 for delta in (problem.pairs.delta, problem.extension.pair_delta)
+    ):
         raise refusal("metric_undefined.rows", metric=options.metric)
-    if problem.delta.max() < 1e-150:
+    if problem.pairs.delta.max() < 1e-150:
         raise refusal("nothing_to_map.zero")
     return problem
 

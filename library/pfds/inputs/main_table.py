@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pfds.analysis import ANALYSES
 from pfds.errors import InputError, about, fault, refusal
 from pfds.files import Hints, read_matrix, read_rows
 from pfds.inputs import large, pairs
@@ -23,7 +24,7 @@ from pfds.options import Missing, Options
 from pfds.tables.matrix import Matrix, check_labels
 from pfds_solver import policy
 from pfds_solver.arrays import Floats
-from pfds_solver.problem import Level, Problem, Stability
+from pfds_solver.problem import Level, Problem
 
 
 @dataclass(frozen=True)
@@ -216,34 +217,8 @@ def _check_dimensions(n: int, options: Options) -> None:
             objects=n,
             most=n - 1,
         )
-    most = {None: n, Stability.JACKKNIFE: policy.JACKKNIFE_AT_MOST}.get(
-        options.stability, policy.RESAMPLING_AT_MOST
-    )
-    if n > most:
-        raise refusal(
-            "too_many_for_option.stability",
-            remedies.without("stability"),
-            at="/stability",
-            method=options.stability,
-            most=most,
-            count=n,
-        )
-    if options.stability is Stability.JACKKNIFE and n < options.dimensions + 3:
-        raise refusal(
-            "too_many_dimensions.jackknife",
-            remedies.without("stability"),
-            at="/stability",
-            asked=options.dimensions,
-            needed=options.dimensions + 3,
-        )
-    if (options.scree or 0) > (most := min(n - 1, policy.SCREE_AT_MOST)):
-        raise refusal(
-            "too_many_dimensions.scree",
-            remedies.at_most("scree", most),
-            at="/scree",
-            asked=options.scree,
-            most=most,
-        )
+    for analysis in ANALYSES:
+        analysis.check(options, n, options.dimensions)
     if options.certify and n > policy.BOUND_AT_MOST:
         raise refusal(
             "too_many_for_option",

@@ -5,21 +5,28 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
+from scipy.spatial.distance import cdist
 
+from pfds.analysis.finished import Finished, Report
 from pfds.errors import about, refusal
 from pfds.files import Hints, read_rows
 from pfds.inputs.features.choosing import Chooser
 from pfds.inputs.main_table import MainTable, check_count, hints_for, objects_of
 from pfds.inputs.notes import Notes
+from pfds.inputs.variant import Variant, of_a_plain_matrix
 from pfds.limits import Limits
 from pfds.notices import collecting, note, remedies, warn
 from pfds.options import Layout, Options
 from pfds.tables.matrix import Matrix, numbered
 from pfds.tables.sparse import Sparse
 from pfds.tables.table import filled
+from pfds_solver.arrays import Floats
+from pfds_solver.pairs.given import Rectangle
 from pfds_solver.problem import Conditionality
 
 MOST_CELLS = 2_000_000
+INDISTINCT = 0.4
+"""An unfolding with less distinctness is near to degenerate. Sound ones have 0.6 to 0.85."""
 
 
 def read(given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes) -> MainTable:
@@ -112,3 +119,23 @@ def weights_matrix(given: Any, main: MainTable, options: Options, hints: Hints) 
         unnamed = names == [f"{side} {k}" for k in numbered(len(names), 1)]
         labels += by_number[side] if unnamed else names
     return Matrix(matrix.values, labels, sparse=matrix.sparse)
+
+
+def distinctness(x: Floats, rows: int) -> float:
+    """The share of a row's pairs of columns whose distances differ by over a tenth of their sum.
+    Busing, Groenen and Heiser (2005) propose it."""
+    d = cdist(x[:rows][:500], x[rows:][:100])
+    a, b = np.triu_indices(d.shape[1], 1)
+    return float(np.mean(np.abs(d[:, a] - d[:, b]) > 0.1 * (d[:, a] + d[:, b])))
+
+
+def _report(finished: Finished) -> Report:
+    model, pairs = finished.model, finished.model.problem.pairs
+    assert isinstance(pairs, Rectangle)
+    if (share := distinctness(finished.solution.configuration, pairs.row_count)) < INDISTINCT:
+        way = not model.targets.fitted and remedies.BY_ROW
+        warn("degenerate.unfolding", way, field="preferences", share=share)
+    return {"row_count": pairs.row_count, "distinctness": share}
+
+
+VARIANT = Variant("preferences", of_a_plain_matrix, _report)

@@ -16,7 +16,7 @@ from pfds.inputs.notes import Notes
 from pfds.inputs.weights import weights_for
 from pfds.options import Layout, Options
 from pfds_solver import policy
-from pfds_solver.arrays import Floats
+from pfds_solver.pairs.given import Dense, Given, listed
 from pfds_solver.problem import Problem
 
 
@@ -52,35 +52,33 @@ def from_pairs(
     if "fixed" in given:
         with about("fixed"):
             places = fixed.places(given["fixed"], objects, options.dimensions, hints)
-        if not options.paths:
+        if not options.paths and main.row_count is None:
             names = replace(names, anchors=np.flatnonzero(~np.isnan(places[:, 0])))
     if main.features is not None and main.raw is not None:
         table = FeatureTable.of(main.raw, main.features, weights, options)
     with about(field):
-        options, listed = with_ceiling(options, main.matrix, weights), names.ends is not None
+        options, is_list = with_ceiling(options, main.matrix, weights), names.ends is not None
         if names.square and options.conversion is None and not options.paths:
             pairs.check_diagonal(main.matrix, labels)
         delta = dissimilarities(sides, names, weights, options, notes)
         del sides
         if field == "dissimilarities":
-            similarities.warn_of_doubt(delta, objects.matrix, listed, options)
-        if listed and options.paths:
+            similarities.warn_of_doubt(delta, objects.matrix, is_list, options)
+        if is_list and options.paths:
             return Made(large.graph_problem(delta, names, options, notes), options, 0, None, None)
         delta, weights, missing = with_missing(delta, weights, names, options)
-    problem = replace(_problem(delta, weights, names, options), row_count=main.row_count)
+    problem = Problem(_in_best_form(Dense(delta, weights), names, main.row_count, options))
     if main.row_count is not None:
-        missing = main.row_count * (len(labels) - main.row_count) - len(problem.delta)
+        missing = main.row_count * (len(labels) - main.row_count) - len(problem.pairs.delta)
     if places is not None:
         with about("fixed"):
             problem = fixed.with_fixed(problem, places, labels, options)
     return Made(problem, options, missing, layout, table)
 
 
-def _problem(
-    delta: Floats, weights: Floats | None, names: pairs.Names, options: Options
-) -> Problem:
-    """Few known pairs become a list, in whatever form they came."""
-    n = len(names.labels)
+def _in_best_form(each: Dense, names: pairs.Names, rows: int | None, options: Options) -> Given:
+    """`each` has an entry for each pair of `names`. Few known pairs become a list."""
+    n, weights = len(names.labels), each.weights
     if names.ends is None and (
         weights is None
         or options.needs_a_matrix
@@ -88,7 +86,6 @@ def _problem(
             policy.few_pairs(n, int(np.count_nonzero(weights))) or policy.is_network(n, weights > 0)
         )
     ):
-        return Problem(delta, weights)
-    known = np.arange(len(delta)) if weights is None else np.flatnonzero(weights)
-    weights = None if weights is None or (weights[known] == 1).all() else weights[known]
-    return Problem(delta[known], weights, ends=names.at(known).astype(np.int32))
+        return each
+    known = np.arange(len(each.delta)) if weights is None else np.flatnonzero(weights)
+    return listed(each, known, names.at(known), n, rows)

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import squareform
 
+from pfds.analysis.finished import Finished, Report
 from pfds.errors import about, amended, refusal
 from pfds.files import Hints, read_matrix, read_stack, sheets_in
 from pfds.inputs import pairs, similarities
@@ -20,17 +21,21 @@ from pfds.inputs.dissimilarities import dissimilarities, with_ceiling
 from pfds.inputs.main_table import MainTable, check_count, hints_for, objects_of
 from pfds.inputs.notes import Notes
 from pfds.inputs.objects import Objects
+from pfds.inputs.variant import Variant, of_a_plain_matrix
 from pfds.inputs.weights import weights_for
 from pfds.limits import Limits
 from pfds.notices import Notice, remedies, warn
 from pfds.notices.record import Part
 from pfds.notices.text import quoted
 from pfds.notices.wording import worded
-from pfds.options import Layout, Options
+from pfds.options import Layout, Negative, Options
+from pfds.schema.result import Source
 from pfds.tables.matrix import Matrix, check_labels, numbered
+from pfds_solver.analysis.axes import loose_axes
 from pfds_solver.arrays import Floats
-from pfds_solver.models.sources import pooled
-from pfds_solver.problem import Problem
+from pfds_solver.pairs.given import Sources
+from pfds_solver.problem import Problem, Stability
+from pfds_solver.targets.by_source import SourceTargets, pooled
 
 MOST_SOURCES = 1000
 MOST_CELLS = 5_000_000
@@ -132,7 +137,7 @@ def read(
         delta, weights = np.moveaxis(np.array(rows), 1, 0)
         pairs.check_connected(weights.any(axis=0), names)
     return MainTable(
-        objects, everyone, problem=pooled(delta, weights), source_names=[*matrices]
+        objects, everyone, problem=Problem(pooled(delta, weights)), source_names=[*matrices]
     ), options
 
 
@@ -289,11 +294,41 @@ def _pairs(
     return delta, weights / weights.max()
 
 
-def resample(problem: Problem, random: np.random.Generator) -> Problem | None:
+def resample(sources: Sources, random: np.random.Generator) -> Problem | None:
     """Sources drawn with replacement; None if they leave some object without a link to the rest."""
-    sources = problem.sources
-    assert sources is not None
     drawn = np.sort(random.integers(len(sources.delta), size=len(sources.delta)))
     known = squareform(sources.weights[drawn].any(axis=0))
     whole = connected_components(known, directed=False)[0] == 1
-    return pooled(sources.delta[drawn], sources.weights[drawn]) if whole else None
+    return Problem(pooled(sources.delta[drawn], sources.weights[drawn])) if whole else None
+
+
+def _refused(options: Options) -> list[str]:
+    bootstrap = options.stability is Stability.BOOTSTRAP
+    names = [name for name in of_a_plain_matrix(options) if not (name == "stability" and bootstrap)]
+    return names + ["negative"] * (options.negative is Negative.SHIFT)
+
+
+def _report(finished: Finished) -> Report:
+    model, solution = finished.model, finished.solution
+    assert isinstance(model.targets, SourceTargets) and solution.fit.by_source is not None
+    if model.constraint.has_axes and (
+        loose := loose_axes(model.targets, solution.configuration, solution.transforms)
+    ):
+        warn("axes_not_fixed", remedies.IDENTITY, field="model", axes=[k + 1 for k in loose])
+    each = zip(
+        finished.source_names or (), solution.fit.by_source, solution.transforms, strict=True
+    )
+    return {
+        "sources": [
+            Source(
+                name=name,
+                stress_1=fit,
+                transform=b.tolist(),
+                weights=np.linalg.norm(b, axis=1).tolist(),
+            )
+            for name, fit, b in each
+        ]
+    }
+
+
+VARIANT = Variant("several sources", _refused, _report)

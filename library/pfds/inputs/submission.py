@@ -12,7 +12,7 @@ import orjson
 from pfds.errors import InputError, about, amended, refusal
 from pfds.files import Hints, read_rows
 from pfds.inputs import attributes, design, main_table, preferences, sources
-from pfds.inputs.applicability import MAIN, idle, main_field, refuse_conflicts
+from pfds.inputs.applicability import MAIN, VARIANTS, idle, main_field, refuse_conflicts
 from pfds.inputs.attributes import AttributeNames
 from pfds.inputs.feature_table import FeatureTable
 from pfds.inputs.features.aside import Column
@@ -30,9 +30,9 @@ from pfds.notices.collector import abridged
 from pfds.options import DATA, Conversion, Envelope, Layout, Options, options_in
 from pfds_solver import policy
 from pfds_solver.arrays import Floats
-from pfds_solver.models.choice import model_of
-from pfds_solver.models.one_map import Model
-from pfds_solver.problem import Conditionality, Level, Problem, SolverOptions
+from pfds_solver.model import Model
+from pfds_solver.pairs.given import Stacked
+from pfds_solver.problem import Conditionality, Earlier, Level, Problem, SolverOptions
 
 _READERS = {
     "dissimilarities": main_table.matrix,
@@ -66,15 +66,16 @@ class Submission:
     @property
     def request(self) -> Request:
         field = self.layout if self.layout in MAIN else "dissimilarities"
-        return Request(field, self.problem.fixed is not None, self.options)
+        further = {"fixed": self.problem.fixed}
+        return Request(field, frozenset(k for k in further if further[k] is not None), self.options)
 
     def model(self) -> Model:
         table, resample = self.features, None
         if table is not None and table.raw is not None:
             resample = partial(table.resample, self.labels, self.options, self.problem.strata)
-        if self.problem.sources is not None:
-            resample = partial(sources.resample, self.problem)
-        return model_of(self.problem, self.solver_options, resample)
+        if isinstance(self.problem.pairs, Stacked):
+            resample = partial(sources.resample, self.problem.pairs.sources)
+        return Model(self.problem, self.solver_options, resample)
 
     @property
     def solver_options(self) -> SolverOptions:
@@ -146,14 +147,18 @@ def _checked(fields: Mapping[str, Any], limits: Limits) -> tuple[Request, dict[s
     given = {name: fields[name] for name in DATA if fields.get(name) is not None}
     if options.conversion is Conversion.PATTERN and "features" not in given:
         options = options.filled(paths=True)
-    return Request(main_field(given), "fixed" in given, options), given, envelope
+    return (
+        Request(main_field(given), frozenset((given.keys() & VARIANTS) - MAIN.keys()), options),
+        given,
+        envelope,
+    )
 
 
 def _read(
     request: Request, given: dict[str, Any], envelope: Envelope, limits: Limits
 ) -> tuple[Submission, MainTable]:
     field, options, notes = request.field, request.options, Notes()
-    refuse_conflicts(field, request.fixed, options)
+    refuse_conflicts(field, request.variants, options)
     # A sheet of another file says nothing of the data's own.
     elsewhere = given.get("attributes") is not None and not _is_same_file(
         given["attributes"], given[field]
@@ -172,13 +177,14 @@ def _read(
         sample = (
             None if main.features is None else FeatureTable.of_sample(main.features, options.seed)
         )
-        missing = 0 if problem.sources is None else int((problem.sources.weights == 0).sum())
+        pairs = problem.pairs
+        missing = int((pairs.sources.weights == 0).sum()) if isinstance(pairs, Stacked) else 0
         made = Made(problem, options, missing, None, sample)
     problem, options = made.problem, made.options
     if "initial" in given:
         with about("initial"):
             initial = _initial(given["initial"], objects, options.dimensions, hints)
-        problem = replace(problem, initial=initial)
+        problem = replace(problem, earlier=Earlier(initial))
     columns, asked = _attributes(given, field, main, options, hints)
     features = main.features.names if main.features else []
     problem, named = design.with_attributes(problem, columns, asked, features, labels, options)
@@ -274,6 +280,6 @@ def _initial(given: Any, objects: Objects, p: int, hints: Hints) -> Floats:
 
 def _check_units(problem: Problem, options: Options) -> None:
     if not options.normalize:
-        heaviest = 1.0 if problem.weights is None else problem.weights.max()
-        if abs(2 * np.log10(problem.delta.max()) + np.log10(heaviest)) > 280:
+        heaviest = 1.0 if problem.pairs.weights is None else problem.pairs.weights.max()
+        if abs(2 * np.log10(problem.pairs.delta.max()) + np.log10(heaviest)) > 280:
             raise refusal("out_of_range.table", remedies.NORMALIZE, at="/normalize")

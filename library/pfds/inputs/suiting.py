@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pfds.errors import InputError
-from pfds.inputs.applicability import MAIN, conflicts
+from pfds.inputs.applicability import MAIN, VARIANTS, conflicts
 from pfds.notices import Notice, Remedy
 from pfds.notices.wording import worded
 from pfds.options import DATA, Options, validated
@@ -20,8 +20,13 @@ _OF_THE_MAIN_TABLE = {
 class Request:
     field: str
     """The one that holds the data."""
-    fixed: bool
+    further: frozenset[str]
+    """Its other variants of the plain problem, such as fixed points."""
     options: Options
+
+    @property
+    def variants(self) -> list[str]:
+        return [key for key in VARIANTS if key in (self.field, *self.further)]
 
     def suited(self, notice: Notice) -> Notice:
         """The notice without the remedies that this request cannot take, and the rest complete."""
@@ -56,8 +61,8 @@ class Request:
 
     def _without_conflicts(self, remedy: Remedy, changes: dict[str, Any]) -> Remedy | None:
         """With each option removed that would be refused; None if that is one that it sets."""
-        field, fixed = remedy.send_as or self.field, self.fixed and "fixed" not in changes
-        clash = next(conflicts(field, fixed, self._after(changes)), None)
+        other = Request(remedy.send_as or self.field, self.further - changes.keys(), self.options)
+        clash = next(conflicts(other.field, other.variants, self._after(changes)), None)
         if clash is None:
             return remedy.model_copy(update={"set": changes})
         if clash.field is None or clash.field in changes:

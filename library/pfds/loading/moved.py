@@ -15,7 +15,7 @@ _MOVED = {
     "importing": ["pfds.loading.collecting"],
     "interpretation": ["pfds.reporting.interpretation"],
     "notebook": ["pfds.results.notebook"],
-    "other_models": ["pfds.reporting.other_models"],
+    "other_models": ["pfds.inputs.preferences"],
     "outcome": ["pfds.reporting.outcome"],
     "paths": ["pfds.inputs.paths"],
     "placing": ["pfds.reporting.placing"],

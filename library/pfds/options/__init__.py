@@ -15,7 +15,7 @@ from pfds.options.reading import (
     usual_spelling,
 )
 from pfds.options.search import LambdaRange
-from pfds.options.validation import Strict, validated
+from pfds.validation import Strict, validated
 
 __all__ = [
     "DATA",

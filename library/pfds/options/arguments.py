@@ -174,6 +174,12 @@ class Arguments(TypedDict, total=False):
     """The pairs are a graph's edges: fill the missing ones with shortest paths."""
     categorical: str | Iterable[str | int] | None
     """Attributes, or columns of the features, whose numbers are only the names of groups."""
+    scree: int | None
+    """Also find the best map in each of 1 to this many dimensions."""
+    stability: Literal["jackknife", "bootstrap", "permutation"] | None
+    """Refit without each object, on resampled features or sources, or on shuffled data."""
+    replicates: int
+    """For the bootstrap and the permutation test."""
     permutations: int | None
     """For the attributes' p-values; 0 for none. Default: 999, and fewer in large problems."""
     terms: str | Iterable[str] | None
@@ -182,12 +188,6 @@ class Arguments(TypedDict, total=False):
     """Test each term after those before it, or after all the others."""
     strata: str | None
     """The attribute that names a subject, plot or block. Every p-value respects it."""
-    scree: int | None
-    """Also find the best map in each of 1 to this many dimensions."""
-    stability: Literal["jackknife", "bootstrap", "permutation"] | None
-    """Refit without each object, on resampled features or sources, or on shuffled data."""
-    replicates: int
-    """For the bootstrap and the permutation test."""
     name: str | None
     """Your own name for the job, by which it can be listed."""
     metadata: Mapping[str, str]

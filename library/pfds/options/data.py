@@ -8,7 +8,7 @@ from pydantic import (
     field_validator,
 )
 
-from pfds.options.validation import Strict
+from pfds.validation import Strict
 
 DATA = {
     "dissimilarities": "A square matrix, a condensed vector in scipy's order, or a list of pairs. "

@@ -8,7 +8,7 @@ from pfds.options.data import DATA, ENVELOPE, Envelope
 from pfds.options.model import ModelOptions
 from pfds.options.reading import ReadingOptions
 from pfds.options.search import SearchOptions
-from pfds.options.validation import validated
+from pfds.validation import validated
 
 EARLY_OPTIONS = (
     *("dimensions", "level", "ties", "knots", "model", "conditionality", "lambdas"),

@@ -4,7 +4,7 @@ from pydantic import (
     Field,
 )
 
-from pfds.options.validation import Strict
+from pfds.validation import Strict
 from pfds_solver.problem import Conditionality, Level, SourceModel, Ties
 
 

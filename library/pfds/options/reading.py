@@ -16,7 +16,7 @@ from pydantic import (
     field_validator,
 )
 
-from pfds.options.validation import Strict
+from pfds.validation import Strict
 
 
 class Conversion(StrEnum):

@@ -12,7 +12,7 @@ from pydantic import (
 
 from pfds.errors import refusal
 from pfds.notices import remedies
-from pfds.options.validation import Strict
+from pfds.validation import Strict
 from pfds_solver.arrays import Floats
 from pfds_solver.policy import QUICK
 

@@ -5,6 +5,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.ticker import MaxNLocator
 
+from pfds.analysis.stability import StabilityReport
 from pfds.errors import refusal
 from pfds.notices import remedies
 from pfds.notices.text import counted
@@ -15,7 +16,6 @@ from pfds.plots.parameters import Parameters
 from pfds.plots.plate import Plate
 from pfds.plots.scene import Scene
 from pfds.reporting.outcome import Outcome
-from pfds.schema.result import StabilityReport
 from pfds_solver.arrays import Floats, Integers
 
 MOST_INK = 8

@@ -8,7 +8,7 @@ from pfds.schema.result import Attribute, DesignTable
 from pfds_solver import policy
 from pfds_solver.analysis.attributes import r_squared
 from pfds_solver.analysis.group_tests import Question
-from pfds_solver.analysis.permanova import Terms
+from pfds_solver.analysis.permanova import Terms, why_no_permanova
 from pfds_solver.analysis.shuffles import Units, complete_cases
 from pfds_solver.arrays import Floats
 from pfds_solver.problem import Design
@@ -42,14 +42,7 @@ def _of_what_was_left_out(
     tests: Tests, attributes: list[Attribute], design: DesignTable | None
 ) -> None:
     model, options = tests.model, tests.submission.options
-    why = (
-        "so many objects"
-        if model.problem.large
-        else "several sources"
-        if model.problem.sources
-        else ""
-    )
-    why = why or ("" if model.pairs.complete else "missing pairs")
+    why = why_no_permanova(model.problem)
     if why and any(attribute.groups for attribute in attributes):
         warn("no_permanova", field="attributes", why=why)
     if not policy.permutations(model.problem, model.options):

@@ -10,7 +10,8 @@ from pfds.notices import remedies, warn
 from pfds_solver import policy, signs
 from pfds_solver.analysis.solution import Solution, StopReason
 from pfds_solver.arrays import Floats
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
+from pfds_solver.problem import SampledRows
 from pfds_solver.stage import Findings
 
 LUCKY = 0.05
@@ -25,7 +26,7 @@ def warn_of_doubts(
     _of_stopping(model, found, solution)
     _of_disagreement(model, solution)
     _of_few_pairs(model, submission)
-    if model.problem.ends is not None and not found.timed_out:
+    if not model.has_matrix and not found.timed_out:
         _of_folds(model, solution, submission)
     if solution.fit.collapsed > 0.05:
         _of_collapse(solution.configuration, submission)
@@ -39,7 +40,7 @@ def _of_stopping(model: Model, found: Findings, solution: Solution) -> None:
         warn("finished_early.analyses" if only_analyses else "finished_early")
     elif found.timed_out:
         key = "time_limit_reached.analyses" if only_analyses else "time_limit_reached"
-        analysed = options.scree or options.stability or model.problem.attributes is not None
+        analysed = options.scree or options.stability or model.problem.study
         warn(key, remedies.NO_TIME_LIMIT, field="time_limit", analysed=bool(analysed))
     if solution.stop_reason is StopReason.SCHEDULE_ENDED:
         warn("schedule_too_short", remedies.AUTOMATIC, field="lambdas")
@@ -51,7 +52,12 @@ def _of_stopping(model: Model, found: Findings, solution: Solution) -> None:
     if (exact := found.best_order_stress) is not None and solution.proof is None:
         ways = remedies.AUTOMATIC, remedies.ONE_ROUND
         warn("better_order_exists", *ways, stress_1=sqrt(exact))
-    if options.certify and model.p == 1 and exact is None and not (model.fitted or found.timed_out):
+    if (
+        options.certify
+        and model.p == 1
+        and exact is None
+        and not (model.targets.fitted or found.timed_out)
+    ):
         warn("no_exact_order", field="certify", most=policy.EXACT_ORDER_AT_MOST)
 
 
@@ -66,11 +72,14 @@ def _of_disagreement(model: Model, solution: Solution) -> None:
 
 def _of_few_pairs(model: Model, submission: Submission) -> None:
     p, field = model.p, submission.request.field
-    free = int(model.movable.sum()) * p - (model.problem.fixed is None) * p * (p + 1) // 2
-    if model.pairs.known <= free and model.problem.sources is None:
+    free = (
+        int(model.constraint.movable.sum()) * p
+        - (not model.constraint.sets_frame) * p * (p + 1) // 2
+    )
+    if model.pairs.known <= free and submission.source_names is None:
         warn("too_few_pairs", field=field, pairs=model.pairs.known, objects=model.n, dimensions=p)
     elif not model.pairs.complete and len(
-        loose := np.flatnonzero((model.pairs.weight_sums(0) <= p) & model.movable)
+        loose := np.flatnonzero((model.pairs.weight_sums(0) <= p) & model.constraint.movable)
     ):
         labels = [submission.labels[k] for k in loose]
         warn("too_few_pairs.objects", field=field, labels=labels, needed=p + 1)
@@ -85,7 +94,9 @@ def _of_folds(model: Model, solution: Solution, submission: Submission) -> None:
 
 def _weighs_alike(model: Model) -> bool:
     """A sample of features has weights of its own, which only undo how it was drawn."""
-    return model.problem.features is not None or (model.pairs.complete and not model.pairs.weighted)
+    return isinstance(model.problem.extension, SampledRows) or (
+        model.pairs.complete and not model.pairs.weighted
+    )
 
 
 def _of_far_objects(x: Floats, submission: Submission) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from pfds.notices.text import counted
 from pfds.schema.result import ResultFields, SearchSummary
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.problem import Level, Shuffled
 
 SIZES = (5, 6, 8, 10, 14, 20, 30, 50, 100, 300)
@@ -51,7 +51,7 @@ def shuffling(way: Shuffled | None, strata: str | None) -> str:
 def interpretation(model: Model, stress_1: float, computed: bool) -> str:
     """`computed` says that the dissimilarities were made from features or from paths."""
     n, p, ordinal = model.problem.objects, model.p, model.options.level is Level.ORDINAL
-    is_large = model.problem.large is not None
+    is_large = model.problem.extension is not None
     figure = f"{'estimated at ' * is_large}{stress_1:.3f}"
     start = f"Stress-1 is {figure} for {counted(n, 'object')} in {counted(p, 'dimension')}."
     if not model.problem.is_one_free_map:
@@ -82,6 +82,6 @@ def interpretation(model: Model, stress_1: float, computed: bool) -> str:
 
 def _many_ties(model: Model) -> bool:
     """Ties leave less order to keep, so chance fits them better."""
-    sample = model.problem.delta[:: len(model.problem.delta) // 5000 + 1]
+    sample = model.problem.pairs.delta[:: len(model.problem.pairs.delta) // 5000 + 1]
     shares = np.unique(sample, return_counts=True)[1] / len(sample)
     return bool(shares @ shares - 1 / len(sample) > 0.05)

@@ -8,7 +8,8 @@ import numpy as np
 from pfds_solver import policy
 from pfds_solver.arrays import Floats
 from pfds_solver.pairs.condensed import pairs_at
-from pfds_solver.problem import Problem, Rows
+from pfds_solver.pairs.given import Given, Listed
+from pfds_solver.problem import Rows
 
 BLOCK = 50_000
 WIDTH = 6
@@ -27,9 +28,9 @@ class KnownPairs:
     """Where they are fitted."""
 
     @classmethod
-    def of(cls, problem: Problem, disparities: Rows | None) -> "KnownPairs":
-        ends = None if problem.ends is None else problem.ends.reshape(-1)
-        return cls(problem.delta, problem.weights, ends, disparities)  # type: ignore[arg-type]
+    def of(cls, pairs: Given, disparities: Rows | None) -> "KnownPairs":
+        ends = pairs.ends.reshape(-1) if isinstance(pairs, Listed) else None
+        return cls(pairs.delta, pairs.weights, ends, disparities)  # type: ignore[arg-type]
 
     def blocks(self, x: Floats, multiple: float | None, has_links: bool) -> Iterator[Floats]:
         """For the map `x`. Disparities that are not fitted are a `multiple` of δ, or unknown."""

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from pfds.analysis import ANALYSES
+from pfds.analysis.finished import Finished
+from pfds.inputs.applicability import VARIANTS
 from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.submission import Submission
 from pfds.notices import collecting
 from pfds.notices.collector import abridged
-from pfds.reporting import other_models
 from pfds.reporting.analyses import analyses
 from pfds.reporting.doubts import warn_of_doubts
 from pfds.reporting.interpretation import interpretation
@@ -20,7 +22,7 @@ from pfds_solver import policy
 from pfds_solver.analysis.procrustes import matched
 from pfds_solver.analysis.solution import conclude
 from pfds_solver.arrays import Floats, Integers
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.stage import Findings
 from pfds_solver.trajectory import Trajectory
 
@@ -74,7 +76,7 @@ def report(
 ) -> tuple[ResultDocument, Details, KnownPairs | None]:
     solution, labels = conclude(found, model), submission.labels
     fit, x, notes = solution.fit, solution.configuration, submission.notes
-    raw_stress, sample = solution.raw_stress, submission.problem.large
+    raw_stress, sample = solution.raw_stress, submission.problem.extension
     names = ("dissimilarity", "distance", "disparity", "share")
     full = found.full_stress is not None and {
         "stress": found.full_stress,
@@ -82,10 +84,16 @@ def report(
         "gower_rank": solution.gower_rank,
     }
     computed = submission.layout == "features" or submission.options.paths
+    finished = Finished(
+        model, found, solution, labels, submission.source_names, submission.options.paths
+    )
     with collecting() as doubts:
         warn_of_doubts(submission, model, found, solution)
         further = analyses(submission, model, found, solution)
-        further |= other_models.findings(submission, model, solution)
+        for analysis in ANALYSES:
+            further |= analysis.report(finished)
+        for name in submission.request.variants:
+            further |= VARIANTS[name].report(finished)
     result = {
         "stress": fit.stress,
         "stress_1": fit.stress_1,
@@ -118,13 +126,13 @@ def report(
         "notices": [*submission.notices, *map(submission.request.suited, abridged(doubts))],
     }
     rivals = np.array([r.configuration for r in solution.rivals]) if solution.rivals else None
-    shift, attributes = notes.shift if notes else 0.0, submission.problem.attributes
+    shift, study = notes.shift if notes else 0.0, submission.problem.study
+    attributes = study.attributes if study else None
     everyone = None
-    if sample is None and (model.problem.ends is None or model.n <= policy.WHOLE_MATRIX_AT_MOST):
+    if sample is None and (model.has_matrix or model.n <= policy.WHOLE_MATRIX_AT_MOST):
         result |= per_object(labels, x.tolist(), fit.point_stress)
     else:
-        core = np.arange(model.n) if sample is None else sample.anchors[: model.n]
-        everyone = Everyone(labels, x, fit.point_stress, core)
+        everyone = Everyone(labels, x, fit.point_stress, model.problem.core)
     details = Details(fit.sample, fit.curve, solution.spectrum, shift, attributes, rivals, everyone)
     fitted = fit.disparities if isinstance(fit.disparities, np.ndarray) else None
     details = replace(
@@ -134,7 +142,7 @@ def report(
         scree=np.hstack(found.scree_maps) if found.scree_maps else None,
         has_pairs=sample is None,
     )
-    pairs = KnownPairs.of(submission.problem, fitted) if details.has_pairs else None
+    pairs = KnownPairs.of(submission.problem.pairs, fitted) if details.has_pairs else None
     return ResultDocument.model_validate(result), details, pairs
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pfds.analysis.finished import finite
 from pfds.inputs.submission import Submission
 from pfds.schema.result import (
     Attribute,
@@ -22,7 +23,7 @@ from pfds_solver.analysis.attributes import r_squared, vectors
 from pfds_solver.analysis.group_tests import Question, Questions
 from pfds_solver.analysis.shuffles import Units, complete_cases
 from pfds_solver.arrays import Floats, Integers
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.stage import Findings, GroupSums
 
 Tally = tuple[int, int]
@@ -30,8 +31,8 @@ Tally = tuple[int, int]
 
 class Tests:
     def __init__(self, submission: Submission, model: Model, found: Findings, x: Floats) -> None:
-        named, rows = submission.attributes, model.problem.attributes
-        assert named is not None and rows is not None
+        named, rows = submission.attributes, model.problem.study.attributes
+        assert named is not None
         self.submission, self.model, self.found, self.x = submission, model, found, x
         self.names, self.groups, self.rows = named.names, named.groups, rows
         self.questions = model.derived(Questions)
@@ -182,11 +183,6 @@ def holm(p_values: list[float | None]) -> list[float | None]:
 
 def direction(vector: Floats) -> list[float] | None:
     return vector.tolist() if vector.any() else None
-
-
-def finite(values: Floats | None) -> Any:
-    """JSON has no infinity, which a square of huge coordinates can reach."""
-    return values.tolist() if values is not None and np.isfinite(values).all() else None
 
 
 @np.errstate(over="ignore", invalid="ignore")

@@ -4,13 +4,15 @@ from typing import Literal
 
 from pydantic import Field
 
+from pfds.analysis.scree import ScreeRow
+from pfds.analysis.stability import StabilityReport
 from pfds.notices.base import Line, Record
 from pfds.options import Layout
 from pfds.schema.inspection import Input
 from pfds.schema.noticed import Noticed
 from pfds_solver.analysis.solution import Proof, StopReason
 from pfds_solver.arrays import Floats
-from pfds_solver.problem import Shuffled, Stability
+from pfds_solver.problem import Shuffled
 
 
 class Row(Line):
@@ -169,12 +171,6 @@ class FeatureScore(Line):
     average. A measurement's would mislead, and it gets an arrow."""
 
 
-class ScreeRow(Line):
-    dimensions: int
-    stress: float
-    stress_1: float
-
-
 class Rival(Line):
     """Another local minimum."""
 
@@ -192,24 +188,6 @@ class Source(Line):
     """Its map is `configuration @ transform`."""
     weights: list[float]
     """How much it stretches each of the map's axes. Their squares average 1 over the sources."""
-
-
-class StabilityReport(Record):
-    method: Stability
-    replicates: int
-    stability: float | None
-    """The share of the replicates' spread that they have in common; 1 at best."""
-    covariances: list[list[list[float]]] | None
-    """For each object, of its place in the map."""
-    cross_validity: float | None
-    """How well the jackknife's mean map agrees with the map itself."""
-    p_value: float | None
-    null_stress_1: list[float] | None
-    """Of each shuffled replicate."""
-    shuffled: Literal["columns", "pairs"] | None = None
-    """What a permutation test shuffled."""
-    rearranged_by: list[str] | None = None
-    """The jackknife's objects without which another arrangement of the rest fits better."""
 
 
 class ResultFields(Noticed):

@@ -16,7 +16,7 @@ from pfds_solver import policy
 from pfds_solver.analysis.permanova import Squares, has_matrix
 from pfds_solver.analysis.shuffles import TIED, Units, coded, complete_cases
 from pfds_solver.arrays import Floats, Integers, tagged
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.stage import Findings, GroupSums, Phase, Stage
 
 STEP_CELLS = 1_000_000
@@ -37,7 +37,7 @@ class SumsOfSquares(Stage):
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
-        if (counts := model.problem.group_counts) is None:
+        if not len(counts := model.problem.study.group_counts):
             return None
         found.map_tests = np.zeros((len(counts), 2, 2), np.int64)
         found.group_sums = [None] * len(counts)
@@ -49,8 +49,7 @@ class SumsOfSquares(Stage):
         return not self.waiting
 
     def step(self, model: Model, found: Findings) -> None:
-        rows, counts = model.problem.attributes, model.problem.group_counts
-        assert rows is not None and counts is not None
+        rows, counts = model.problem.study.attributes, model.problem.study.group_counts
         taken = 1 + np.count_nonzero(np.cumsum(counts[self.waiting[1:]]) < GROUPS_IN_A_PASS)
         some, self.waiting = self.waiting[:taken], self.waiting[taken:]
         cases = [complete_cases(model.problem, [k]) for k in some]
@@ -85,14 +84,17 @@ class AttributeTests(Stage):
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
         permutations = policy.permutations(model.problem, model.options)
-        if (attributes := model.problem.attributes) is None or not permutations:
+        if not len(attributes := model.problem.study.attributes) or not permutations:
             return None
         return cls(len(attributes), permutations)
 
     @classmethod
     def cost(cls, model: Model) -> float:
-        shuffles, rows = policy.permutations(model.problem, model.options), model.problem.attributes
-        return 0 if rows is None else 40 * shuffles * rows.size
+        shuffles, rows = (
+            policy.permutations(model.problem, model.options),
+            model.problem.study.attributes,
+        )
+        return 40 * shuffles * rows.size
 
     @property
     def done(self) -> bool:
@@ -103,19 +105,22 @@ class AttributeTests(Stage):
 
     def step(self, model: Model, found: Findings) -> None:
         problem, (k, before) = model.problem, divmod(self.run, self.permutations)
-        assert problem.attributes is not None and problem.group_counts is not None
         assert found.map_tests is not None and found.x is not None
         objects = complete_cases(problem, [k])
         count = int(np.clip(STEP_CELLS // len(objects), 1, min(1000, self.permutations - before)))
         self.run += count
-        units = Units.of(problem, objects, problem.attributes[k, objects])
-        values, groups = units.firsts(problem.attributes[k, objects]), 0
-        if problem.group_counts[k]:
+        units = Units.of(problem, objects, problem.study.attributes[k, objects])
+        values, groups = units.firsts(problem.study.attributes[k, objects]), 0
+        if problem.study.group_counts[k]:
             values = coded(values).astype(np.float64)
             groups = int(values.max()) + 1
         if len(units) <= (groups or model.p + 1) and units.are_strata:
             return
-        x = model.maps_of(found.x[None])[0].T if found.everyone is None else found.everyone[:, :-1]
+        x = (
+            model.constraint.maps_of(found.x[None])[0].T
+            if found.everyone is None
+            else found.everyone[:, :-1]
+        )
         spaces = [x[objects].astype(np.float64)]
         spaces += [sums.to_centroid[:, None]] if (sums := found.group_sums[k]) else []
         orders = units.orders(model.random(3, k, before + 1), count)

@@ -11,22 +11,22 @@ from itertools import combinations
 import numpy as np
 
 from pfds_solver.arrays import Floats
-from pfds_solver.models.sources import SourcesModel
+from pfds_solver.targets.by_source import SourceTargets
 
 LEVEL = 0.05
 
 
-def loose_axes(model: SourcesModel, x: Floats, transforms: Floats) -> list[int]:
+def loose_axes(sources: SourceTargets, x: Floats, transforms: Floats) -> list[int]:
     """Those, from 0, that could as well be turned into another. `x` is the n × p common map."""
-    x = x / model.pairs.unit
-    i, j = np.triu_indices(model.n, 1)
-    differences, weights = x[i] - x[j], model.separately.weights
+    x = x / sources.pairs.unit
+    i, j = np.triu_indices(sources.n, 1)
+    differences, weights = x[i] - x[j], sources.separately.weights
     d = np.maximum(np.linalg.norm(differences, axis=1), 1e-100)
     own = np.sqrt(np.square(transforms).sum(axis=2) @ np.square(differences).T)
-    targets = model.disparities(own[None]).reshape(own.shape)
+    targets = sources.disparities(own[None]).reshape(own.shape)
     departures = np.sqrt(weights) * (targets - np.average(targets, 0, weights + 1e-300))
     loose, count = set(), len(departures)
-    for a, b in combinations(range(model.p), 2):
+    for a, b in combinations(range(sources.p), 2):
         u, v = differences[:, a], differences[:, b]
         # A stretch of the whole map is no difference between axes, so d is taken out first.
         shapes = np.column_stack([d, (u * u - v * v) / d, u * v / d])

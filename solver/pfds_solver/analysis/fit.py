@@ -14,10 +14,12 @@ from scipy.spatial.distance import cdist, pdist
 
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers
-from pfds_solver.models.one_map import Model
-from pfds_solver.models.rectangle import GuardedModel
-from pfds_solver.models.sources import SourcesModel
+from pfds_solver.model import Model
 from pfds_solver.pairs.condensed import row_start
+from pfds_solver.targets.by_source import SourceTargets
+from pfds_solver.targets.fitted import FittedTargets
+from pfds_solver.targets.guarded import GuardedTargets
+from pfds_solver.targets.ratio import Targets
 
 WORST = 10
 SAMPLE = 20_000
@@ -50,11 +52,11 @@ class Fit:
 
 def measure(model: Model, x: Floats) -> Fit:
     """`x` has a row for each point, in the solver's units, and then any for parameters."""
-    if isinstance(model, SourcesModel):
-        return _measure_sources(model, x)
-    if isinstance(model, GuardedModel):
-        return _measure_guarded(model, x)
-    whole = not model.fitted and model.problem.ends is None
+    if isinstance(model.targets, SourceTargets):
+        return _measure_sources(model, model.targets, x)
+    if isinstance(model.targets, GuardedTargets):
+        return _measure_guarded(model, model.targets, x)
+    whole = model.has_matrix and type(model.targets) is Targets
     return _measure_tiles(model, x) if whole else _measure_pairs(model, x)
 
 
@@ -77,9 +79,9 @@ def _measure_tiles(model: Model, x: Floats) -> Fit:
     total = float(by_point.sum()) / 2
     pairs = np.array([pair[1:] for pair in worst if pair[0] > 0], np.intp).reshape(-1, 2)
     i, j = pairs.T
-    delta = model.problem.delta[row_start(n, i) + j - i - 1]
+    delta = model.problem.pairs.delta[row_start(n, i) + j - i - 1]
     shares = np.array([pair[0] for pair in worst[: len(pairs)]]) / (total or 1.0)
-    shrinkage = overlap / 2 * (model.problem.fixed is None)
+    shrinkage = overlap / 2 * (not model.has_given_units)
     disparities = (1 + shrinkage) * delta
     return Fit(
         stress=total / 2,
@@ -114,29 +116,32 @@ def _identity(model: Model) -> Floats:
 
 
 def _measure_pairs(model: Model, x: Floats) -> Fit:
-    ranked, n, unit = model.ranked, model.n, model.pairs.unit
-    if model.problem.ends is None:
+    ranked, n, unit = model.pairs.ranked, model.n, model.pairs.unit
+    if model.has_matrix:
         d, (i, j) = pdist(x)[ranked.positions], np.divmod(ranked.cells, n)
     else:
-        i, j = model.pairs.ends(ranked.positions)
+        i, j = model.problem.pairs.ends_of(ranked.positions)
         d = np.linalg.norm(x[i] - x[j], axis=1)
-    fitted = model.transformation.fit(d[None])[0] if model.fitted else ranked.delta / unit
+    fitted, curve = ranked.delta / unit, _identity(model)
+    if isinstance(model.targets, FittedTargets):
+        fitted = model.targets.transformation.fit(d[None])[0]
+        curve = model.targets.transformation.curve(fitted) * [1, unit]
     squares = ranked.weighted((fitted - d) ** 2)
     total, spread = float(squares.sum()), float(ranked.weighted(d) @ d)
     disparities: Floats | float = 1.0
-    if model.fitted:
-        disparities = np.zeros(len(model.problem.delta))
+    if model.targets.fitted:
+        disparities = np.zeros(len(model.problem.pairs.delta))
         disparities[ranked.positions] = fitted * unit
-    elif model.problem.fixed is None:
+    elif not model.has_given_units:
         disparities = float(ranked.weighted(d) @ fitted) / 2
         fitted = disparities * fitted
     return Fit(
-        total / (spread if model.fitted else 2),
+        total / (spread if model.targets.fitted else 2),
         float(np.sqrt(ranked.weighted((fitted - d) ** 2).sum() / spread)),
         *_shares(n, i, j, squares, ranked.delta, d * unit, fitted * unit),
         sample=_sample(model, x),
-        curve=model.transformation.curve(fitted) * [1, unit] if model.fitted else _identity(model),
-        collapsed=collapsed(d, ranked.delta / unit) if model.fitted else 0.0,
+        curve=curve,
+        collapsed=collapsed(d, ranked.delta / unit) if model.targets.fitted else 0.0,
         disparities=disparities,
     )
 
@@ -156,20 +161,20 @@ def _shares(
     )
 
 
-def _measure_sources(model: SourcesModel, x: Floats) -> Fit:
+def _measure_sources(model: Model, sources: SourceTargets, x: Floats) -> Fit:
     """A pair's lengths are those of the source that fits it worst. The sample has disparities in
     δ's place, since no one curve serves all sources."""
-    w, unit = model.separately.weights, model.pairs.unit
-    d = model.lengths(x.T[None])[2]
+    w, unit = sources.separately.weights, model.pairs.unit
+    d = sources.lengths(x.T[None])[2]
     d, fitted, projected = (
         d[0],
-        np.broadcast_to(model.disparities(d), d.shape)[0],
-        model.separately.fit(d)[0],
+        np.broadcast_to(sources.disparities(d), d.shape)[0],
+        sources.separately.fit(d)[0],
     )
     misfits = w * (d - fitted) ** 2
     squares, worst = misfits.mean(axis=0), misfits.argmax(axis=0)[None]
     lengths = (
-        np.take_along_axis(a, worst, 0)[0] * unit for a in (model.separately.delta, d, fitted)
+        np.take_along_axis(a, worst, 0)[0] * unit for a in (sources.separately.delta, d, fitted)
     )
     i, j = np.triu_indices(model.n, 1)
     return Fit(
@@ -177,21 +182,25 @@ def _measure_sources(model: SourcesModel, x: Floats) -> Fit:
         float(np.sqrt(squares.sum() / 2)),
         *_shares(model.n, i, j, squares, *lengths),
         **_against_disparities(model, fitted[w > 0], d[w > 0]),
-        collapsed=collapsed(d[w > 0], model.separately.delta[w > 0]) if model.fitted else 0.0,
+        collapsed=collapsed(d[w > 0], sources.separately.delta[w > 0])
+        if model.targets.fitted
+        else 0.0,
         by_source=np.sqrt(np.vecdot(w, (d - projected) ** 2) / np.vecdot(w * d, d)),
     )
 
 
-def _measure_guarded(model: GuardedModel, x: Floats) -> Fit:
+def _measure_guarded(model: Model, guarded: GuardedTargets, x: Floats) -> Fit:
     """Without the guard: the mean over the rows, or the one table, of Stress-1 squared."""
-    pairs, unit, (d, fitted) = model.listed, model.pairs.unit, model.listed_lengths(x.T)
-    sets = pairs.i * (len(model.separately.delta) > 1)
+    pairs, unit, (d, fitted) = guarded.listed, model.pairs.unit, model.targets.listed_lengths(x.T)
+    sets = pairs.i * (len(guarded.separately.delta) > 1)
     spreads = np.bincount(sets, pairs.weights * d * d)
     squares = pairs.weights * (d - fitted) ** 2 / spreads[sets] / len(spreads)
     return Fit(
         float(squares.sum()),
         float(np.sqrt(squares.sum())),
-        *_shares(model.n, pairs.i, pairs.j, squares, model.problem.delta, d * unit, fitted * unit),
+        *_shares(
+            model.n, pairs.i, pairs.j, squares, model.problem.pairs.delta, d * unit, fitted * unit
+        ),
         **_against_disparities(model, fitted, d),
         collapsed=0.0,
         disparities=fitted * unit,
@@ -205,15 +214,6 @@ def _against_disparities(model: Model, fitted: Floats, d: Floats) -> dict[str, A
     return {"sample": np.column_stack([fitted, d])[np.sort(chosen)] * unit, "curve": line * unit}
 
 
-def distinctness(model: Model, x: Floats) -> float:
-    """Of an unfolding: the share of a row's pairs of columns whose distances differ by over a tenth
-    of their sum. Busing, Groenen and Heiser (2005) propose it."""
-    rows = model.problem.row_count
-    d = cdist(x[:rows][:500], x[rows:][:100])
-    a, b = np.triu_indices(d.shape[1], 1)
-    return float(np.mean(np.abs(d[:, a] - d[:, b]) > 0.1 * (d[:, a] + d[:, b])))
-
-
 def collapsed(d: Floats, delta: Floats) -> float:
     return float(np.mean((d < 0.02 * np.sqrt(np.mean(d * d))) & (d < 0.2 * delta)))
 
@@ -224,7 +224,7 @@ def _lengths(model: Model, x: Floats, i: Integers, j: Integers) -> Floats:
 
 
 def _sample(model: Model, x: Floats) -> Floats:
-    weights, count = model.problem.weights, model.pairs.known
+    weights, count = model.problem.pairs.weights, model.pairs.known
     if weights is not None and model.problem.fixed is not None:
         weights = weights * policy.are_data(weights)
         count = int(np.count_nonzero(weights))
@@ -233,5 +233,5 @@ def _sample(model: Model, x: Floats) -> Floats:
     )
     if weights is not None and count < len(weights):
         chosen = np.flatnonzero(weights)[chosen]
-    lengths = _lengths(model, x, *model.pairs.ends(chosen))
-    return np.column_stack([model.problem.delta[chosen], lengths])
+    lengths = _lengths(model, x, *model.problem.pairs.ends_of(chosen))
+    return np.column_stack([model.problem.pairs.delta[chosen], lengths])

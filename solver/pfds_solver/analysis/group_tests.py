@@ -14,7 +14,7 @@ from pfds_solver import policy
 from pfds_solver.analysis.permanova import Squares, Terms, Test, has_matrix
 from pfds_solver.analysis.shuffles import complete_cases
 from pfds_solver.arrays import Integers, tagged
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.problem import Design
 from pfds_solver.stage import WIDEST_GENERATION, Findings, Phase, SpreadStage, Stage, Task
 
@@ -36,9 +36,9 @@ class Questions:
     def __init__(self, model: Model) -> None:
         self.model, problem = model, model.problem
         self.permutations = policy.permutations(problem, model.options)
-        design, counts = problem.design, problem.group_counts
+        design, counts = problem.study.design, problem.study.group_counts
         self.terms = Terms.of(problem, design) if design and design.terms else None
-        counts = np.zeros(0, np.intp) if counts is None else counts * has_matrix(model)
+        counts = counts * has_matrix(model)
         cells = {
             Question(term=t): policy.model_columns(problem) * model.n**2
             for t in (self.terms.rows if self.terms else ())
@@ -58,9 +58,8 @@ class Questions:
         self.test, self._squares = lru_cache(1)(self._test), lru_cache(1)(self._squares_of)
 
     def _groups(self, k: int) -> tuple[Integers, Integers]:
-        assert self.model.problem.attributes is not None
         objects = complete_cases(self.model.problem, [k])
-        return objects, self.model.problem.attributes[k, objects].astype(np.intp)
+        return objects, self.model.problem.study.attributes[k, objects].astype(np.intp)
 
     def _squares_of(self, objects: bytes) -> Squares:
         return Squares(self.model, np.frombuffer(objects, np.intp))
@@ -123,7 +122,7 @@ class GroupTests(SpreadStage[Batches]):
 
     @classmethod
     def cost(cls, model: Model) -> float:
-        return 0 if model.problem.attributes is None else model.derived(Questions).cells / 15
+        return model.derived(Questions).cells / 15 if model.problem.study else 0
 
     @property
     def done(self) -> bool:

@@ -17,8 +17,9 @@ import numpy as np
 
 from pfds_solver.analysis.shuffles import TIED, Units, coded, complete_cases
 from pfds_solver.arrays import Floats, Integers
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.pairs.condensed import row_start
+from pfds_solver.pairs.given import Dense, Stacked
 from pfds_solver.pairs.tiles import Tile
 from pfds_solver.problem import Design, Problem, Shuffled
 
@@ -28,8 +29,19 @@ ALIASED = 1e-7
 """A direction counts as part of a model if no more than this share of it lies outside."""
 
 
+def why_no_permanova(problem: Problem) -> str | None:
+    """What keeps a problem from having one dissimilarity for each pair."""
+    pairs = problem.pairs
+    if problem.extension is not None:
+        return "so many objects"
+    if isinstance(pairs, Stacked):
+        return "several sources"
+    is_whole = isinstance(pairs, Dense) and (pairs.weights is None or pairs.weights.all())
+    return None if is_whole else "missing pairs"
+
+
 def has_matrix(model: Model) -> bool:
-    return model.pairs.complete and model.problem.large is None and model.problem.sources is None
+    return why_no_permanova(model.problem) is None
 
 
 class Squares:
@@ -40,7 +52,7 @@ class Squares:
         if len(objects) <= KEPT_AS_A_SQUARE:
             upper, starts = np.zeros((len(objects),) * 2), row_start(model.n, objects) - objects - 1
             for k, start in enumerate(starts):
-                upper[k, k + 1 :] = model.problem.delta[start + objects[k + 1 :]]
+                upper[k, k + 1 :] = model.problem.pairs.delta[start + objects[k + 1 :]]
             self._square = np.square((upper + upper.T) / model.pairs.unit)
 
     def times(self, vectors: Floats, sets: Integers | None = None) -> Floats:
@@ -95,19 +107,16 @@ class Terms:
         return cls(problem, design, complete_cases(problem, [k for t in design.terms for k in t]))
 
     def values(self, term: list[int]) -> Floats:
-        assert self.problem.attributes is not None
-        return self.problem.attributes[term][:, self.objects].T
+        return self.problem.study.attributes[term][:, self.objects].T
 
     def cells(self, term: list[int]) -> Integers:
         """Each object's combination of the term's groups."""
-        assert self.problem.group_counts is not None
-        return coded(np.where(self.problem.group_counts[term] > 0, self.values(term), 0))
+        return coded(np.where(self.problem.study.group_counts[term] > 0, self.values(term), 0))
 
     def _columns(self, term: list[int]) -> Floats:
-        assert self.problem.group_counts is not None
         cells, product = self.cells(term), np.ones(len(self.objects))
         for k, values in zip(term, self.values(term).T, strict=True):
-            if not self.problem.group_counts[k]:
+            if not self.problem.study.group_counts[k]:
                 # Centring changes no span once the term without k is there, and keeps the digits.
                 rest, values = {*term} - {k}, values / (np.abs(values).max() or 1.0)
                 is_free = not rest or rest in map(set, self.design.terms)

@@ -14,8 +14,7 @@ from pfds_solver.analysis.refits import Refits
 from pfds_solver.analysis.rivals import distinct_rivals
 from pfds_solver.analysis.stability import without
 from pfds_solver.arrays import Floats, tagged
-from pfds_solver.models.choice import model_of
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.problem import Stability
 from pfds_solver.search.moves import standard_budget
 from pfds_solver.stage import WIDEST_GENERATION, Findings, Phase, SpreadStage, Stage
@@ -33,7 +32,7 @@ class Searches(Refits):
 
     def model_for(self, model: Model) -> Model | None:
         other = without(model.problem, self.first)
-        return None if other is None else model_of(other, policy.for_rearranging(model.options))
+        return None if other is None else Model(other, policy.for_rearranging(model.options))
 
     def keep(self, model: Model, own: Model, x: Floats) -> None:
         near = np.delete(self.descended[-self.remaining], self.first, axis=0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pfds_solver.arrays import Floats
 from pfds_solver.engine import Run, take_step
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.sequence import FINDING_THE_MAP
 from pfds_solver.stage import Task
 

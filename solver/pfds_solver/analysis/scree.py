@@ -8,8 +8,7 @@ from pfds_solver import policy
 from pfds_solver.analysis.fit import measure
 from pfds_solver.analysis.refits import Refits
 from pfds_solver.arrays import Floats, tagged
-from pfds_solver.models.choice import model_of
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.search.search import Search
 from pfds_solver.stage import Findings, Phase, SpreadStage, Stage
 
@@ -24,7 +23,7 @@ class ScreeTask(Refits):
 
     def model_for(self, model: Model) -> Model:
         options = policy.for_scree(model.options, self.first)
-        return model_of(replace(model.problem, initial=None), options, pairs=model.pairs)
+        return Model(replace(model.problem, earlier=None), options, pairs=model.pairs)
 
     def keep(self, model: Model, own: Model, x: Floats) -> None:
         fit = measure(own, x)

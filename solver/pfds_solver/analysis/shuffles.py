@@ -23,8 +23,7 @@ TIED = 1e-9
 
 def complete_cases(problem: Problem, attributes: list[int]) -> Integers:
     """The objects that have all of these attributes, and a stratum if there are strata."""
-    assert problem.attributes is not None
-    known = ~np.isnan(problem.attributes[attributes]).any(axis=0)
+    known = ~np.isnan(problem.study.attributes[attributes]).any(axis=0)
     return np.flatnonzero(known if problem.strata is None else known & (problem.strata >= 0))
 
 

@@ -10,7 +10,7 @@ from pfds_solver.analysis.fit import Fit, measure
 from pfds_solver.analysis.rivals import distinct_rivals
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.large.estimates import estimated
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.proofs.bound import meets
 from pfds_solver.stage import Findings
 
@@ -69,7 +69,10 @@ def conclude(found: Findings, model: Model) -> Solution:
     assert found.x is not None
     x, options, z = model.finished(found.x), model.options, found.x
     stationarity = found.minima[0].residual
-    if not (model.inverts_v and found.minima[0].polished) and model.problem.is_one_free_map:
+    if (
+        not (model.constraint.inverts_v and found.minima[0].polished)
+        and model.problem.is_one_free_map
+    ):
         stationarity = float(np.linalg.norm(model.guttman_residual(z)) / np.linalg.norm(z))
     fit = measure(model, x)
     proof, lower_bound = _optimality(found, model, fit.stress)
@@ -88,7 +91,7 @@ def conclude(found: Findings, model: Model) -> Solution:
         if found.spectrum is None
         else found.spectrum
     )
-    times, other = found.tally.reached(model.maps_of(z[None])[0], found.stress)
+    times, other = found.tally.reached(model.constraint.maps_of(z[None])[0], found.stress)
     solution = Solution(
         configuration=model.in_users_frame(x),
         transforms=x[model.n :].reshape(-1, model.p, model.p),
@@ -128,7 +131,10 @@ def conclude(found: Findings, model: Model) -> Solution:
 def _rivals(found: Findings, model: Model, best: Floats) -> list[LocalMinimum]:
     minima = [each for each in found.minima[1:] if each.converged]
     others = [model.finished(each.x) for each in minima]
-    maps, turnable = [model.in_users_frame(x) for x in (best, *others)], model.problem.fixed is None
+    maps, turnable = (
+        [model.in_users_frame(x) for x in (best, *others)],
+        not model.constraint.sets_frame,
+    )
     rivals = []
     for k, x, moved in distinct_rivals(maps[1:], maps[0], turnable):
         stress = minima[k].stress
@@ -142,7 +148,7 @@ def _rivals(found: Findings, model: Model, best: Floats) -> list[LocalMinimum]:
 
 
 def _optimality(found: Findings, model: Model, stress: float) -> tuple[Proof | None, float | None]:
-    if model.fitted or model.options.certify is False or not model.problem.is_one_free_map:
+    if model.targets.fitted or model.options.certify is False or not model.problem.is_one_free_map:
         return None, None
     if found.best_order_stress is not None:
         floor, proof = found.best_order_stress * (1 - 1e-12), Proof.EXACT_ORDER

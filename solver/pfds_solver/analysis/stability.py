@@ -31,11 +31,11 @@ from pfds_solver.analysis.shuffles import coded, within
 from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.engine import Run
 from pfds_solver.geometry import centred
-from pfds_solver.models.choice import model_of
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize.polish import PolishCandidate
 from pfds_solver.pairs.condensed import pairs_at
-from pfds_solver.problem import Problem, SourceModel, Stability
+from pfds_solver.pairs.given import Dense
+from pfds_solver.problem import Earlier, Problem, Stability
 from pfds_solver.stage import WIDEST_GENERATION, Findings, Phase, SpreadStage, Stage
 
 REPLICATES_IN_A_TASK = 25
@@ -56,26 +56,28 @@ class Replicates(Refits):
             case Stability.BOOTSTRAP:
                 assert model.resample is not None
                 other = model.resample(random)
-                other = other and replace(other, initial=self.x)
+                other = other and replace(other, earlier=Earlier(self.x))
             case _ if not self.first:
-                other = Problem(problem.delta, problem.weights)
+                other = Problem(problem.pairs)
             case _:
                 other = model.resample(random) if model.resample else _shuffled(problem, random)
-        return None if other is None else model_of(other, policy.for_replicates(model.options))
+        return None if other is None else Model(other, policy.for_replicates(model.options))
 
     def new_run(self, own: Model) -> Run:
         if own.n == len(self.x):
             return super().new_run(own)
         start = centred(np.delete(self.x, self.first, axis=0).T)[None]
-        return Run.of([PolishCandidate], Findings(candidates=own.at_best_scale(start)))
+        return Run.of([PolishCandidate], Findings(candidates=own.constraint.at_best_scale(start)))
 
     def keep(self, model: Model, own: Model, x: Floats) -> None:
         match model.options.stability:
             case Stability.JACKKNIFE:
                 self.kept.append(np.insert(x * _unit_mean_square(own), self.first, 0, axis=0))
             case Stability.BOOTSTRAP:
-                has_axes = own.problem.sources and own.options.model is SourceModel.INDSCAL
-                x = (reflected_to if has_axes else rotated_to)(own.maps_of(x.T[None])[0].T, self.x)
+                has_axes = own.constraint.has_axes
+                x = (reflected_to if has_axes else rotated_to)(
+                    own.constraint.maps_of(x.T[None])[0].T, self.x
+                )
                 self.kept.append(x * np.vdot(x, self.x) / np.vdot(x, x))
             case _:
                 self.kept.append(np.array([measure(own, x).stress_1]))
@@ -84,24 +86,24 @@ class Replicates(Refits):
 def without(problem: Problem, i: int) -> Problem | None:
     """None if the others hang together only through object i, or are all alike."""
     others = np.ix_(*[np.delete(np.arange(problem.n), i)] * 2)
-    delta = squareform(squareform(problem.delta)[others])
-    if problem.weights is None:
-        return Problem(delta) if delta.any() else None
-    weights = squareform(problem.weights)[others]
+    delta = squareform(squareform(problem.pairs.delta)[others])
+    if problem.pairs.weights is None:
+        return Problem(Dense(delta)) if delta.any() else None
+    weights = squareform(problem.pairs.weights)[others]
     usable = delta.any() and connected_components(weights > 0, directed=False)[0] == 1
-    return Problem(delta, squareform(weights)) if usable else None
+    return Problem(Dense(delta, squareform(weights))) if usable else None
 
 
 def _shuffled(problem: Problem, random: np.random.Generator) -> Problem:
     """A pair's value stays among the pairs of the same two strata."""
-    order, weights = np.arange(len(problem.delta)), problem.weights
+    order, weights = np.arange(len(problem.pairs.delta)), problem.pairs.weights
     known = order.copy() if weights is None else np.flatnonzero(weights)
     kinds: Integers = np.zeros(len(known), np.intp)
     if problem.strata is not None:
         a, b = np.sort(problem.strata[np.array(pairs_at(problem.n, known))] + 1, axis=0)
         kinds = coded(a * (problem.n + 1) + b)
     order[known] = known[within(kinds, random, 1)[0]]
-    return Problem(problem.delta[order], None if weights is None else weights[order])
+    return Problem(Dense(problem.pairs.delta[order], None if weights is None else weights[order]))
 
 
 def _unit_mean_square(model: Model) -> float:
@@ -133,7 +135,7 @@ class Resampling(SpreadStage[Replicates]):
         length = min(-(-self.total // width), REPLICATES_IN_A_TASK)
         stop, x = (
             min(self.total, self.issued + width * length),
-            model.maps_of(found.x[None])[0].T.copy(),
+            model.constraint.maps_of(found.x[None])[0].T.copy(),
         )
         starts = range(self.issued, stop, length)
         return [Replicates(first=k, stop=min(k + length, stop), x=x) for k in starts]
@@ -174,7 +176,7 @@ class Resampled:
 def summarized(model: Model, found: Findings, shown: Floats) -> Resampled | None:
     """`shown` is the map as the user gets it. None if too few replicates could be fitted."""
     assert found.x is not None
-    count, x = found.replicates_run, model.maps_of(found.x[None])[0].T
+    count, x = found.replicates_run, model.constraint.maps_of(found.x[None])[0].T
     if count < (model.n if model.options.stability is Stability.JACKKNIFE else 2):
         return None
     if model.options.stability is Stability.PERMUTATION:

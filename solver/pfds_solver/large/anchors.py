@@ -16,9 +16,11 @@ import numpy as np
 from pfds_solver.analysis.fit import measure
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.large.sampling import by_regions, ranges
-from pfds_solver.models.kernels import SOFTENING
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.pairs.tiles import FEW_ROWS
+from pfds_solver.problem import SampledRows
+from pfds_solver.targets.kernels import SOFTENING
+from pfds_solver.transforms import TRANSFORMATIONS
 
 BATCH = 256
 """Anchors in one epoch."""
@@ -38,8 +40,7 @@ class Dissimilarities:
     dtype: type[np.floating[Any]] = np.float32
 
     def __init__(self, model: Model) -> None:
-        assert model.problem.features is not None
-        self.features, self.unit = model.problem.features, model.pairs.unit
+        self.features, self.unit = features_of(model), model.pairs.unit
         self.metric = self.features.metric
         self.anchors = self.encoded(self.features.anchor_rows)
 
@@ -98,17 +99,24 @@ class PreciseDissimilarities(Dissimilarities):
     dtype = np.float64
 
 
+def features_of(model: Model) -> SampledRows:
+    assert isinstance(model.problem.extension, SampledRows)
+    return model.problem.extension
+
+
 def source_for(model: Model, places: Floats) -> Dissimilarities:
     return model.derived(Dissimilarities if places.dtype == np.float32 else PreciseDissimilarities)
 
 
 def tabulated(model: Model, x: Floats) -> Floats | None:
     """The curve that fits the core's n × p map, at geometric steps of δ."""
-    if not model.fitted:
+    if not model.targets.fitted:
         return None
     knots = measure(model, x).curve / model.pairs.unit
     delta = knots[-1, 0] * np.logspace(-OCTAVES, 0, CURVE_STEPS + 1, base=2)
-    return np.append(model.transformation.apply(delta, knots), delta[-1]).astype(np.float32)
+    return np.append(TRANSFORMATIONS[model.options.level].apply(delta, knots), delta[-1]).astype(
+        np.float32
+    )
 
 
 def _with_lengths(x: Floats, squares: Floats) -> Floats:

@@ -9,14 +9,15 @@ import numpy as np
 from pfds_solver.analysis.fit import SAMPLE, WORST, Fit, collapsed
 from pfds_solver.analysis.procrustes import oriented
 from pfds_solver.arrays import Floats
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.pairs.ranked import RankedPairs
+from pfds_solver.problem import Graph
 from pfds_solver.transforms import TRANSFORMATIONS
 
 
 def estimated(model: Model, everyone: Floats) -> tuple[Floats, Fit, float, float]:
     """The map in the input's units; its fit; the stress's standard error; and ½ Σ w δ²."""
-    sample, unit = model.problem.large, model.pairs.unit
+    sample, unit = model.problem.extension, model.pairs.unit
     assert sample is not None
     x = oriented(everyone[:, :-1].astype(np.float64, order="F"))
     ranked = RankedPairs(sample.pair_delta / unit, sample.pair_weights)
@@ -27,20 +28,20 @@ def estimated(model: Model, everyone: Floats) -> tuple[Floats, Fit, float, float
     )
     d = np.linalg.norm(x[ends[:, 0]] - x[ends[:, 1]], axis=1)
     targets, curve = delta, np.array([[0, 0], [delta[-1], delta[-1]]])
-    if model.fitted:
+    if model.targets.fitted:
         scale = np.sqrt((w @ delta**2) / (w @ d**2))
         x, d = x * scale, d * scale
         transformation = TRANSFORMATIONS[model.options.level](ranked, model.options)
         targets = transformation.fit(d[None])[0]
         curve = transformation.curve(targets)
-    squares, sizes = w * (targets - d) ** 2, w * (d if model.fitted else delta) ** 2
+    squares, sizes = w * (targets - d) ** 2, w * (d if model.targets.fitted else delta) ** 2
     stress, misfit = float(squares.sum() / sizes.sum()), everyone[:, -1].astype(np.float64)
-    graph = model.problem.graph
+    graph = sample if isinstance(sample, Graph) else None
     own = 1.0 if graph is None else (delta * unit) ** graph.weight_power
     misses = own * (targets - d) ** 2
     worst = np.argsort(-misses, kind="stable")[: 20 * WORST]
     worst = worst[np.sort(np.unique(np.sort(ends[worst]), axis=0, return_index=True)[1])][:WORST]
-    if not model.fitted:
+    if not model.targets.fitted:
         targets = delta * (w @ (delta * d)) / (w @ delta**2)
     lengths = np.column_stack([delta, d, targets]) * unit
     shares = misses[worst] / (squares.sum() or 1.0)
@@ -56,7 +57,7 @@ def estimated(model: Model, everyone: Floats) -> tuple[Floats, Fit, float, float
         worst_values=np.column_stack([lengths[worst], shares]),
         sample=lengths[shown, :2],
         curve=curve * unit,
-        collapsed=collapsed(d, delta) if model.fitted else 0.0,
+        collapsed=collapsed(d, delta) if model.targets.fitted else 0.0,
     )
     deviations = squares - stress * sizes
     if graph is not None:

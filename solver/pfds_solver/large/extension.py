@@ -17,13 +17,15 @@ from pfds_solver.large.anchors import (
     INNER_PRODUCT_AXES,
     AnchorBatch,
     Candidates,
+    features_of,
     outliers,
     source_for,
     stratified,
     tabulated,
 )
 from pfds_solver.large.sampling import ANCHORS
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
+from pfds_solver.problem import SampledRows
 from pfds_solver.stage import WIDEST_GENERATION, Findings, Phase, SpreadStage, Stage, Task
 from pfds_solver.threads import mapping
 
@@ -35,10 +37,13 @@ MOMENTUM = 0.7
 ROWS_IN_A_STEP = 512
 
 
+def _applies(model: Model) -> bool:
+    return isinstance(model.problem.extension, SampledRows)
+
+
 def _pair_cost(model: Model) -> float:
     """The work for one row and one anchor."""
-    features = model.problem.features
-    assert features is not None
+    features = features_of(model)
     columns, product = features.anchor_rows.shape[1], features.metric.is_product
     return 1 + (min(columns, INNER_PRODUCT_AXES) / 50 if product else columns / 2)
 
@@ -122,11 +127,11 @@ class RefineAnchors(Stage):
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
-        return None if model.problem.features is None else cls(epochs=_epochs(model)[0])
+        return cls(epochs=_epochs(model)[0]) if _applies(model) else None
 
     @classmethod
     def cost(cls, model: Model) -> float:
-        if model.problem.features is None:
+        if not _applies(model):
             return 0
         return 2 * _epochs(model)[0] * ANCHORS * BATCH * _pair_cost(model)
 
@@ -215,7 +220,7 @@ class Extend(SpreadStage[PlaceRows]):
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
-        if model.problem.features is None:
+        if not _applies(model):
             return None
         n, step = model.problem.objects, ROWS_IN_A_STEP
         length = step * max(8, -(-n // (step * WIDEST_GENERATION)))
@@ -226,7 +231,7 @@ class Extend(SpreadStage[PlaceRows]):
 
     @classmethod
     def cost(cls, model: Model) -> float:
-        if model.problem.features is None:
+        if not _applies(model):
             return 0
         _, scoring, epochs = _epochs(model)
         return (3 * scoring + epochs) * model.problem.objects * BATCH * _pair_cost(model)
@@ -244,8 +249,8 @@ class Extend(SpreadStage[PlaceRows]):
         ]
 
     def merge(self, model: Model, found: Findings) -> None:
-        features = model.problem.features
-        assert features is not None and found.anchors is not None
+        features = features_of(model)
+        assert found.anchors is not None
         if not self.tasks:
             return
         if found.everyone is None:

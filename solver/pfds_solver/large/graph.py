@@ -17,11 +17,12 @@ from scipy.spatial.distance import cdist, squareform
 from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.geometry import Distances
 from pfds_solver.large.sampling import SAMPLED_PAIRS
-from pfds_solver.models.kernels import SOFTENING
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
+from pfds_solver.pairs.given import Dense
 from pfds_solver.pairs.paths import paths_from, undirected
 from pfds_solver.problem import Graph, Problem
 from pfds_solver.stage import Findings, Phase, Stage
+from pfds_solver.targets.kernels import SOFTENING
 
 PIVOTS = 1024
 """With half as many, the luck of the draw bends a mesh or a lattice by up to 3 % of its stress."""
@@ -65,16 +66,18 @@ def sampled(
         weight_power=weight_power,
     )
     core = squareform(rows[pivots], checks=False).astype(np.float64)
-    return Problem(core * unit, core**weight_power if weight_power else None, graph=graph)
+    return Problem(
+        Dense(core * unit, core**weight_power if weight_power else None), extension=graph
+    )
 
 
 class _Terms:
     """What each node is fitted to, in the units of `Graph.rows`."""
 
     def __init__(self, model: Model) -> None:
-        graph = model.problem.graph
-        assert graph is not None
-        n = len(graph.rows)
+        graph = model.problem.extension
+        assert isinstance(graph, Graph)
+        n, self.unit = len(graph.rows), graph.unit
         self.pivots, self.delta = graph.anchors, graph.rows[0:n]
         self.i, self.j = graph.ends.astype(np.intp)
         self.lengths = graph.edge_delta / graph.unit
@@ -171,11 +174,13 @@ class ExtendGraph(Stage):
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
-        return None if model.problem.graph is None else cls()
+        return cls() if isinstance(model.problem.extension, Graph) else None
 
     @classmethod
     def cost(cls, model: Model) -> float:
-        return 0 if model.problem.graph is None else 2 * STEPS * PIVOTS * model.problem.objects
+        return (
+            2 * STEPS * PIVOTS * model.problem.objects * isinstance(model.problem.extension, Graph)
+        )
 
     @property
     def done(self) -> bool:
@@ -185,8 +190,9 @@ class ExtendGraph(Stage):
         return self.steps / STEPS
 
     def step(self, model: Model, found: Findings) -> None:
-        assert found.x is not None and model.problem.graph is not None
-        terms, scale = model.derived(_Terms), model.pairs.unit / model.problem.graph.unit
+        assert found.x is not None
+        terms = model.derived(_Terms)
+        scale = model.pairs.unit / terms.unit
         if self.x is None or self.before is None:
             x = terms.first_places(found.x * scale, model.random(9, 0))
             jitter = 0.3 * np.median(terms.lengths) + 1e-3 * x.std()

@@ -13,6 +13,7 @@ from scipy.spatial.distance import squareform
 
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.pairs.features import Metric
+from pfds_solver.pairs.given import Dense
 from pfds_solver.problem import Problem, SampledRows
 
 CORE = 1500
@@ -53,7 +54,7 @@ def sampled(rows: Floats, metric: Metric, seed: int) -> Problem:
         pair_weights=(n - 1) / (len(i) * (share[i] + share[j])),
         rows=rows,
     )
-    return Problem(metric.condensed(rows[anchors[core]]), weights, features=features)
+    return Problem(Dense(metric.condensed(rows[anchors[core]]), weights), extension=features)
 
 
 def _importance(rows: Floats, metric: Metric, random: np.random.Generator) -> Floats:

@@ -17,7 +17,7 @@ from scipy.sparse import csgraph, csr_array
 
 from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.geometry import centred
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.pairs.condensed import rows_of
 from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.proofs import bound
@@ -49,7 +49,7 @@ class ClassicalStart(Stage):
 
     def step(self, model: Model, found: Findings) -> None:
         q = bound.rank(model) if bound.applies(model) else model.rank
-        found.start = model.admissible(classical(model, q, model.random(0))[None])[0]
+        found.start = model.constraint.admissible(classical(model, q, model.random(0))[None])[0]
         found.candidates, self.ended = found.start[None, : model.p].copy(), True
 
 
@@ -91,7 +91,7 @@ def _corrected(model: Model, z: Floats) -> Floats:
 
 def _filled_rows(model: Model, chosen: Integers, random: np.random.Generator) -> Floats:
     """Some rows of δ, with the length of the shortest path for each missing pair."""
-    delta, weights, n = model.problem.delta, model.problem.weights, model.n
+    delta, weights, n = model.problem.pairs.delta, model.problem.pairs.weights, model.n
     rows = rows_of(delta, chosen) / model.pairs.unit
     if model.pairs.complete or weights is None:
         return rows
@@ -128,6 +128,8 @@ def _from_pivots(model: Model, pairs: ListedPairs, q: int, random: np.random.Gen
     z *= pairs.delta.mean() / np.linalg.norm(pairs.differences(z), axis=0).mean()
     # Noise in the extra axes gives points room to pass each other.
     noise = np.where(np.arange(q) < p, 1e-3, 0.3)[:, None] * pairs.delta.mean()
-    scaled = model.at_best_scale(centred(z + noise * random.standard_normal(z.shape))[None])
+    scaled = model.constraint.at_best_scale(
+        centred(z + noise * random.standard_normal(z.shape))[None]
+    )
     start: Floats = scaled[0]
     return start

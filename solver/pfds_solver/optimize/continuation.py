@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pfds_solver.arrays import Floats, tagged
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions
 from pfds_solver.stage import Findings, Phase, Stage
 from pfds_solver.trajectory import Trajectory
@@ -61,10 +61,10 @@ class Continuation:
         descent.step(model)
         if not descent.done:
             return
-        z = model.turned(descent.z)
+        z = model.constraint.turned(descent.z)
         if trajectory is not None:
             lam, y = descent.options.lam, z[0, p:]
-            tau = descent.penalty[0] if lam else np.vdot(y, model.v_times(y)) / 2
+            tau = descent.penalty[0] if lam else np.vdot(y, model.constraint.v_times(y)) / 2
             stress, steps = float(descent.stress[0]), descent.evaluations
             trajectory.add(model, lam, stress, float(tau) / 2, steps, z[0, :p])
         squares = np.vecdot(z[..., : model.n], z[..., : model.n])
@@ -89,7 +89,7 @@ class AutomaticTrajectory(Stage):
     def start(cls, model: Model, found: Findings) -> Stage | None:
         if (z := found.start) is None:
             return None
-        single, found.start = model.single_precision_suffices(z, 0.01), None
+        single, found.start = model.targets.single_precision_suffices(z, 0.01), None
         return cls(Continuation.start(z[None], lambdas(model), steps(model), single))
 
     @classmethod

@@ -22,7 +22,7 @@ import numpy as np
 from pfds_solver import work
 from pfds_solver.arrays import Flags, Floats, Integers, tagged
 from pfds_solver.geometry import inner
-from pfds_solver.models.one_map import CONVERGED, Model
+from pfds_solver.model import CONVERGED, Model
 
 MEMORY = 6
 BACKTRACK = 0.35
@@ -119,10 +119,10 @@ class Lbfgs:
     def step(self, model: Model) -> None:
         old = self.iterate
         if old is None:
-            start = model.admissible(self.z).reshape(len(self.z), -1)
+            start = model.constraint.admissible(self.z).reshape(len(self.z), -1)
         else:
             start = old.z + self.move
-            model.remove_drift(start.reshape(-1, *self.z.shape[1:]))
+            model.constraint.remove_drift(start.reshape(-1, *self.z.shape[1:]))
         new = self._evaluate(model, start)
         self.evaluations += 1
         if old is not None:
@@ -171,12 +171,12 @@ class Lbfgs:
         loss = stress.copy()
         if lam:
             y = z[:, model.p :]
-            vy = model.v_times(y, self.options.single_precision)
+            vy = model.constraint.v_times(y, self.options.single_precision)
             gradient[:, model.p :] += lam * vy
             loss += lam / 2 * inner(y, vy)
         if not self.options.single_precision:
-            gradient = model.centred(gradient)
-        preconditioned = model.precondition(gradient)
+            gradient = model.constraint.tangent(gradient)
+        preconditioned = model.constraint.precondition(gradient)
         if lam:
             preconditioned[:, model.p :] /= 1 + lam
         return Iterate(

@@ -19,7 +19,7 @@ import numpy as np
 from pfds_solver import work
 from pfds_solver.arrays import Flags, Floats, Integers
 from pfds_solver.geometry import in_parts
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 
 GAIN = 1e-13
 
@@ -27,7 +27,7 @@ GAIN = 1e-13
 def applies(model: Model) -> bool:
     """Whether this replaces descent. A pass costs n², or n³ with weights, so in larger problems
     relocation does the job for less."""
-    one_free_matrix = model.problem.is_one_free_map and model.problem.ends is None
+    one_free_matrix = model.problem.is_one_free_map and model.has_matrix
     return one_free_matrix and model.p == 1 and model.n <= (200 if model.pairs.weighted else 600)
 
 
@@ -35,19 +35,19 @@ def coordinates(model: Model, targets: Floats, orders: Integers) -> tuple[Floats
     """V⁺u as a stack, and u′V⁺u, for each order."""
     ranks = np.argsort(orders, axis=1).astype(np.int16)
     u = np.vecdot(targets, ranks[:, :, None] > ranks[:, None, :]) * 2 - targets.sum(axis=-1)
-    x = model.precondition(u)
+    x = model.constraint.precondition(u)
     return x[:, None], np.vecdot(u, x)
 
 
 def improve(model: Model, x: Floats) -> tuple[Floats, Flags]:
     """One pass of moves for each map of a stack: the new maps, and which of them gained."""
     cells = model.n**2 * (45 if model.pairs.weighted else 15)
-    model.work += 3 * work.CALL + len(x) * (cells + model.fitted * model.price(False).each)
+    model.work += 3 * work.CALL + len(x) * (cells + model.targets.fitted * model.price(False).each)
     return in_parts(lambda part: _improve(model, part), x, 40_000)
 
 
 def _improve(model: Model, x: Floats) -> tuple[Floats, Flags]:
-    targets = model.targets(x)
+    targets = model.targets.square(x)
     orders = np.argsort(x[:, 0], axis=1, kind="stable")
     best_moves = _weighted_moves if model.pairs.weighted else _equal_moves
     gains, destinations, before = best_moves(model, _arranged(targets, orders), orders)
@@ -70,7 +70,7 @@ def _improve(model: Model, x: Floats) -> tuple[Floats, Flags]:
     if model.pairs.weighted and worse.any():
         moved[worse] = after(useful & (rank == 0))[0][worse]
     changed = np.asarray(useful.any(axis=1))
-    if model.fitted:
+    if model.targets.fitted:
         changed |= np.abs(moved - x).max(axis=(1, 2)) > 1e-5 * np.abs(x).max(axis=(1, 2))
     return moved, changed
 

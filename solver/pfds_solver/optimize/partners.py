@@ -8,7 +8,7 @@ import numpy as np
 
 from pfds_solver import work
 from pfds_solver.arrays import Floats, Integers
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.pairs.listed import ListedPairs
 
 PLACES = 4
@@ -19,9 +19,9 @@ def among_partners(
     model: Model, pairs: ListedPairs, x: Floats, count: int, random: np.random.Generator
 ) -> tuple[Integers, Floats, Floats]:
     """For one map: some points, another place for each, and the stress it saves."""
-    d, targets = model.listed_lengths(x)
+    d, targets = model.targets.listed_lengths(x)
     misfit = pairs.misfit(d, targets)
-    points = np.argsort(-misfit * model.movable / pairs.degrees)[:count]
+    points = np.argsort(-misfit * model.constraint.movable / pairs.degrees)[:count]
     own, partners, bounds = pairs.of_objects(points)
     model.work += 5 * work.CALL + 150 * len(own) + 2 * model.price(False).each
     starts, counts = bounds[:-1], np.diff(bounds)
@@ -39,7 +39,9 @@ def among_partners(
     reach = np.add.reduceat(w * delta, starts) / pairs.degrees[points]
     costs[np.linalg.norm(there - x[:, None, points], axis=0) < reach / 4] = np.inf
     gains = np.full(pairs.n, -np.inf)
-    gains[points] = np.where(model.movable[points], misfit[points] - costs.min(axis=0), -np.inf) / 2
+    gains[points] = (
+        np.where(model.constraint.movable[points], misfit[points] - costs.min(axis=0), -np.inf) / 2
+    )
     # A gain holds only while the point's partners stay.
     outdone = np.maximum.reduceat(gains[partners], starts) > np.maximum(gains[points], 0)
     places = there[:, costs.argmin(axis=0), np.arange(len(points))]

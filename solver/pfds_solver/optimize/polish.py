@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pfds_solver.arrays import Floats, tagged
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions, memory_for
 from pfds_solver.proofs import bound
 from pfds_solver.search.population import Minimum, best_of
@@ -61,7 +61,7 @@ class Polish(Stage):
         if self.done:
             count = len(self.descent.z)
             exact = [replace(minimum_of(self.descent, k), exact=True) for k in range(count)]
-            found.minima = best_of(exact + found.minima[count:], model.resolution)
+            found.minima = best_of(exact + found.minima[count:], model.targets.resolution)
             bound.tighten(model, found)
 
 
@@ -99,8 +99,8 @@ class Salvage(Polish):
     def start(cls, model: Model, found: Findings) -> Stage | None:
         if (x := found.candidates) is None:
             return None
-        x, initial = model.admissible(x), model.initial()
-        x = model.at_best_scale(x if initial is None else np.concatenate([x, initial]))
+        x, initial = model.constraint.admissible(x), model.initial()
+        x = model.constraint.at_best_scale(x if initial is None else np.concatenate([x, initial]))
         if len(x) > 1:
             x = x[None, model.evaluate(x)[0].argmin()]
         steps = 0 if model.options.lambdas is None else min(2 + 10_000_000 // model.n**2, 300)
@@ -110,5 +110,5 @@ class Salvage(Polish):
         self.descent.step(model)
         if self.done:
             salvaged = replace(minimum_of(self.descent), converged=False, polished=False)
-            found.minima = best_of([*found.minima, salvaged], model.resolution)
+            found.minima = best_of([*found.minima, salvaged], model.targets.resolution)
             found.candidates = None

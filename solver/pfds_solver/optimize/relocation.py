@@ -15,7 +15,7 @@ import numpy as np
 
 from pfds_solver import work
 from pfds_solver.arrays import Floats, Integers
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize.partners import among_partners
 from pfds_solver.pairs.listed import ListedPairs
 
@@ -35,13 +35,13 @@ def alternatives(
     The shapes are (count, m), (count, p, m) and (count, m).
     """
     # In an unfolding, any row may belong on the other side of the columns.
-    tried = model.n if model.problem.row_count else min(model.n, 16 + model.n // 10, 200)
+    tried = model.n if model.is_unfolding else min(model.n, 16 + model.n // 10, 200)
     if isinstance(model.pairs, ListedPairs):
         each_map = (among_partners(model, model.pairs, one, tried, random) for one in x)
         points, places, gains = map(np.array, zip(*each_map, strict=True))
         return points, places, gains
     count, n = len(x), model.n
-    targets, each, x = model.single_targets(x), np.arange(count)[:, None], x[..., :n]
+    targets, each, x = model.targets.single(x), np.arange(count)[:, None], x[..., :n]
     radius = np.sqrt((x * x).sum(axis=(1, 2)) / n).astype(np.float32)[:, None, None]
     single = x.astype(np.float32)
     model.work += 5 * work.CALL + count * (3 * model.price(True).each + n * (400 + 10 * tried))
@@ -57,7 +57,7 @@ def alternatives(
     distant = np.where(squares > (FAR * radius) ** 2, cost, np.inf)
     nearby = np.where(np.isinf(distant), cost, np.inf).min(axis=1)
     regret = (distant.min(axis=1) - np.minimum(nearby, cost.max(axis=1))) / model.pairs.degrees
-    regret[:, ~model.movable] = np.inf
+    regret[:, ~model.constraint.movable] = np.inf
     points = np.argsort(regret, axis=1)[:, :tried]
     points.sort(axis=1)
     best = distant[each, :, points].argmin(axis=2)
@@ -72,7 +72,7 @@ def alternatives(
         there[..., some] = row.refined(there[..., some], model.pairs.degrees[points[:, some]])
         gains[:, some] = (row.cost(row.here) - row.cost(there[..., some])) / 2
     moved = ((there - here) ** 2).sum(axis=1) > (FAR / 4 * radius[:, 0]) ** 2
-    return points, there, np.where(moved & model.movable[points], gains, -np.inf)
+    return points, there, np.where(moved & model.constraint.movable[points], gains, -np.inf)
 
 
 @dataclass(frozen=True)

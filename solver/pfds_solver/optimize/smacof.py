@@ -20,7 +20,7 @@ from scipy.linalg.lapack import dsyev, dsyevd
 
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.geometry import CLOSE, Distances, centred, principal_axes
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.proofs import bound
 from pfds_solver.stage import Findings, Phase, Stage
 
@@ -54,10 +54,10 @@ class PenalizedSmacof(Stage):
         if model.options.lambdas is None:
             return None
         z = centred(np.eye(model.n))
-        if model.fitted:
+        if model.targets.fitted:
             # All distances of the identity are equal, which any level fits with a constant.
             ratios = model.matrix.weighted_delta / sqrt(2)
-            z = model.precondition(z * ratios.sum(axis=0) - z @ ratios)
+            z = model.constraint.precondition(z * ratios.sum(axis=0) - z @ ratios)
         return cls(z, *_Guttman(model)(z))
 
     @classmethod
@@ -132,7 +132,7 @@ class _Guttman:
 
     def __call__(self, z: Floats) -> tuple[Floats, float, float, float]:
         model, p = self.model, self.model.p
-        if model.fitted:
+        if model.targets.fitted:
             bz = model.pairs.v_times(z) - model.evaluate(z[None])[1][0]
         else:
             bz = self._b_times(z)

@@ -9,18 +9,19 @@ from math import sqrt
 
 import numpy as np
 
-from pfds_solver.arrays import Floats, Integers
-from pfds_solver.problem import Problem
+from pfds_solver.arrays import Floats
+from pfds_solver.pairs.given import Given
+from pfds_solver.pairs.ranked import RankedPairs
 
 _CHUNK = 1 << 16
 
 
 class Pairs(ABC):
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.n = problem, problem.n
+    def __init__(self, given: Given) -> None:
+        self.given, self.n = given, given.n
         self.threads = 1
         """How many cores a pass over the pairs may use. It never changes a result."""
-        delta, weights = problem.delta, problem.weights
+        delta, weights = given.delta, given.weights
         self.known = len(delta) if weights is None else int(np.count_nonzero(weights))
         self.complete = self.known == self.n * (self.n - 1) // 2
         unequal = weights is not None and bool(weights.min() < weights.max())
@@ -43,9 +44,14 @@ class Pairs(ABC):
         """½ Σ w δ² in the input's units."""
         return self.unit * self.unit / self.weight_scale
 
+    @cached_property
+    def ranked(self) -> RankedPairs:
+        return RankedPairs(self.given.delta, self.given.weights, self.weight_scale)
+
+    @property
     @abstractmethod
-    def ends(self, positions: Integers) -> tuple[Integers, Integers]:
-        """The objects of the pairs at these places of the problem's `delta`."""
+    def cells(self) -> int:
+        """How many entries a pass over the pairs visits."""
 
     @abstractmethod
     def weight_sums(self, power: float) -> Floats:

@@ -12,23 +12,26 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.pairs.base import Pairs
+from pfds_solver.pairs.given import Listed
 from pfds_solver.pairs.laplacians import Solver, solver_for
-from pfds_solver.problem import Problem
 
 SHORT_LIST = 4000
 
 
 class ListedPairs(Pairs):
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        assert problem.ends is not None
-        self.i, self.j = problem.ends.astype(np.intp)
-        given = problem.weights
-        self.weights = np.ones(self.known) if given is None else given * self.weight_scale
+    def __init__(self, given: Listed) -> None:
+        super().__init__(given)
+        self.i, self.j = given.ends.astype(np.intp)
+        weights = given.weights
+        self.weights = np.ones(self.known) if weights is None else weights * self.weight_scale
+
+    @property
+    def cells(self) -> int:
+        return self.known
 
     @cached_property
     def delta(self) -> Floats:
-        return self.problem.delta / self.unit
+        return self.given.delta / self.unit
 
     @cached_property
     def incidence(self) -> csr_array:
@@ -55,9 +58,6 @@ class ListedPairs(Pairs):
     @cached_property
     def _solver(self) -> Solver:
         return solver_for(self.v)
-
-    def ends(self, positions: Integers) -> tuple[Integers, Integers]:
-        return self.i[positions], self.j[positions]
 
     def weight_sums(self, power: float) -> Floats:
         powers = self.weights**power

@@ -39,7 +39,7 @@ class ThinnedPairs:
         for block, group in zip(delta, groups.reshape(len(delta), -1), strict=True):
             i, j = group[a], group[b]
             cells = before[np.minimum(i, j)] + np.maximum(i, j)
-            block[a, b] = block[b, a] = pairs.problem.delta.take(cells) / pairs.unit
+            block[a, b] = block[b, a] = pairs.given.delta.take(cells) / pairs.unit
         squares = np.square(delta, dtype=np.float64).ravel()
         fair = 0 < squares @ squares * len(squares) < 3 * squares.sum() ** 2
         return cls(groups, delta, 4 / float(squares.sum())) if fair else None

@@ -4,11 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from pfds_solver.arrays import Floats, Integers
+from pfds_solver.arrays import Floats
 from pfds_solver.pairs.base import Pairs
-from pfds_solver.pairs.condensed import pairs_at
 from pfds_solver.pairs.laplacians import laplacian_inverse
-from pfds_solver.pairs.tiles import Tile, Tiles
+from pfds_solver.pairs.tiles import ONE_TILE, Tile, Tiles
 
 KEPT_UP_TO, PASSES_UNKEPT = 3000, 4
 """Most large problems need δ in double precision for so few passes that a second copy of it would
@@ -22,16 +21,16 @@ class TiledPairs(Pairs):
         self._passes += 1
         if self.n <= KEPT_UP_TO or self._passes > PASSES_UNKEPT:
             return self.delta
-        return Tiles.passing(self.problem.delta, 1 / self.unit)
+        return Tiles.passing(self.given.delta, 1 / self.unit)
 
     @cached_property
     def delta(self) -> Tiles:
-        return Tiles.of(self.problem.delta, 1 / self.unit, np.float64)
+        return Tiles.of(self.given.delta, 1 / self.unit, np.float64)
 
     @cached_property
     def weights(self) -> Tiles:
-        assert self.problem.weights is not None
-        return Tiles.of(self.problem.weights, self.weight_scale, np.float64)
+        assert self.given.weights is not None
+        return Tiles.of(self.given.weights, self.weight_scale, np.float64)
 
     @cached_property
     def single_weights(self) -> Tiles:
@@ -41,7 +40,7 @@ class TiledPairs(Pairs):
     def single_weighted_delta(self) -> Tiles:
         """w δ in single precision."""
         if not self.weighted:
-            return Tiles.of(self.problem.delta, 1 / self.unit, np.float32)
+            return Tiles.of(self.given.delta, 1 / self.unit, np.float32)
         return self.delta_for_a_pass().in_single_precision(self.weights)
 
     @cached_property
@@ -49,8 +48,9 @@ class TiledPairs(Pairs):
         """w δ as a square."""
         return self.delta.dense() * self.weights.dense() if self.weighted else self.delta.dense()
 
-    def ends(self, positions: Integers) -> tuple[Integers, Integers]:
-        return pairs_at(self.n, positions)
+    @property
+    def cells(self) -> int:
+        return self.n * (self.n if self.n <= ONE_TILE else self.n // 2 + 128)
 
     def weight_sums(self, power: float) -> Floats:
         if not self.weighted:

@@ -20,7 +20,7 @@ from scipy.linalg import eigvalsh
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.geometry import Distances, principal_axes
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions
 from pfds_solver.pairs.tiled import TiledPairs
 from pfds_solver.stage import Findings, Phase, Stage

@@ -20,7 +20,7 @@ import numpy as np
 
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers, tagged
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize import orders
 from pfds_solver.search.population import Minimum, best_of
 from pfds_solver.stage import Findings, Phase, Stage
@@ -56,7 +56,7 @@ class ExactOrder(Stage):
             # A given schedule without search promises the paper's map, best or not.
             if model.options.lambdas is None or model.options.search_rounds:
                 best = Minimum(x[0], found.best_order_stress, converged=True, polished=True)
-                found.minima = best_of([best, *found.minima], model.resolution)
+                found.minima = best_of([best, *found.minima], model.targets.resolution)
 
     def value_next_sets(self, delta: Floats) -> None:
         n = len(delta)

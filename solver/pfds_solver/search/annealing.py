@@ -22,8 +22,10 @@ from pfds_solver.analysis.fit import measure
 from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.geometry import centred
 from pfds_solver.large.sampling import chances_for, drawn
-from pfds_solver.models.kernels import SOFTENING
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
+from pfds_solver.targets.fitted import FittedTargets
+from pfds_solver.targets.kernels import SOFTENING
+from pfds_solver.transforms import TRANSFORMATIONS
 
 BLOCK, PARTNERS = 36, 12
 """A step has at least so many anchors, and enough for a typical point to have so many partners
@@ -42,7 +44,7 @@ STEPS_AT_ONCE = 30
 
 def applies(model: Model) -> bool:
     """Whether there is a matrix, whose rows the blocks are."""
-    return model.problem.ends is None
+    return model.has_matrix
 
 
 def price(model: Model) -> work.Price:
@@ -76,7 +78,9 @@ class _Anchors:
             self.weights = pairs.single_weights.rows(self.objects[None])[0]
             self.targets /= np.maximum(self.weights, 1e-30)
         if curve is not None:
-            fitted = model.transformation.apply(self.targets, curve) * (self.targets > 0)
+            fitted = TRANSFORMATIONS[model.options.level].apply(self.targets, curve) * (
+                self.targets > 0
+            )
             self.targets = fitted.astype(np.float32)
         if self.weights is not None:
             self.targets *= np.sqrt(self.weights, out=self.weights)
@@ -111,7 +115,7 @@ class Annealing:
     def start(cls, model: Model, z: Floats, best: Floats, seed: int) -> "Annealing":
         """Only the curve of disparities is taken from the `best` map, and nothing of its places."""
         curve = None
-        if model.fitted and model.problem.sources is None:
+        if isinstance(model.targets, FittedTargets):
             curve = measure(model, best.T).curve / model.pairs.unit
             model.work += 4 * model.price(False).of(1)
         return cls(z.astype(np.float32), np.zeros(z.shape, np.float32), curve, seed)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from pfds_solver.arrays import Floats, tagged
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.search.island import Island
 from pfds_solver.search.population import best_of
 from pfds_solver.stage import Findings, Phase, Stage
@@ -60,9 +60,9 @@ class TryInitial(Descend):
 
     @classmethod
     def cost(cls, model: Model) -> float:
-        return 0 if model.problem.initial is None else 100 * model.step_cost
+        return 0 if model.problem.earlier is None else 100 * model.step_cost
 
     def step(self, model: Model, found: Findings) -> None:
         self.island.step(model)
         if self.done:
-            found.minima = best_of(found.minima + self.island.minima, model.resolution)
+            found.minima = best_of(found.minima + self.island.minima, model.targets.resolution)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pfds_solver.arrays import Floats, tagged
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize import polish
 from pfds_solver.optimize.lbfgs import Lbfgs
 from pfds_solver.search.moves import MOVES, Proposal, Ready
@@ -119,7 +119,7 @@ class Island(Task):
 
     def _begin_race(self, model: Model) -> None:
         assert self.proposal is not None and self.proposal.x is not None
-        x = model.admissible(self.proposal.x)
+        x = model.constraint.admissible(self.proposal.x)
         if self.entrants is not None:
             x = np.concatenate([x, self.entrants])
         rivals = [each.stress for each in self.minima[min(CONTENDERS, model.stack_size) - 1 :]]
@@ -129,10 +129,14 @@ class Island(Task):
 
     def _end_move(self, model: Model, move: int, race: Race) -> None:
         if [*MOVES.values()][move].independent:
-            ends = zip(model.maps_of(model.centred(race.x)), race.stress.tolist(), strict=True)
+            ends = zip(
+                model.constraint.maps_of(model.constraint.centred(race.x)),
+                race.stress.tolist(),
+                strict=True,
+            )
             self.tally.add([Arrangement(*end) for end in ends], len(race.x))
         before = self.minima[0].stress if self.minima else 0.0
-        self.minima = best_of(self.minima + race.minima, model.resolution)
+        self.minima = best_of(self.minima + race.minima, model.targets.resolution)
         paid = self.minima[0].stress < before * (1 - WORTHWHILE)
         self.charges[move] += (self.work - self.began) // (DISCOUNT if paid else 1)
         self.rounds += len(race.x) - (0 if self.entrants is None else len(self.entrants))
@@ -143,4 +147,4 @@ class Island(Task):
         self.polishing.step(model)
         if self.polishing.done:
             minima = [polish.minimum_of(self.polishing), *self.minima[1:]]
-            self.minima, self.polishing = best_of(minima, model.resolution), None
+            self.minima, self.polishing = best_of(minima, model.targets.resolution), None

@@ -14,7 +14,7 @@ import numpy as np
 from pfds_solver import work
 from pfds_solver.arrays import Floats, tagged
 from pfds_solver.geometry import centred
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize import continuation
 from pfds_solver.optimize.classical import classical
 from pfds_solver.optimize.continuation import Continuation
@@ -80,15 +80,15 @@ def _squeeze(model: Model, maps: Floats, most: int, seed: int) -> Proposal:
         # A map of near pairs never unfolds from a random start, but does from random pivots.
         z = classical(model, model.p + EXTRA_AXES, model.random(1, seed))[None]
         return Continuation.start(z, continuation.lambdas(model), continuation.steps(model), False)
-    z = model.admissible(_random(model, min(most, model.stack_size), seed))
-    return Continuation.start(z, *SQUEEZE, model.single_precision_suffices(maps[0], 0.01))
+    z = model.constraint.admissible(_random(model, min(most, model.stack_size), seed))
+    return Continuation.start(z, *SQUEEZE, model.targets.single_precision_suffices(maps[0], 0.01))
 
 
 def _perturb(change: Change, model: Model, maps: Floats, most: int, seed: int) -> Proposal:
     """Change a part of good maps."""
     random = model.random(1, seed)
     ranks = random.geometric(1 / min(PARENTS, model.stack_size), min(most, model.stack_size)) - 1
-    x = change(model, model.maps_of(maps[ranks % len(maps)]), random)
+    x = change(model, model.constraint.maps_of(maps[ranks % len(maps)]), random)
     return Ready(centred(x + 1e-3 * x.std() * random.standard_normal(x.shape)))
 
 
@@ -101,7 +101,7 @@ MOVES = {
     "hop": Move(lambda model: not model.is_network, partial(_perturb, hop), 0.35),
     "scatter": Move(lambda model: not model.is_network, partial(_perturb, scatter), 0.25),
     # The minima of preferences lie far apart, so that only more starts reach the best.
-    "restart": Move(lambda model: bool(model.problem.row_count), _squeeze, 3.0, independent=True),
+    "restart": Move(lambda model: model.is_unfolding, _squeeze, 3.0, independent=True),
 }
 """In the order of their first turns."""
 

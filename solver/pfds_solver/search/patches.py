@@ -14,10 +14,10 @@ from scipy.sparse.csgraph import connected_components
 from pfds_solver import work
 from pfds_solver.arrays import Flags, Floats, Integers, tagged
 from pfds_solver.geometry import centred
-from pfds_solver.models.fixed import FixedModel
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize.continuation import Continuation
 from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions
+from pfds_solver.pairs.given import Listed
 from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.problem import Problem, SolverOptions
 
@@ -48,7 +48,7 @@ class Patching:
     @classmethod
     def start(cls, model: Model, maps: Floats, most: int, seed: int) -> "Patching":
         assert isinstance(model.pairs, ListedPairs)
-        d, targets = model.listed_lengths(maps[0])
+        d, targets = model.targets.listed_lengths(maps[0])
         misfit, tried = model.pairs.misfit(d, targets), np.zeros(model.n, np.int64)
         return cls(maps[0].copy(), targets, misfit, tried, seed, 4 + model.n // 1500)
 
@@ -56,9 +56,9 @@ class Patching:
         pairs, random = model.pairs, model.random(8, self.seed, self.left)
         assert isinstance(pairs, ListedPairs)
         luck = random.exponential(size=model.n) ** 0.3 / 1.3**self.tried
-        spot = int(np.argmax(luck * self.misfit * model.movable / pairs.degrees**0.5))
+        spot = int(np.argmax(luck * self.misfit * model.constraint.movable / pairs.degrees**0.5))
         size = PAIRS[self.tried[spot] % len(PAIRS)]
-        inner = _around(pairs, spot, size, model.movable, random)
+        inner = _around(pairs, spot, size, model.constraint.movable, random)
         worthwhile = self._mend(model, pairs, inner, random) > self.misfit.mean() / 2
         core = inner[: 1 + len(inner) * PAIRS[0] // (3 * size)]
         self.tried[core] = 0 if worthwhile else self.tried[core] + 1
@@ -71,24 +71,25 @@ class Patching:
     ) -> float:
         """Search the patch, keep its best map, and return what that saves of Σ w (δ − d)²."""
         own = np.unique(pairs.of_objects(inner)[0])
-        objects, ends = np.unique(pairs.ends(own), return_inverse=True)
+        objects, ends = np.unique(pairs.given.ends_of(own), return_inverse=True)
         old, delta, weights = self.z[:, objects], self.targets[own], pairs.weights[own]
         if not delta.any():
             return 0.0
         fixed = old.T.copy()
         fixed[objects.searchsorted(inner)] = np.nan
-        patch = FixedModel(Problem(delta, weights, ends=ends, fixed=fixed), SolverOptions(len(old)))
+        given = Listed(delta, weights, ends, n=len(objects))
+        patch = Model(Problem(given, fixed), SolverOptions(len(old)))
         start = centred(old) / patch.pairs.unit
         new = _searched(patch, start, objects.searchsorted(inner), random) * patch.pairs.unit
         model.work += patch.work + 5 * work.CALL * (MIRRORS + LIFTS)
-        new += (old - new)[:, patch.held].mean(axis=1, keepdims=True)
+        new += (old - new)[:, ~patch.constraint.movable].mean(axis=1, keepdims=True)
         before, after = (
             weights * (np.linalg.norm(x[:, ends[0]] - x[:, ends[1]], axis=0) - delta) ** 2
             for x in (old, new)
         )
         if not after.sum() < before.sum():
             return 0.0
-        self.z[:, objects[patch.movable]] = new[:, patch.movable]
+        self.z[:, objects[patch.constraint.movable]] = new[:, patch.constraint.movable]
         np.add.at(self.misfit, objects[ends].ravel(), np.tile(after - before, 2))
         return float(before.sum() - after.sum())
 
@@ -108,14 +109,14 @@ def _around(
     return found[: min(size, len(counts) // 2)]
 
 
-def _searched(patch: FixedModel, x: Floats, inner: Integers, random: np.random.Generator) -> Floats:
+def _searched(patch: Model, x: Floats, inner: Integers, random: np.random.Generator) -> Floats:
     """The best of some descents: from parts mirrored, and from parts lifted out of the map."""
     pairs, p = patch.pairs, len(x)
     assert isinstance(pairs, ListedPairs)
-    strain = pairs.weights * np.subtract(*patch.listed_lengths(x)) ** 2
+    strain = pairs.weights * np.subtract(*patch.targets.listed_lengths(x)) ** 2
     mirrored = np.repeat(x[None], MIRRORS, axis=0)
     for y in mirrored:
-        part = _part(pairs, patch.movable, inner, strain, random)
+        part = _part(pairs, patch.constraint.movable, inner, strain, random)
         partners = pairs.of_objects(part)[1]
         hinge = y[:, partners[_all_but(part, pairs.n)[partners]]]
         middle = hinge.mean(axis=1, keepdims=True)
@@ -128,7 +129,10 @@ def _searched(patch: FixedModel, x: Floats, inner: Integers, random: np.random.G
     lifted = np.zeros((LIFTS, p + 2, patch.n))
     lifted[:, :p] = x
     for y in lifted:
-        part, length = _part(pairs, patch.movable, inner, strain, random), pairs.delta.mean()
+        part, length = (
+            _part(pairs, patch.constraint.movable, inner, strain, random),
+            pairs.delta.mean(),
+        )
         y[:, part] += length * random.standard_normal((p + 2, len(part)))
         y[p:, part] += 2 * length * random.standard_normal((2, 1))
     squeezed = Continuation.start(lifted, (0.01, 0.05, 0.2, 1.0), 8, False)

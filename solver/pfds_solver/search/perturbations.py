@@ -7,7 +7,7 @@ maps, and returns it changed.
 import numpy as np
 
 from pfds_solver.arrays import Floats
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize import relocation
 
 

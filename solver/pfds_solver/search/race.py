@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pfds_solver.arrays import Flags, Floats, Integers, tagged
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize import orders, polish, relocation
 from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions, memory_for
 from pfds_solver.search.population import Minimum
@@ -43,8 +43,8 @@ class Race:
     @classmethod
     def start(cls, model: Model, x: Floats, stress: float, threshold: float, seed: int) -> "Race":
         """`stress` is about what the maps will reach, which settles the precision they need."""
-        x = np.array(model.admissible(x), order="C")
-        single = model.single_precision_suffices(x[0], stress)
+        x = np.array(model.constraint.admissible(x), order="C")
+        single = model.targets.single_precision_suffices(x[0], stress)
         return cls(x, np.ones(len(x)), np.arange(len(x)), single, threshold, seed)
 
     def step(self, model: Model) -> None:
@@ -80,7 +80,7 @@ class Race:
         spared = model.stack_size // (4 if self.threshold < 1 else 1)
         count = max(-(-len(self.running) // 3), spared)
         self.running = self.running[np.argsort(descent.stress, kind="stable")[:count]]
-        if model.relocates:
+        if model.targets.relocates:
             x, random = self.x[self.running], model.random(2, self.seed, self.lap)
             points, places, gains = relocation.alternatives(model, x, random)
             self.x[self.running] = relocation.with_moves(x, points, places, gains > 1e-7 / model.n)

@@ -15,7 +15,7 @@ from math import ceil
 
 from pfds_solver import work
 from pfds_solver.arrays import Floats, tagged
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.proofs import bound
 from pfds_solver.search.island import Island
 from pfds_solver.search.moves import MOVES, standard_budget
@@ -86,7 +86,7 @@ class Search(SpreadStage[Island]):
 
     def merge(self, model: Model, found: Findings) -> None:
         for island in self.tasks:
-            found.minima = best_of(found.minima + island.minima, model.resolution)
+            found.minima = best_of(found.minima + island.minima, model.targets.resolution)
             found.tally.add(island.tally.arrangements, island.tally.starts)
             found.rounds += island.rounds
             self.issued += max(island.spent - island.quota, 0)

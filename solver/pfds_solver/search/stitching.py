@@ -15,7 +15,7 @@ from scipy.sparse import bsr_array, csr_array, diags_array, vstack
 
 from pfds_solver.arrays import Floats, Integers, tagged
 from pfds_solver.geometry import centred
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize.continuation import Continuation
 from pfds_solver.pairs.listed import ListedPairs
 
@@ -51,7 +51,7 @@ class Stitching:
     def start(cls, model: Model, maps: Floats, most: int, seed: int) -> "Stitching":
         lots, near = model.random(9, seed).random(model.n), _largest(model.derived(_walk), APART)
         lowest = lots < np.minimum.reduceat(lots[near.indices], near.indptr[:-1])
-        return cls(model.listed_lengths(maps[0])[1].clip(0), np.flatnonzero(lowest), seed)
+        return cls(model.targets.listed_lengths(maps[0])[1].clip(0), np.flatnonzero(lowest), seed)
 
     def step(self, model: Model) -> None:
         random = model.random(9, self.seed, len(self.centres))
@@ -62,7 +62,7 @@ class Stitching:
             self.centres = self.centres[AT_ONCE:]
             model.work += WORK * len(pieces)
         elif self.settling is None:
-            x = model.admissible(self._joined(model, random)[None])
+            x = model.constraint.admissible(self._joined(model, random)[None])
             self.settling = Continuation.start(x, [0.0], 15, False)
             model.work += WORK * sum(map(len, self.pieces))
         else:

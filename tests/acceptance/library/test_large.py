@@ -32,7 +32,7 @@ from tests.support.large import clusters, from_a_sample
 )
 def test_the_map_is_nearly_as_good_as_that_of_the_whole_matrix(options, long_search):
     fields = {"features": clusters(1400, 20)[0].clip(0), **options}
-    delta, result = prepare(fields, Limits()).problem.delta, from_a_sample(**fields)
+    delta, result = prepare(fields, Limits()).problem.pairs.delta, from_a_sample(**fields)
     stress = stress_of(delta, result.configuration)
     assert stress < 1.02 * long_search(**fields, search_rounds=0)
     assert abs(result.stress - stress) < 4 * result.stress_standard_error < 0.1 * stress

@@ -98,7 +98,7 @@ def files(draw):
 def test_a_random_matrix_in_a_random_layout_is_read_back(file):
     _, data, options, delta, labels = file
     found = prepare({"dissimilarities": data, **options}, LIMITS)
-    assert found.problem.delta.tolist() == delta.tolist()
+    assert found.problem.pairs.delta.tolist() == delta.tolist()
     assert labels is None or found.labels == labels
 
 
@@ -138,7 +138,7 @@ def test_any_bytes_give_a_usable_problem_or_an_input_error(data, field, options)
         found = prepare(
             forms.fields_of({field: data}, LIMITS) | options | {"dimensions": 1}, LIMITS
         )
-        assert np.isfinite(found.problem.delta).all()
+        assert np.isfinite(found.problem.pairs.delta).all()
         assert len(found.labels) == found.problem.n
 
 

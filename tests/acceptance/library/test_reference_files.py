@@ -22,7 +22,7 @@ def test_every_reference_file_gives_its_matrix_or_its_refusal():
             assert case["refusal_names"] in refusal(data)
             continue
         for found in (read(data), read(gzip.compress(data))):
-            delta, labels = found.problem.delta, found.labels
+            delta, labels = found.problem.pairs.delta, found.labels
             assert len(labels) == int(case["n"]), case
             assert [delta.sum(), delta @ delta] == pytest.approx(
                 [float(case["sum"]), float(case["sum_of_squares"])]

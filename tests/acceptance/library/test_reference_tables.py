@@ -23,7 +23,7 @@ def test_every_reference_table_gives_its_objects_or_names_the_cause():
             continue
         assert case["must_mention"] in " ".join(found.warnings), case
         if case["n"]:
-            delta, labels = found.problem.delta, found.labels
+            delta, labels = found.problem.pairs.delta, found.labels
             assert [str(len(labels)), labels[0], labels[-1]] == [
                 case[k] for k in ("n", "first_label", "last_label")
             ]
@@ -36,7 +36,7 @@ def test_no_reference_matrix_raises_a_false_alarm():
     files = [path for path in shared("data").glob("*.csv") if path.name.count(".") == 1]
     assert len(files) > 25
     for path in set(files) - {shared("data/best_known.csv")}:
-        delta = (found := read(dissimilarities=path.read_bytes())).problem.delta
+        delta = (found := read(dissimilarities=path.read_bytes())).problem.pairs.delta
         assert (found.warnings, read(dissimilarities=delta).warnings) == ([], []), path
 
 

@@ -64,7 +64,7 @@ def test_a_file_that_misleads_gives_its_values_within_three_remedies(case):
             return any(case["must_mention"] in notice.message for notice in found.notices)
         if isinstance(found, Exception) or len(found.labels) != int(case["n"]):
             return False
-        delta = prepare(with_files_read(fields, Limits()), Limits()).problem.delta
+        delta = prepare(with_files_read(fields, Limits()), Limits()).problem.pairs.delta
         fs = [round(each.permanova.f, 2) for each in found.attributes if each.permanova]
         squares = float(case["sum_of_squares"] or delta @ delta)
         return delta @ delta == pytest.approx(squares) and (

@@ -25,4 +25,4 @@ def test_the_papers_examples_run_from_their_similarities(raw, converted, options
     )
     labels, expected = reference(converted)
     assert found.labels == labels
-    np.testing.assert_allclose(squareform(found.problem.delta), expected, atol=1e-11)
+    np.testing.assert_allclose(squareform(found.problem.pairs.delta), expected, atol=1e-11)

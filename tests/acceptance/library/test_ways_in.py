@@ -28,7 +28,7 @@ def outcome(fields):
         found = prepare(fields() if callable(fields) else fields, LIMITS)
     except pfds.InputError:
         return "refused"
-    arrays = (found.problem.delta, found.problem.weights, found.problem.initial)
+    arrays = (found.problem.pairs.delta, found.problem.pairs.weights, found.model().earlier)
     return [None if a is None else a.tolist() for a in arrays], found.labels
 
 
@@ -136,8 +136,8 @@ def test_a_square_that_travels_as_half_is_read_as_the_square_it_was(layout):
     sent = through_the_client(fields)()
     assert len(sent["dissimilarities"]) < 4.02e6
     here, there = prepare(fields, LIMITS), prepare(sent, LIMITS)
-    assert np.array_equal(here.problem.delta, delta)
-    assert np.array_equal(there.problem.delta, delta)
+    assert np.array_equal(here.problem.pairs.delta, delta)
+    assert np.array_equal(there.problem.pairs.delta, delta)
     assert here.layout == there.layout == (layout or "square")
 
 

@@ -7,9 +7,10 @@ from scipy.spatial.distance import pdist, squareform
 
 import pfds
 from pfds_solver.geometry import centred
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize import relocation
 from pfds_solver.pairs.condensed import rows_of
+from pfds_solver.pairs.given import Dense
 from pfds_solver.problem import Problem, SolverOptions
 from pfds_solver.search.population import arranged_alike
 from tests.support.networks import as_sparse, graph
@@ -49,7 +50,7 @@ def test_the_default_ends_within_half_a_per_cent_of_a_long_search(kind, long_sea
 @pytest.fixture(scope="module")
 def settled():
     delta, members = clusters(1100, 6, 0)
-    model = Model(Problem(delta), SolverOptions())
+    model = Model(Problem(Dense(delta)), SolverOptions())
     return model, pfds.solve(delta, effort="quick").configuration.T / model.pairs.unit, members
 
 

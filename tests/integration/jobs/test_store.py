@@ -20,7 +20,7 @@ from pfds_jobs.store.needs import calls
 from pfds_solver.analysis.whole_run import new_run
 from pfds_solver.engine import advance
 from pfds_solver.large.extension import PlaceRows
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.stage import Phase
 from tests.support.data import QUICK, example, noise
 from tests.support.processes import ROOT, Redis

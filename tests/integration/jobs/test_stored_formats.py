@@ -17,14 +17,16 @@ import pytest
 from pfds.inputs.submission import prepare
 from pfds.reporting.report import frames_of, report
 from pfds.schema.job import Progress
+from pfds_jobs import codec
 from pfds_jobs.migrations import FORMAT
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Connection, JobStore, WorkStore
 from pfds_solver.analysis.whole_run import new_run
 from pfds_solver.engine import advance
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_worker.model_cache import ModelCache
 from pfds_worker.time_slice import Slot, TimeSlice
+from tests.support.kinds import KINDS
 from tests.support.processes import Redis
 from tests.support.released import STORED
 
@@ -100,6 +102,14 @@ def test_stored_jobs_open_whole_and_unfinished_ones_finish(redis_server, version
             stored["result"]["stress"]
         )
     connection.close()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_of_problem_of_format_2_becomes_that_of_the_same_request(kind):
+    stored = json.loads((STORED / "jobs/problems_format_2.json").read_text())[kind]
+    old, new = codec.decode(base64.b64decode(stored["record"])), prepare(KINDS[kind], SETTINGS)
+    assert codec.encode(old.problem) == codec.encode(new.problem)
+    assert codec.fingerprint(new, old.warnings) == stored["fingerprint"]
 
 
 def test_the_codec_knows_every_tagged_record_whatever_was_imported_before():

@@ -5,7 +5,8 @@ from scipy.spatial.distance import pdist
 import pfds
 from pfds_solver.analysis.whole_run import new_run
 from pfds_solver.engine import advance
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
+from pfds_solver.pairs.given import Dense
 from pfds_solver.problem import Problem, SolverOptions
 from tests.support.data import cloud
 
@@ -14,7 +15,7 @@ def test_no_step_holds_a_loop_of_evaluations_and_progress_never_falls(monkeypatc
     calls, evaluate = [], Model.evaluate
     monkeypatch.setattr(Model, "evaluate", lambda *a, **k: calls.append(1) or evaluate(*a, **k))
     delta = pdist(np.random.default_rng(0).standard_t(1.5, (160, 4)))
-    model, run = Model(Problem(delta), SolverOptions(effort=3)), new_run()
+    model, run = Model(Problem(Dense(delta)), SolverOptions(effort=3)), new_run()
     counts, fractions = [], []
     while not run.done:
         calls.clear()

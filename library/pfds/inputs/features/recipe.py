@@ -17,7 +17,7 @@ from pfds.options import Layout, Missing, Options
 from pfds.tables.table import Table
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.pairs.features import Metric
-from pfds_solver.problem import Problem
+from pfds_solver.problem import Problem, SampledRows
 
 MOST_CELLS = 4_000_000
 FEWEST_OBJECTS = 500
@@ -48,10 +48,10 @@ class Recipe:
         x, name = used.values, options.metric
         most = max(FEWEST_OBJECTS, MOST_CELLS // max(x.shape[1], 1))
         objects: Integers = np.arange(len(x))
-        if problem.features is not None:
+        if isinstance(problem.extension, SampledRows):
             # Outliers were favoured in the sample, and would here count for too much.
-            weights = problem.features.anchor_weights
-            objects = problem.features.anchors[weights >= np.median(weights) / 2][: problem.n]
+            weights = problem.extension.anchor_weights
+            objects = problem.extension.anchors[weights >= np.median(weights) / 2][: problem.n]
         if len(objects) > most:
             objects = np.random.default_rng(options.seed).permutation(objects)[:most]
         rows: Floats = np.array(x[objects], np.float64, order="C")

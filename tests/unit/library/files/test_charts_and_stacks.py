@@ -39,19 +39,20 @@ CHARTS = {
 @pytest.mark.parametrize("text", CHARTS.values(), ids=CHARTS)
 def test_a_chart_is_read(text):
     found = read(dissimilarities=text.encode())
-    assert (found.labels, found.problem.delta.tolist()) == (ABCD, DELTA)
+    assert (found.labels, found.problem.pairs.delta.tolist()) == (ABCD, DELTA)
 
 
 def test_a_chart_is_read_from_a_data_frame_too():
     for frame in (KM, pd.read_csv(io.StringIO(CHARTS["x"]), index_col=0)):
-        assert read(dissimilarities=frame).problem.delta.tolist() == DELTA
+        assert read(dissimilarities=frame).problem.pairs.delta.tolist() == DELTA
 
 
 def test_per_cents_under_a_diagonal_of_100_are_similarities():
     text = (100 - SQUARE).map("{:g}%".format).to_csv()
     assert "similarities" in refusal(text)
     assert (
-        read(dissimilarities=text.encode(), conversion="subtract").problem.delta.tolist() == DELTA
+        read(dissimilarities=text.encode(), conversion="subtract").problem.pairs.delta.tolist()
+        == DELTA
     )
 
 
@@ -105,14 +106,18 @@ STACKS = {
 def test_one_file_may_hold_all_the_sources(text, names):
     found = read(sources=[text.encode()])
     assert found.source_names == names
-    assert found.problem.sources.delta == pytest.approx(read(sources=JUDGES).problem.sources.delta)
+    assert found.problem.pairs.sources.delta == pytest.approx(
+        read(sources=JUDGES).problem.pairs.sources.delta
+    )
 
 
 def test_a_long_list_of_sources_may_be_a_frame_or_json():
     forms = LONG.to_numpy().tolist(), LONG.to_dict("list"), LONG.to_dict("records")
     bodies = [json_text.request(orjson.dumps({"sources": form}), Limits()) for form in forms]
     for fields in ({"sources": LONG}, {"sources": LONG, "layout": "long"}, *bodies):
-        assert read(**fields).problem.delta == pytest.approx(read(sources=JUDGES).problem.delta)
+        assert read(**fields).problem.pairs.delta == pytest.approx(
+            read(sources=JUDGES).problem.pairs.delta
+        )
 
 
 def test_one_matrix_is_never_cut_into_sources_and_a_slip_in_a_stack_is_named():

@@ -23,7 +23,11 @@ from tests.support.reading import (
 @pytest.mark.parametrize(("text", "labels", "layout"), LAYOUTS.values(), ids=LAYOUTS)
 def test_each_layout_gives_the_same_matrix(text, labels, layout):
     found = read(text)
-    assert (found.problem.delta.tolist(), found.labels, found.layout) == (DELTA, labels, layout)
+    assert (found.problem.pairs.delta.tolist(), found.labels, found.layout) == (
+        DELTA,
+        labels,
+        layout,
+    )
 
 
 @pytest.mark.parametrize(
@@ -52,22 +56,25 @@ def test_an_encoding_can_be_named_and_a_guess_is_admitted():
 @pytest.mark.parametrize("cell", ["", "NA", "nan", "#N/A", "null", "?"])
 def test_a_cell_missing_on_both_sides_is_a_missing_pair(cell):
     found = read(CSV.replace("7.25", cell))
-    assert found.problem.weights.tolist() == [1, 1, 1, 1, 0, 1]
+    assert found.problem.pairs.weights.tolist() == [1, 1, 1, 1, 0, 1]
 
 
 def test_pairs_left_out_of_a_list_are_missing_and_a_zero_is_a_distance():
     found = read("a b 3\nb c 4\nc d 5\nd a 0\n")
-    assert found.problem.delta.tolist() == [3, 0, 0, 4, 0, 5]
-    assert found.problem.weights.tolist() == [1, 0, 1, 1, 0, 1]
+    assert found.problem.pairs.delta.tolist() == [3, 0, 0, 4, 0, 5]
+    assert found.problem.pairs.weights.tolist() == [1, 0, 1, 1, 0, 1]
 
 
 def test_a_weights_file_is_matched_by_label():
     found = read(CSV, weights=b"d c 6\nd b 5\nc b 4\nd a 3\nc a 2\nb a 1")
-    assert (found.problem.weights.tolist(), found.weights_layout) == ([1, 2, 3, 4, 5, 6], "pairs")
+    assert (found.problem.pairs.weights.tolist(), found.weights_layout) == (
+        [1, 2, 3, 4, 5, 6],
+        "pairs",
+    )
 
 
 def test_the_number_of_objects_settles_whether_weights_have_a_diagonal():
-    assert read(CSV, weights=b"1\n0 1\n1 1 1").problem.weights.tolist() == [1, 0, 1, 1, 1, 1]
+    assert read(CSV, weights=b"1\n0 1\n1 1 1").problem.pairs.weights.tolist() == [1, 0, 1, 1, 1, 1]
 
 
 def test_a_choice_among_several_columns_of_values_is_admitted():
@@ -86,15 +93,23 @@ def test_one_stray_byte_does_not_turn_utf_8_into_another_encoding():
 def test_an_unlabelled_triangle_says_what_was_assumed_and_layout_overrides_it():
     assert "to have no diagonal" in read("3\n4 5\n6 7 8").warnings[0]
     assert "to have a diagonal" in read("0\n4 0\n6 7 0").warnings[0]
-    assert read("2\n4 2\n6 7 2", layout="lower").problem.delta.tolist() == [2, 4, 6, 2, 7, 2]
-    assert read("3 4.5 6 5 7.25 8", layout="lower").problem.delta.tolist() == DELTA
-    assert read("0 1 2\n9 0 3\n9 9 0", layout="upper").problem.delta.tolist() == [1, 2, 3]
+    assert read("2\n4 2\n6 7 2", layout="lower").problem.pairs.delta.tolist() == [2, 4, 6, 2, 7, 2]
+    assert read("3 4.5 6 5 7.25 8", layout="lower").problem.pairs.delta.tolist() == DELTA
+    assert read("0 1 2\n9 0 3\n9 9 0", layout="upper").problem.pairs.delta.tolist() == [1, 2, 3]
 
 
 def test_thousands_separators_are_read_or_asked_about():
-    assert read('"1,234.5",850,"2,000"', dimensions=1).problem.delta.tolist() == [1234.5, 850, 2000]
-    assert read("1.234,5;850;2.000", dimensions=1).problem.delta.tolist() == [1234.5, 850, 2000]
-    assert read("a;0;1 200;950\nb;1 200;0;1 430\nc;950;1 430;0").problem.delta.tolist() == [
+    assert read('"1,234.5",850,"2,000"', dimensions=1).problem.pairs.delta.tolist() == [
+        1234.5,
+        850,
+        2000,
+    ]
+    assert read("1.234,5;850;2.000", dimensions=1).problem.pairs.delta.tolist() == [
+        1234.5,
+        850,
+        2000,
+    ]
+    assert read("a;0;1 200;950\nb;1 200;0;1 430\nc;950;1 430;0").problem.pairs.delta.tolist() == [
         1200,
         950,
         1430,
@@ -102,7 +117,7 @@ def test_thousands_separators_are_read_or_asked_about():
     assert "set decimal to comma" in read("1.200;2.050;1.730").warnings[0]
     unsure = "a\tb\t1,234\na\tc\t850\nb\tc\t2,000"
     assert "set decimal" in refusal(unsure)
-    assert read(unsure, decimal="point").problem.delta.tolist() == [1234, 850, 2000]
+    assert read(unsure, decimal="point").problem.pairs.delta.tolist() == [1234, 850, 2000]
 
 
 @pytest.mark.parametrize(
@@ -148,7 +163,7 @@ def test_a_faulty_file_is_refused_with_the_place_and_the_cause(text, words):
 )
 def test_npy_is_read_plain_or_gzipped(array):
     for data in (npy(array), gzip.compress(npy(array))):
-        assert read(data).problem.delta.tolist() == DELTA
+        assert read(data).problem.pairs.delta.tolist() == DELTA
 
 
 def test_npy_is_never_unpickled_or_trusted_about_its_size():
@@ -168,16 +183,19 @@ def test_the_size_limit_applies_to_what_a_file_unpacks_to():
 def test_megas_triangle_is_told_from_its_rows_and_never_against_them():
     bare = "#mega\n!Title four;\n#a\n#b\n#c\n#d\n"
     for rows in ("3 4.5 5\n6 7.25\n8", "3\n4.5 6\n5 7.25 8"):
-        assert (read(bare + rows).problem.delta.tolist(), read(bare + rows).warnings) == (DELTA, [])
+        assert (read(bare + rows).problem.pairs.delta.tolist(), read(bare + rows).warnings) == (
+            DELTA,
+            [],
+        )
     assert "set layout" in read(bare + "3 4.5 5 6 7.25 8").warnings[0]
     wrong = mega("LowerLeft", "3 4.5 5\n6 7.25\n8")
     assert "rows make the upper triangle" in refusal(wrong)
-    assert read(wrong, layout="upper").problem.delta.tolist() == DELTA
+    assert read(wrong, layout="upper").problem.pairs.delta.tolist() == DELTA
 
 
 def test_megas_comments_nest_and_say_nothing():
     rows = "[was [see 1] DataType=DNA\n#e 9]\n3 [a [b [c]] 2]\n4.5 6\n5 7.25 8"
-    assert read(mega("LowerLeft", rows)).problem.delta.tolist() == DELTA
+    assert read(mega("LowerLeft", rows)).problem.pairs.delta.tolist() == DELTA
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ def test_a_word_among_numbers_is_refused_and_a_column_of_words_set_aside():
 )
 def test_features_are_read_with_or_without_labels(text, labels):
     found = read(text, "features")
-    assert (found.problem.delta.tolist(), found.labels, found.layout) == (
+    assert (found.problem.pairs.delta.tolist(), found.labels, found.layout) == (
         [5, 10, 5],
         labels,
         "features",

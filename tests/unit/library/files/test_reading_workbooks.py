@@ -26,13 +26,16 @@ def rewritten(data, old, new):
 
 def test_xlsx_is_read_wherever_the_table_stands():
     found = read(xlsx(SHEET | {(1, 1): "A title"}))
-    assert (found.problem.delta.tolist(), found.labels) == (DELTA, ["434", "b, c", "01", "NA"])
+    assert (found.problem.pairs.delta.tolist(), found.labels) == (
+        DELTA,
+        ["434", "b, c", "01", "NA"],
+    )
 
 
 def test_a_spreadsheets_error_is_not_taken_for_a_missing_pair():
     assert "Cell D3 holds an error" in refusal(xlsx(SHEET | {(3, 4): "#DIV/0!", (3, 5): "#N/A"}))
     assert "Cell D3 holds a formula" in refusal(xlsx(SHEET | {(3, 4): "=1+2"}))
-    assert read(xlsx(SHEET | {(3, 4): "#N/A"})).problem.delta.tolist() == DELTA
+    assert read(xlsx(SHEET | {(3, 4): "#N/A"})).problem.pairs.delta.tolist() == DELTA
 
 
 def test_formulas_that_were_never_computed_are_refused():
@@ -46,23 +49,23 @@ def test_formulas_that_were_never_computed_are_refused():
         return zipped(members)
 
     assert "Cell D3 holds a formula" in refusal(saved_with(0, 0))
-    assert read(saved_with(3, 3)).problem.delta.tolist() == DELTA
+    assert read(saved_with(3, 3)).problem.pairs.delta.tolist() == DELTA
     assert "Cell D3 holds a formula" in refusal(xls(SHEET | {(3, 4): xlwt.Formula("1+2")}))
 
 
 def test_a_formula_that_gives_no_text_is_an_empty_cell():
     saved = rewritten(xlsx(SHEET | {(3, 4): '=""'}), b'<c r="D3">', b'<c r="D3" t="str">')
-    assert read(saved).problem.delta.tolist() == DELTA
+    assert read(saved).problem.pairs.delta.tolist() == DELTA
 
 
 def test_only_the_sheet_that_is_read_can_refuse_the_file():
     other = {(1, 1): "#REF!", (2, 1): "=1+2", (1_000_000, 16_000): 1}
-    assert read(xlsx(SHEET, other)).problem.delta.tolist() == DELTA
+    assert read(xlsx(SHEET, other)).problem.pairs.delta.tolist() == DELTA
 
 
 def test_a_hidden_sheet_is_passed_over():
     found = read(xlsx({(1, 1): 1, (2, 1): 2, (3, 1): 2, (4, 1): "#REF!"}, {}, SHEET, hidden=[0]))
-    assert (found.problem.delta.tolist(), "'sheet 3'" in found.warnings[0]) == (DELTA, True)
+    assert (found.problem.pairs.delta.tolist(), "'sheet 3'" in found.warnings[0]) == (DELTA, True)
 
 
 def test_the_size_limit_applies_to_what_a_workbook_unpacks_to():
@@ -85,7 +88,7 @@ def test_the_first_visible_table_is_read_unless_sheet_says_otherwise(book):
 @pytest.mark.parametrize("book", [xls, ods])
 def test_an_error_is_refused_in_the_other_workbooks_too(book):
     assert "Cell D3 holds an error" in refusal(book(SHEET | {(3, 4): "#DIV/0!"}))
-    assert read(book(SHEET | {(3, 4): "#N/A"})).problem.delta.tolist() == DELTA
+    assert read(book(SHEET | {(3, 4): "#N/A"})).problem.pairs.delta.tolist() == DELTA
 
 
 def test_the_saved_value_of_an_xls_formula_is_read():

@@ -43,7 +43,7 @@ def test_a_missing_pairs_value_changes_nothing():
 
 
 def test_a_pair_given_on_one_side_has_that_value():
-    assert np.array_equal(read(matrix(ant_bee=None, fox_cat=None)).problem.delta, DELTA)
+    assert np.array_equal(read(matrix(ant_bee=None, fox_cat=None)).problem.pairs.delta, DELTA)
 
 
 @pytest.mark.parametrize("filler", [0, np.nan])
@@ -51,7 +51,7 @@ def test_a_pair_given_on_one_side_has_that_value():
 def test_an_unused_triangle_is_never_averaged_in(filler, symmetrize):
     lower = np.where(np.tri(6), squareform(DELTA), filler)
     for square in (lower, lower.T):
-        assert np.array_equal(read(square, symmetrize=symmetrize).problem.delta, DELTA)
+        assert np.array_equal(read(square, symmetrize=symmetrize).problem.pairs.delta, DELTA)
 
 
 @pytest.mark.parametrize("gap", [0, 1e-16])
@@ -64,7 +64,7 @@ def test_identical_objects_are_refused_only_with_a_negative_weight_power(gap):
 def test_weight_power_multiplies_the_weights():
     weights = np.arange(15.0)
     np.testing.assert_allclose(
-        read(DELTA, weights=weights, weight_power=-2).problem.weights, weights / DELTA**2
+        read(DELTA, weights=weights, weight_power=-2).problem.pairs.weights, weights / DELTA**2
     )
 
 
@@ -77,7 +77,7 @@ def test_groups_without_a_pair_between_them_are_named():
 
 def test_triangles_that_differ_by_rounding_are_accepted():
     rounded = np.where(np.tri(6), squareform(DELTA).round(4), squareform(DELTA).astype("f4"))
-    np.testing.assert_allclose(read(rounded).problem.delta, DELTA, atol=1e-4)
+    np.testing.assert_allclose(read(rounded).problem.pairs.delta, DELTA, atol=1e-4)
 
 
 def test_triangles_that_really_differ_are_refused_at_the_worst_pair_or_averaged():
@@ -85,7 +85,7 @@ def test_triangles_that_really_differ_are_refused_at_the_worst_pair_or_averaged(
     error = refusal(uneven)
     assert all(word in str(error) for word in ("'cat' and 'eel'", "9.5", "2.25", "symmetrize"))
     assert error.errors[0]["pointer"] == "/dissimilarities/2/4"
-    assert squareform(read(uneven, symmetrize=True).problem.delta)[2, 4] == 5.875
+    assert squareform(read(uneven, symmetrize=True).problem.pairs.delta)[2, 4] == 5.875
 
 
 @pytest.mark.parametrize("diagonal", [1, 99, np.arange(50, 56)])
@@ -98,7 +98,7 @@ def test_a_diagonal_of_similarities_is_refused(diagonal):
 @pytest.mark.parametrize(("diagonal", "warned"), [(0.1, True), (1e-9, False), (np.nan, False)])
 def test_any_other_diagonal_is_ignored(diagonal, warned):
     submission = read(np.where(np.eye(6), diagonal, squareform(DELTA)))
-    assert np.array_equal(submission.problem.delta, DELTA)
+    assert np.array_equal(submission.problem.pairs.delta, DELTA)
     assert any("diagonal" in warning for warning in submission.warnings) is warned
 
 
@@ -176,9 +176,9 @@ def test_data_frames_are_matched_by_label():
     start = pd.DataFrame(np.arange(12.0).reshape(6, 2), NAMES)
     found = read(frame[order], weights=weighing.loc[order], initial=start.loc[order], labels=None)
     assert found.labels == NAMES
-    assert np.array_equal(found.problem.delta, DELTA)
-    assert np.array_equal(found.problem.weights, weights)
-    assert np.array_equal(found.problem.initial, start)
+    assert np.array_equal(found.problem.pairs.delta, DELTA)
+    assert np.array_equal(found.problem.pairs.weights, weights)
+    assert np.array_equal(found.problem.earlier.places, start)
     renamed = weighing.rename({"fox": "gnu"}).rename(columns={"fox": "gnu"})
     assert "'fox' is absent" in str(refusal(frame, weights=renamed))
 
@@ -208,7 +208,7 @@ def test_an_object_with_too_few_pairs_is_named():
 def test_features_go_through_the_metric(metric):
     features = np.random.default_rng(0).random((6, 3))
     assert np.array_equal(
-        read(features=features, metric=metric).problem.delta, pdist(features, metric)
+        read(features=features, metric=metric).problem.pairs.delta, pdist(features, metric)
     )
 
 
@@ -234,7 +234,7 @@ def test_mahalanobis_refuses_a_singular_covariance_and_warns_of_a_nearly_singula
 def test_proportional_rows_have_a_jensen_shannon_distance_of_zero(seed):
     rows = np.random.default_rng(seed).random((6, 7))
     rows[1:4] = rows[0] * np.array([[3], [0.7], [11]])
-    delta = squareform(read(features=rows, metric="jensenshannon").problem.delta)
+    delta = squareform(read(features=rows, metric="jensenshannon").problem.pairs.delta)
     assert not delta[:4, :4].any()
     assert delta[4, 5] == pytest.approx(pdist(rows[4:], "jensenshannon")[0])
 
@@ -248,7 +248,7 @@ def test_a_constant_row_has_no_correlation_whatever_its_rounding():
 def test_correlations_become_root_one_minus_r():
     r = np.corrcoef(np.random.default_rng(0).standard_normal((6, 9)))
     expected = np.sqrt(1 - squareform(r, checks=False))
-    np.testing.assert_allclose(read(r, conversion="correlation").problem.delta, expected)
+    np.testing.assert_allclose(read(r, conversion="correlation").problem.pairs.delta, expected)
 
 
 def test_a_wild_value_that_flatters_the_stress_is_warned_of():

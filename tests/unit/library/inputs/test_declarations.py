@@ -41,9 +41,9 @@ def test_a_sorted_frames_series_keep_to_its_rows_and_to_its_bare_numbers():
 def test_every_field_that_takes_series_matches_them():
     columns = {name: shuffled(COUNTS[name], k) for k, name in enumerate(COUNTS)}
     found = read(features=columns)
-    assert found.problem.delta == pytest.approx(pdist(COUNTS.loc[found.labels]))
+    assert found.problem.pairs.delta == pytest.approx(pdist(COUNTS.loc[found.labels]))
     start = {"x": shuffled(DEPTHS), "y": shuffled(COUNTS["oak"], 1)}
-    assert read(features=COUNTS, initial=start).problem.initial.T.tolist() == [
+    assert read(features=COUNTS, initial=start).problem.earlier.places.T.tolist() == [
         [*DEPTHS],
         [*COUNTS["oak"]],
     ]
@@ -79,7 +79,9 @@ def test_fixed_points_that_have_left_are_dropped_beside_a_matrix():
 def test_ordered_categories_count_by_rank_under_gower_and_in_placing():
     heights = pd.Categorical(["low", "mid", "high", "low", "mid"], ["low", "mid", "high"], True)
     frame = pd.DataFrame({"height": heights, "mass": [1, 2, 4, 3, 5.0]})
-    assert read(features=frame, metric="gower").problem.delta[:2] == pytest.approx([0.375, 0.875])
+    assert read(features=frame, metric="gower").problem.pairs.delta[:2] == pytest.approx(
+        [0.375, 0.875]
+    )
     result = pfds.solve(features=frame, metric="gower")
     again = result.place(features=[{"height": "high", "mass": 4}]).configuration[0]
     assert again == pytest.approx(result.configuration[2], abs=1e-6)
@@ -163,7 +165,10 @@ def test_attributes_come_from_any_sheet_of_either_workbook():
         read(features=csv(COUNTS), attributes=book, attributes_sheet="env"),
         read(features=workbook(env=COUNTS), attributes=book, attributes_sheet="env"),
     ):
-        assert (attributes(found), found.problem.delta) == (EXPECTED, pytest.approx(pdist(COUNTS)))
+        assert (attributes(found), found.problem.pairs.delta) == (
+            EXPECTED,
+            pytest.approx(pdist(COUNTS)),
+        )
     fields = {"features": csv(COUNTS), "attributes": book}
     remedy = read(**fields).notices[0].remedies[0]
     assert attributes(read(**applied(fields, remedy))) == EXPECTED
@@ -181,7 +186,9 @@ def test_a_pattern_makes_every_entry_an_edge_of_length_one():
     ring = np.roll(np.eye(6), 1, axis=1) * np.arange(-3, 3.5, 1.1)
     steps = squareform(np.abs((np.arange(6)[:, None] - np.arange(6) + 3) % 6 - 3))
     for matrix in (ring + ring.T + 4 * np.eye(6), csr_array(ring), np.triu(ring + ring.T)):
-        assert read(dissimilarities=matrix, conversion="pattern").problem.delta.tolist() == [*steps]
+        assert read(dissimilarities=matrix, conversion="pattern").problem.pairs.delta.tolist() == [
+            *steps
+        ]
 
 
 def test_the_first_objects_only_number_may_be_empty():

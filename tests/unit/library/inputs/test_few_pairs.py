@@ -45,7 +45,7 @@ def read(**fields):
     here = prepare(fields, Limits())
     there = prepare(forms.fields_of(form_of(fields), Limits()), Limits())
     for name in ("delta", "weights", "ends"):
-        assert np.array_equal(getattr(here.problem, name), getattr(there.problem, name))
+        assert np.array_equal(getattr(here.problem.pairs, name), getattr(there.problem.pairs, name))
     return here
 
 
@@ -59,9 +59,9 @@ def test_every_form_gives_the_same_list(form, weights_form):
     )
     kept = np.flatnonzero((EDGES != 2).all(axis=1) & ((w > 0) | (weights is None)))
     kept = kept[np.lexsort(EDGES[kept].T[::-1])]
-    assert np.array_equal(found.problem.ends.T, (EDGES - (EDGES > 2))[kept])
-    assert np.array_equal(found.problem.delta, DELTA[kept] ** 2)
-    assert np.array_equal(found.problem.weights, None if weights is None else w[kept])
+    assert np.array_equal(found.problem.pairs.ends.T, (EDGES - (EDGES > 2))[kept])
+    assert np.array_equal(found.problem.pairs.delta, DELTA[kept] ** 2)
+    assert np.array_equal(found.problem.pairs.weights, None if weights is None else w[kept])
     assert found.missing_pairs == (N - 1) * (N - 2) // 2 - len(kept)
     by_position = form is as_text and weights is not None
     assert ["matched by position" in text for text in found.warnings] == [True] * by_position
@@ -81,7 +81,7 @@ def test_a_list_is_checked_as_a_matrix_is(form):
     with pytest.raises(pfds.InputError, match="look like similarities"):
         pfds.inspect(similar)
     found = read(dissimilarities=similar, conversion="subtract")
-    assert np.sort(found.problem.delta) == pytest.approx(np.sort(DELTA))
+    assert np.sort(found.problem.pairs.delta) == pytest.approx(np.sort(DELTA))
 
 
 def test_the_two_sides_of_a_sparse_matrix_must_agree():
@@ -89,7 +89,9 @@ def test_the_two_sides_of_a_sparse_matrix_must_agree():
     with pytest.raises(pfds.InputError, match="not symmetric"):
         pfds.inspect(uneven)
     problem = read(dissimilarities=uneven, symmetrize=True).problem
-    assert problem.delta[(EDGES[0] == problem.ends.T).all(axis=1)] == pytest.approx([2 * DELTA[0]])
+    assert problem.pairs.delta[(EDGES[0] == problem.pairs.ends.T).all(axis=1)] == pytest.approx(
+        [2 * DELTA[0]]
+    )
 
 
 def test_a_list_past_its_limit_is_refused():

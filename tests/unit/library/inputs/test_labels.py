@@ -21,7 +21,7 @@ def test_arrays_beside_a_data_frame_go_by_position():
 
 def test_a_pair_lists_own_labels_put_it_in_order_and_others_say_where_they_went():
     ordered = read(LOWER, labels=ABCD)
-    assert (ordered.problem.delta.tolist(), ordered.warnings) == (DELTA, [])
+    assert (ordered.problem.pairs.delta.tolist(), ordered.warnings) == (DELTA, [])
     assert "'b', 'a', 'c'" in read(LOWER, labels=list("wxyz")).warnings[0]
     assert "'b', 'a', 'c'" in read(LOWER, weights=np.arange(1, 7)).warnings[0]
     assert "own labels in another order" in refusal(CSV, labels=list("bacd"))
@@ -29,14 +29,14 @@ def test_a_pair_lists_own_labels_put_it_in_order_and_others_say_where_they_went(
 
 def test_numbered_pairs_go_by_number():
     found = read(LOWER.translate(str.maketrans("abcd", "1234")))
-    assert (found.problem.delta.tolist(), found.labels) == (DELTA, NUMBERED)
+    assert (found.problem.pairs.delta.tolist(), found.labels) == (DELTA, NUMBERED)
 
 
 def test_one_pair_list_gives_both_the_dissimilarities_and_the_weights():
     text = b"from,to,n,weight,distance\na,b,9,1,3\na,c,9,2,4\nb,c,9,7,5"
     found = read(text, weights=text)
-    assert (found.problem.delta.tolist(), found.warnings) == ([3, 4, 5], [])
-    assert found.problem.weights.tolist() == [1, 2, 7]
+    assert (found.problem.pairs.delta.tolist(), found.warnings) == ([3, 4, 5], [])
+    assert found.problem.pairs.weights.tolist() == [1, 2, 7]
     assert "call it weight" in read(text, weights=text.replace(b"weight", b"x")).warnings[0]
 
 
@@ -48,20 +48,23 @@ def test_a_full_pair_list_may_have_any_numbers_for_labels(labels, head, tail):
     if "/" in tail:
         lines += [f"{label},{label},0{tail}" for label in labels]
     found = read(head + "\n".join(lines))
-    assert (found.problem.delta.tolist(), found.labels) == (DELTA, labels)
+    assert (found.problem.pairs.delta.tolist(), found.labels) == (DELTA, labels)
 
 
 def test_labels_merged_down_a_column_name_each_of_their_rows():
     pairs = pd.DataFrame(squareform(DELTA), ABCD, ABCD).rename_axis(index="from", columns="to")
     pairs.stack().to_frame("d").to_excel(file := io.BytesIO(), startrow=1, startcol=2)
     found = read(file.getvalue())
-    assert (found.problem.delta.tolist(), found.labels) == (DELTA, ABCD)
+    assert (found.problem.pairs.delta.tolist(), found.labels) == (DELTA, ABCD)
 
 
 def test_a_triangles_first_column_is_ids_where_it_cannot_be_distances():
     text = "101,,,,\n205,3,,,\n317,4.5,6,,\n422,5,7.25,8,"
     found = read(text)
-    assert (found.problem.delta.tolist(), found.labels) == (DELTA, ["101", "205", "317", "422"])
+    assert (found.problem.pairs.delta.tolist(), found.labels) == (
+        DELTA,
+        ["101", "205", "317", "422"],
+    )
     assert "read as labels" in found.warnings[0]
     assert read(f"5\n{text}").problem.n == 5
     assert read("7,,,,\n2,3,,,\n9,4.5,6,,\n4,5,7.25,8,").labels == list("7294")
@@ -77,7 +80,10 @@ def test_ids_beside_features_are_labels_or_pointed_out(name):
     if name == "X":
         assert 'set label_column to "X"' in found.warnings[0]
     else:
-        assert (found.labels, found.problem.delta[0]) == (["44799", "1452", "813", "2921"], 34**0.5)
+        assert (found.labels, found.problem.pairs.delta[0]) == (
+            ["44799", "1452", "813", "2921"],
+            34**0.5,
+        )
 
 
 CARS = ["Mazda RX4", "Mazda RX4 Wag", "Datsun 710", "Hornet 4 Drive"]
@@ -105,4 +111,4 @@ Hornet 4 Drive       8.00
 @pytest.mark.parametrize("text", PRINTED.values(), ids=PRINTED)
 def test_a_printed_tables_labels_may_have_numbers_among_their_words(text):
     found = read(text)
-    assert (found.problem.delta.tolist(), found.labels) == (DELTA, CARS)
+    assert (found.problem.pairs.delta.tolist(), found.labels) == (DELTA, CARS)

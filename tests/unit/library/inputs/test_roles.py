@@ -35,11 +35,11 @@ BESIDE_AMOUNTS = {
 @pytest.mark.parametrize(("table", "more"), BESIDE_AMOUNTS.values(), ids=BESIDE_AMOUNTS)
 def test_variables_beside_amounts_are_named_and_become_attributes(table, more):
     fields, amounts = {"features": csv(table.assign(**more)), "metric": "bray"}, table.iloc[:, :7]
-    assert read(**fields).problem.delta == pytest.approx(
+    assert read(**fields).problem.pairs.delta == pytest.approx(
         pdist(amounts.assign(**more), "braycurtis")
     )
     better = remedied("looks_like_an_attribute", **fields)
-    assert better.problem.delta == pytest.approx(pdist(amounts, "braycurtis"))
+    assert better.problem.pairs.delta == pytest.approx(pdist(amounts, "braycurtis"))
     assert {name: attributes(better)[name] for name in more} == {
         k: list(v) for k, v in more.items()
     }
@@ -71,7 +71,7 @@ def test_a_numbered_class_becomes_groups():
         read(features=frame, exclude_columns="class"),
         read(features=frame, columns=TREES),
     ):
-        assert found.problem.delta == pytest.approx(pdist(COUNTS))
+        assert found.problem.pairs.delta == pytest.approx(pdist(COUNTS))
         assert attributes(found) == {"class": ["0", "1", "2"] * 4}
 
 
@@ -89,7 +89,7 @@ def test_totals_are_found_under_any_name_and_behind_other_summaries(place, trans
     frame = frame.iloc[:, [1, 0, *range(2, 9)]] if not place else frame
     table = csv(frame.T if transpose else frame)
     found = remedied("looks_like_a_total", features=table, metric="bray", transpose=transpose)
-    assert found.problem.delta == pytest.approx(BRAY)
+    assert found.problem.pairs.delta == pytest.approx(BRAY)
 
 
 def test_a_subtotal_among_the_rows_is_named():
@@ -105,14 +105,14 @@ def test_of_nested_ranks_only_the_lowest_remain():
     fields = {"features": csv(frame.T.rename_axis("clade_name")), "metric": "bray"}
     assert [notice.code for notice in read(**fields).notices] == ["looks_transposed"]
     found = remedied("looks_like_a_total", **fields, transpose=True)
-    assert found.problem.delta == pytest.approx(pdist(SHARES, "braycurtis"))
+    assert found.problem.pairs.delta == pytest.approx(pdist(SHARES, "braycurtis"))
     assert not attributes(found)
 
 
 def test_species_in_the_rows_get_the_hint_to_transpose():
     latin = COUNTS.T.rename(index=lambda name: f"Arbor {name}alis").rename_axis(None)
     found = remedied("looks_transposed", features=csv(latin), metric="bray")
-    assert found.problem.delta == pytest.approx(BRAY)
+    assert found.problem.pairs.delta == pytest.approx(BRAY)
     assert not read(features=csv(latin)).notices
 
 
@@ -139,7 +139,7 @@ LONG = LONG[LONG["count"] > 0]
 )
 def test_a_long_list_is_recognised_and_read(table):
     found = remedied("looks_long", features=table, metric="bray")
-    assert (found.labels, found.problem.delta) == (PLOTS, pytest.approx(BRAY))
+    assert (found.labels, found.problem.pairs.delta) == (PLOTS, pytest.approx(BRAY))
 
 
 def test_a_long_lists_other_columns_tell_visits_apart_or_become_attributes():
@@ -156,7 +156,7 @@ def test_what_a_list_of_measurements_or_preferences_leaves_out_is_missing():
     with pytest.raises(pfds.InputError, match="is missing"):
         read(features=LONG.assign(count=LONG["count"] + 0.5), layout="long")
     found = read(preferences=LONG, layout="long")
-    assert (found.problem.row_count, found.missing_pairs) == (12, (COUNTS == 0).sum().sum())
+    assert (found.problem.pairs.row_count, found.missing_pairs) == (12, (COUNTS == 0).sum().sum())
 
 
 def test_new_objects_are_placed_from_a_long_list():
@@ -167,7 +167,7 @@ def test_new_objects_are_placed_from_a_long_list():
 
 def test_jaccard_of_counts_says_that_it_took_presence():
     found = remedied("amounts_as_presence", features=COUNTS, metric="jaccard")
-    assert found.problem.delta == pytest.approx(2 * BRAY / (1 + BRAY))
+    assert found.problem.pairs.delta == pytest.approx(2 * BRAY / (1 + BRAY))
     assert not read(features=COUNTS > 0, metric="jaccard").notices
     assert "scipy's" in read(features=COUNTS, metric="canberra").notes.steps[-1]
 
@@ -179,20 +179,23 @@ def test_jaccard_of_counts_says_that_it_took_presence():
 def test_a_line_of_dates_or_units_under_the_header_is_left_out(note):
     head, *lines = csv(COUNTS).decode().splitlines()
     found = read(features="\n".join([head, note, *lines]).encode())
-    assert (found.labels, found.problem.delta) == (PLOTS, pytest.approx(pdist(COUNTS)))
+    assert (found.labels, found.problem.pairs.delta) == (PLOTS, pytest.approx(pdist(COUNTS)))
     assert [notice.code for notice in found.notices] == ["lines_left_out"]
 
 
 def test_transposed_such_a_line_is_an_attribute():
     table = csv(pd.concat([ZONES, COUNTS], axis=1).T)
     found = read(features=table, transpose=True, metric="bray")
-    assert (attributes(found), found.problem.delta) == ({"zone": [*ZONES]}, pytest.approx(BRAY))
+    assert (attributes(found), found.problem.pairs.delta) == (
+        {"zone": [*ZONES]},
+        pytest.approx(BRAY),
+    )
 
 
 def test_numbers_with_a_unit_are_used_once_asked_for_or_if_there_are_no_others():
     frame = COUNTS.assign(bay=DEPTHS.map("{} kg".format))
     found = remedied("column_taken_for_text", features=csv(frame))
-    assert found.problem.delta == pytest.approx(pdist(COUNTS.assign(bay=DEPTHS)))
-    assert read(features=csv(COUNTS.map("{}%".format))).problem.delta == pytest.approx(
+    assert found.problem.pairs.delta == pytest.approx(pdist(COUNTS.assign(bay=DEPTHS)))
+    assert read(features=csv(COUNTS.map("{}%".format))).problem.pairs.delta == pytest.approx(
         pdist(COUNTS)
     )

@@ -41,7 +41,9 @@ def every_way(field, frame, **options):
         read(**forms.fields_of(form_of({field: frame, **options}), Limits())),
     ]
     for other in found[1:]:
-        np.testing.assert_allclose(other.problem.delta, found[0].problem.delta, rtol=1e-14)
+        np.testing.assert_allclose(
+            other.problem.pairs.delta, found[0].problem.pairs.delta, rtol=1e-14
+        )
         assert (other.labels, other.notes) == (found[0].labels, found[0].notes)
         assert other.warnings == found[0].warnings
     return found[0]
@@ -62,7 +64,7 @@ EXTRAS = {
 @pytest.mark.parametrize("more", EXTRAS.values(), ids=EXTRAS)
 def test_what_measures_nothing_is_left_out_and_named(more):
     found = every_way("features", survey(**more, site=SITES)[["site", *SPECIES, *more]])
-    assert (found.problem.delta.tolist(), found.labels) == (pdist(COUNTS).tolist(), SITES)
+    assert (found.problem.pairs.delta.tolist(), found.labels) == (pdist(COUNTS).tolist(), SITES)
     assert (found.notes.columns, found.notes.columns_left_out) == (SPECIES, [*more])
     assert any(repr(*more) in step for step in found.notes.steps)
 
@@ -72,7 +74,7 @@ def test_what_measures_nothing_is_left_out_and_named(more):
 )
 def test_site_numbers_under_any_name_become_the_labels(numbers):
     found = every_way("features", survey(quadrat=list(numbers))[["quadrat", *SPECIES]])
-    assert (found.problem.delta.tolist(), found.labels) == (
+    assert (found.problem.pairs.delta.tolist(), found.labels) == (
         pdist(COUNTS).tolist(),
         list(map(str, numbers)),
     )
@@ -98,7 +100,7 @@ def test_measurements_that_only_resemble_ids_or_totals_are_kept():
 def test_columns_overrides_every_guess_and_takes_names_or_numbers():
     frame = survey(Total=COUNTS.sum(axis=1), id=np.arange(9), site=SITES)
     found = every_way("features", frame, columns=["Total", 6, "1"], label_column=7)
-    assert found.problem.delta.tolist() == pdist(frame[["Total", "id", "oak"]]).tolist()
+    assert found.problem.pairs.delta.tolist() == pdist(frame[["Total", "id", "oak"]]).tolist()
     assert (found.labels, found.notes.columns) == (SITES, ["Total", "id", "oak"])
     assert "Did you mean 'oak'" in refusal(features=frame, exclude_columns="oaks")
     assert "gower" in refusal(features=frame, columns="oak,site")
@@ -117,9 +119,11 @@ def test_objects_are_left_out_of_any_table_and_of_its_weights_and_start():
         ):
             found = read(**main, **others, **options)
             whole = squareform(pdist(COUNTS)) if "features" in main else square
-            assert np.array_equal(squareform(found.problem.delta), whole[np.ix_(kept, kept)])
-            assert np.array_equal(squareform(found.problem.weights), weights[np.ix_(kept, kept)])
-            assert np.array_equal(found.problem.initial, start[kept])
+            assert np.array_equal(squareform(found.problem.pairs.delta), whole[np.ix_(kept, kept)])
+            assert np.array_equal(
+                squareform(found.problem.pairs.weights), weights[np.ix_(kept, kept)]
+            )
+            assert np.array_equal(found.problem.earlier.places, start[kept])
     assert "no object has that label" in refusal(dissimilarities=square, exclude_objects="x")
 
 
@@ -128,11 +132,14 @@ def test_transposed_the_columns_are_the_objects():
     found = every_way(
         "features", frame, transpose=True, exclude_columns=["yew"], exclude_objects=["pa"]
     )
-    assert (found.problem.delta.tolist(), found.labels) == (
+    assert (found.problem.pairs.delta.tolist(), found.labels) == (
         pdist(COUNTS[1:, :3]).tolist(),
         SITES[1:],
     )
-    assert read(features=COUNTS.T, transpose=True).problem.delta.tolist() == pdist(COUNTS).tolist()
+    assert (
+        read(features=COUNTS.T, transpose=True).problem.pairs.delta.tolist()
+        == pdist(COUNTS).tolist()
+    )
 
 
 def test_other_tools_bookkeeping_is_neither_a_sample_nor_a_feature():
@@ -149,14 +156,14 @@ def test_other_tools_bookkeeping_is_neither_a_sample_nor_a_feature():
     found = every_way("features", genes.join(pd.DataFrame(COUNTS.T, columns=SITES)), transpose=True)
     assert (found.labels, "'Start'" in found.warnings[0]) == (SITES, True)
     mothur = survey(label=0.03, Group=SITES, numOtus=4)[["label", "Group", "numOtus", *SPECIES]]
-    assert read(features=mothur).problem.delta.tolist() == pdist(COUNTS).tolist()
+    assert read(features=mothur).problem.pairs.delta.tolist() == pdist(COUNTS).tolist()
 
 
 def test_a_sorted_frame_keeps_its_labels_and_default_columns_go_by_pandas_names():
     assert read(features=survey(site=SITES)[::-1]).labels == SITES[::-1]
     assert read(features=survey()[::-1]).labels == list("876543210")
     assert (
-        read(features=pd.DataFrame(COUNTS), columns=[0, 2]).problem.delta.tolist()
+        read(features=pd.DataFrame(COUNTS), columns=[0, 2]).problem.pairs.delta.tolist()
         == pdist(COUNTS[:, [0, 2]]).tolist()
     )
 
@@ -175,11 +182,15 @@ def test_a_measurement_that_was_taken_for_text_is_pointed_out(cells):
 def test_booleans_and_sparse_matrices_are_numbers():
     frame = survey(wet=COUNTS[:, 0] > 3)
     assert (
-        every_way("features", frame).problem.delta.tolist() == pdist(frame.astype(float)).tolist()
+        every_way("features", frame).problem.pairs.delta.tolist()
+        == pdist(frame.astype(float)).tolist()
     )
-    assert read(features=sparse.csr_array(COUNTS)).problem.delta.tolist() == pdist(COUNTS).tolist()
+    assert (
+        read(features=sparse.csr_array(COUNTS)).problem.pairs.delta.tolist()
+        == pdist(COUNTS).tolist()
+    )
     known = read(dissimilarities=sparse.coo_array(([3.0, 0, 4], ([0, 1, 2], [1, 2, 3])), (4, 4)))
-    assert known.problem.weights.tolist() == [1, 0, 0, 1, 0, 1]
+    assert known.problem.pairs.weights.tolist() == [1, 0, 0, 1, 0, 1]
 
 
 @pytest.mark.parametrize("labels", [SITES[:5], [10, 20, 30, 40, 50]], ids=str)
@@ -195,7 +206,7 @@ def test_pairs_in_a_series_or_a_data_frame_are_a_pair_list(labels):
     ):
         fields = {"dissimilarities": given, "layout": "pairs" if isinstance(given, list) else None}
         for found in (read(**fields), read(**forms.fields_of(form_of(fields), Limits()))):
-            assert (found.problem.delta.tolist(), found.labels) == (
+            assert (found.problem.pairs.delta.tolist(), found.labels) == (
                 delta.tolist(),
                 list(map(str, labels)),
             )
@@ -224,7 +235,7 @@ def test_pairwise_is_the_metric_on_what_both_have_scaled_up_to_all(metric):
         rows = np.array([a[both], b[both]])
         alone = distances(rows != 0 if metric in PRESENCE else rows, metric)[0]
         expected.append(alone * (14 / both.sum()) ** power.get(metric, 0))
-    assert read(features=x, metric=metric, missing="pairwise").problem.delta == pytest.approx(
+    assert read(features=x, metric=metric, missing="pairwise").problem.pairs.delta == pytest.approx(
         expected
     )
 
@@ -233,9 +244,9 @@ def test_empty_cells_are_dropped_or_taken_as_zero():
     frame = survey(site=SITES)
     frame.loc[2, "elm"] = np.nan
     dropped, zeroed = (every_way("features", frame, missing=way) for way in ("drop", "zero"))
-    assert dropped.problem.delta.tolist() == pdist(np.delete(COUNTS, 2, 0)).tolist()
+    assert dropped.problem.pairs.delta.tolist() == pdist(np.delete(COUNTS, 2, 0)).tolist()
     assert dropped.notes.objects_left_out == ["pc"]
-    assert zeroed.problem.delta.tolist() == pdist(frame[SPECIES].fillna(0)).tolist()
+    assert zeroed.problem.pairs.delta.tolist() == pdist(frame[SPECIES].fillna(0)).tolist()
 
 
 TABLE = [[10, 5, 1], [80, 6, 2], [0, 1, 9], [1, 0, 7]]
@@ -257,21 +268,21 @@ VEGAN = {
 @pytest.mark.parametrize("step", VEGAN)
 def test_each_standardization_agrees_with_vegan(step):
     found = read(features=TABLE, standardize=step, pseudocount=1 if step == "clr" else None)
-    assert found.problem.delta == pytest.approx(VEGAN[step], abs=1e-8)
+    assert found.problem.pairs.delta == pytest.approx(VEGAN[step], abs=1e-8)
 
 
 def test_gowers_coefficient_agrees_with_vegan_and_with_daisy():
-    assert read(features=TABLE, metric="gower").problem.delta == pytest.approx(
+    assert read(features=TABLE, metric="gower").problem.pairs.delta == pytest.approx(
         [0.388888889, 0.597222222, 0.565277778, 0.902777778, 0.870833333, 0.143055556]
     )
     mixed = pd.DataFrame(TABLE, columns=SPECIES[:3]).assign(soil=["x", "y", "x", None])
     mixed["elm"] = [5, None, 1, 0]
     found = every_way("features", mixed, metric="gower", missing="pairwise")
-    assert found.problem.delta == pytest.approx(
+    assert found.problem.pairs.delta == pytest.approx(
         [0.666666667, 0.48125, 0.620833333, 0.958333333, 0.80625, 0.154166667]
     )
     words = pd.DataFrame({"cap": list("aabbc"), "gill": list("xyxyy")})
-    assert every_way("features", words, metric="gower").problem.delta[:4].tolist() == [
+    assert every_way("features", words, metric="gower").problem.pairs.delta[:4].tolist() == [
         0.5,
         0.5,
         1,
@@ -280,8 +291,12 @@ def test_gowers_coefficient_agrees_with_vegan_and_with_daisy():
 
 
 def test_negative_values_are_set_to_zero_or_shifted_and_new_objects_with_them():
-    assert read(dissimilarities=[-1, 2, 3], negative="zero").problem.delta.tolist() == [0, 2, 3]
-    assert read(dissimilarities=[-1e-7, 0.5, 0.6]).problem.delta.tolist() == [0, 0.5, 0.6]
+    assert read(dissimilarities=[-1, 2, 3], negative="zero").problem.pairs.delta.tolist() == [
+        0,
+        2,
+        3,
+    ]
+    assert read(dissimilarities=[-1e-7, 0.5, 0.6]).problem.pairs.delta.tolist() == [0, 0.5, 0.6]
     points = np.array([[0, 0], [0, 0], [3, 0], [0, 4], [2, 2.0]])
     result = pfds.solve(pdist(points) - 1, negative="shift")
     assert result.stress < 1e-12
@@ -308,8 +323,8 @@ GRAPHS = {
 @pytest.mark.parametrize("graph", GRAPHS.values(), ids=GRAPHS)
 def test_paths_make_a_graph_of_edges(graph):
     found = read(dissimilarities=graph, paths=True, weight_power=-2)
-    assert np.array_equal(squareform(found.problem.delta), shortest_path(ADJACENT))
-    assert (found.missing_pairs, found.problem.weights.tolist()) == (
+    assert np.array_equal(squareform(found.problem.pairs.delta), shortest_path(ADJACENT))
+    assert (found.missing_pairs, found.problem.pairs.weights.tolist()) == (
         0,
-        (found.problem.delta**-2).tolist(),
+        (found.problem.pairs.delta**-2).tolist(),
     )

@@ -3,8 +3,9 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import pfds
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize.classical import classical
+from pfds_solver.pairs.given import Dense
 from pfds_solver.problem import Problem, SolverOptions
 from tests.support.data import cloud, noise, stress_of
 from tests.support.plain import laplacian
@@ -18,7 +19,7 @@ def exact_axes(delta):
 
 
 def start(delta, q):
-    model = Model(Problem(delta), SolverOptions())
+    model = Model(Problem(Dense(delta)), SolverOptions())
     return classical(model, q, model.random(0)).T * model.pairs.unit
 
 

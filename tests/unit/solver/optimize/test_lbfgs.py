@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
 from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions
+from pfds_solver.pairs.given import Dense
 from pfds_solver.problem import Problem, SolverOptions
 from tests.support.data import noise
 
@@ -18,7 +19,7 @@ def descend(model, stack, threshold):
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_giving_up_hopeless_maps_has_the_same_winner_for_less_work(seed):
     """On these data the winner comes from behind, so giving up too eagerly loses it."""
-    model = Model(Problem(noise(30, seed)), SolverOptions())
+    model = Model(Problem(Dense(noise(30, seed))), SolverOptions())
     stack = np.random.default_rng(0).standard_normal((48, 2, 30)) / 30
     all_ends, all_work = descend(model, stack, None)
     ends, work = descend(model, stack, np.sort(all_ends)[1])

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import squareform
 
 import pfds
-from pfds_solver.models.one_map import Model
+from pfds_solver.model import Model
+from pfds_solver.pairs.given import Dense
 from pfds_solver.problem import Problem, SolverOptions
 from pfds_solver.proofs.bound import lower_bound
 from pfds_solver.proofs.exact_order import ExactOrder
@@ -53,7 +54,10 @@ def test_the_bound_holds_from_configurations_that_are_not_the_solution(seed, spr
     weights = holes(12, seed=seed) ** spread
     delta = noise(12, seed) ** 3 * (weights > 0)
     full = pfds.solve(delta, weights=weights, dimensions=11, search_rounds=0).configuration
-    least, model = stress_of(delta, full, weights), Model(Problem(delta, weights), SolverOptions())
+    least, model = (
+        stress_of(delta, full, weights),
+        Model(Problem(Dense(delta, weights)), SolverOptions()),
+    )
     shifts = np.random.default_rng(seed).standard_normal((20, *full.shape)) * full.std()
     bounds = [
         lower_bound(model.pairs, (full + size * shift).T)

@@ -15,17 +15,18 @@ import numpy as np
 from scipy.spatial.distance import squareform
 
 from pfds_solver import work
-from pfds_solver.analysis.procrustes import oriented, rotated_to, signed
 from pfds_solver.arrays import Floats
-from pfds_solver.geometry import centred, extra_axes_turned, in_parts, inner
-from pfds_solver.models.one_map import CACHED_CELLS, Model
+from pfds_solver.geometry import centred, in_parts, inner
+from pfds_solver.pairs.base import Pairs
+from pfds_solver.pairs.given import Listed, Sources, Stacked
 from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.pairs.tiles import Tiles
-from pfds_solver.problem import Problem, SourceModel, Sources
+from pfds_solver.problem import SolverOptions, SourceModel
+from pfds_solver.targets.ratio import CACHED_CELLS, Targets
 from pfds_solver.transforms.separate import Separately
 
 
-def pooled(delta: Floats, weights: Floats) -> Problem:
+def pooled(delta: Floats, weights: Floats) -> Stacked:
     """From a condensed row for each source, in any units. A source that lacks objects has another
     mean square than the rest, so the sizes are matched on the pairs that each one has."""
     sizes = delta.max(axis=1, keepdims=True)
@@ -40,20 +41,23 @@ def pooled(delta: Floats, weights: Floats) -> Problem:
     delta = np.sqrt(squares * factors[:, None]) * unit
     w = shares.mean(axis=0)
     mean = np.sqrt((shares * np.square(delta / unit)).mean(axis=0) / np.maximum(w, 1e-300)) * unit
-    return Problem(mean, None if w.min() > 1 - 1e-12 else w, sources=Sources(delta, shares))
+    return Stacked(mean, None if w.min() > 1 - 1e-12 else w, sources=Sources(delta, shares))
 
 
-class SourcesModel(Model):
+class SourceTargets(Targets):
+    has_single_precision = False
+
+    def __init__(self, pairs: Pairs, options: SolverOptions) -> None:
+        super().__init__(pairs, options)
+        assert isinstance(pairs.given, Stacked)
+        self.n, self.p, sources = pairs.n, options.dimensions, pairs.given.sources
+        self.relocates = options.model is SourceModel.IDENTITY
+        self.separately = Separately(sources.delta / pairs.unit, sources.weights, options)
+
     @cached_property
     def _every_pair(self) -> ListedPairs:
         ends = np.array(np.triu_indices(self.n, 1))
-        return ListedPairs(Problem(np.ones(ends.shape[1]), ends=ends))
-
-    @cached_property
-    def separately(self) -> Separately:
-        sources = self.problem.sources
-        assert sources is not None
-        return Separately(sources.delta / self.pairs.unit, sources.weights, self.options)
+        return ListedPairs(Listed(np.ones(ends.shape[1]), None, ends, n=self.n))
 
     @cached_property
     def _free(self) -> Floats:
@@ -66,11 +70,7 @@ class SourcesModel(Model):
         )
         return np.tile(one, len(self.separately.delta))
 
-    @property
-    def relocates(self) -> bool:
-        return self.options.model is SourceModel.IDENTITY
-
-    def price(self, single_precision: bool, thinned: bool = False) -> work.Price:
+    def price(self, single_precision: bool) -> work.Price:
         sources, pairs = self.separately.delta.shape
         return work.Price(150_000, pairs * (20 + sources * (5 + 40 * self.fitted)) + 300 * sources)
 
@@ -95,7 +95,7 @@ class SourcesModel(Model):
         fitted *= np.sqrt(2 / np.maximum(sizes, 1e-300))[..., None]
         return fitted
 
-    def evaluate(self, z: Floats, single_precision: bool = False) -> tuple[Floats, Floats]:
+    def evaluate(self, z: Floats) -> tuple[Floats, Floats]:
         return in_parts(
             self._evaluate, z, CACHED_CELLS * z.shape[2] ** 2 // self.separately.delta.size
         )
@@ -116,72 +116,24 @@ class SourcesModel(Model):
         gradient[:, :p, self.n :] = of_b.swapaxes(1, 2).reshape(len(z), p, -1) * self._free
         return stress, gradient
 
-    def single_precision_suffices(self, z: Floats, stress: float) -> bool:
-        return False
+    def with_transforms(self, z: Floats) -> Floats:
+        """A stack with its points centred, and with identities for any Bₖ that it lacks."""
+        start = np.tile(np.eye(z.shape[1], self.p), (len(z), 1, len(self.separately.delta)))
+        rest = start if z.shape[2] == self.n else z[..., self.n :]
+        return np.concatenate([centred(z[..., : self.n]), rest], axis=-1)
 
-    def single_targets(self, z: Floats) -> Tiles:
+    def single(self, z: Floats) -> Tiles:
         """The sources' mean w d̂, each brought back to the common map's lengths."""
-        differences, _, d = self.lengths(self.admissible(z))
+        differences, _, d = self.lengths(self.with_transforms(z))
         stretch = np.linalg.norm(differences, axis=1)[:, None] / d
         mean = (self.separately.weights * self.disparities(d) * stretch).mean(axis=1)
         return Tiles.whole(np.array([squareform(row) for row in mean], np.float32))
 
-    def admissible(self, z: Floats) -> Floats:
-        if z.shape[2] == self.n:
-            start = np.tile(np.eye(z.shape[1], self.p), (len(z), 1, len(self.separately.delta)))
-            z = np.concatenate([z, start], axis=2)
-        return self.centred(z)
-
-    def centred(self, z: Floats) -> Floats:
-        return np.concatenate([centred(z[..., : self.n]), z[..., self.n :]], axis=-1)
-
-    def v_times(self, z: Floats, single_precision: bool = False) -> Floats:
-        product = np.zeros_like(z)
-        product[..., : self.n] = self.pairs.v_times(z[..., : self.n])
-        return product
-
-    def turned(self, z: Floats) -> Floats:
-        return extra_axes_turned(z, self.p)
-
-    def precondition(self, gradient: Floats) -> Floats:
-        """The curvature in Bₖ is at most X′VX over the number of sources, whose trace is near 2."""
-        points = super().precondition(np.ascontiguousarray(gradient[..., : self.n]))
-        share = len(self.separately.delta) / 2
-        return np.concatenate([points, share * gradient[..., self.n :]], axis=-1)
-
     def at_best_scale(self, x: Floats) -> Floats:
-        x = self.admissible(x)
+        x = self.with_transforms(x)
         d = self.lengths(x)[2]
         weighted = self.separately.weights * d
         x[..., : self.n] *= (np.sum(weighted * self.disparities(d), (1, 2)) / inner(weighted, d))[
             :, None, None
         ]
         return x
-
-    def _common_factor(self, z: Floats) -> Floats:
-        """The root of the mean Bₖ Bₖ′, which belongs to the common map."""
-        b = self.transforms(z)
-        values, vectors = np.linalg.eigh((b @ b.swapaxes(2, 3)).mean(axis=1))
-        roots = np.sqrt(np.maximum(values, 1e-24))[:, None]
-        root: Floats = (vectors * roots) @ vectors.swapaxes(1, 2)
-        return root
-
-    def maps_of(self, x: Floats) -> Floats:
-        return self._common_factor(x) @ x[..., : self.n]
-
-    def finished(self, x: Floats) -> Floats:
-        """The mean Bₖ Bₖ′ is the identity, and each Bₖ is symmetric and never negative."""
-        common, initial = self.maps_of(x[None])[0].T, self.problem.initial
-        if self.options.model is SourceModel.INDSCAL:
-            turn = np.eye(self.p)[:, np.argsort(-common.var(axis=0), kind="stable")]
-            points = signed(common @ turn)
-        else:
-            points = oriented(common) if initial is None else rotated_to(common, initial)
-            u, _, vt = np.linalg.svd(common.T @ points)
-            turn = u @ vt
-        b = turn.T @ np.linalg.solve(self._common_factor(x[None]), self.transforms(x[None])[0])
-        u, values, _ = np.linalg.svd(b)
-        b = (u * values[:, None]) @ u.swapaxes(1, 2)
-        if self.options.model is not SourceModel.IDIOSCAL:
-            b = b * np.eye(self.p) if self._free.any() else np.broadcast_to(np.eye(self.p), b.shape)
-        return np.vstack([points, *b])

@@ -21,9 +21,9 @@ import numpy as np
 from pfds_solver import work
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.geometry import in_parts, inner
-from pfds_solver.models.one_map import CACHED_CELLS, Model
-from pfds_solver.pairs.listed import ListedPairs
+from pfds_solver.pairs.given import Rectangle
 from pfds_solver.problem import Conditionality, SolverOptions
+from pfds_solver.targets.ratio import CACHED_CELLS, Targets
 from pfds_solver.transforms.separate import Separately
 
 GUARD, EVENNESS, FLOOR = 0.2, 1.5, 0.05
@@ -34,24 +34,29 @@ SOFTENING = 0.01
 """Keeps the loss finite where a set's disparities are all equal, as in a random start."""
 
 
-class GuardedModel(Model):
+class GuardedTargets(Targets):
+    relocates = has_units = False
+    resolution = 1e-4
+    """This loss has kinks, at which descents stop short."""
+
     @property
-    def listed(self) -> ListedPairs:
-        assert isinstance(self.pairs, ListedPairs)
-        return self.pairs
+    def _table(self) -> tuple[int, int]:
+        given = self.pairs.given
+        assert isinstance(given, Rectangle)
+        return given.row_count, given.n - given.row_count
 
     @cached_property
     def _cells(self) -> Integers:
         """Of the pairs, in the flattened table."""
-        rows = self.problem.row_count or 0
-        cells: Integers = self.listed.i * (self.n - rows) + self.listed.j - rows
+        rows, columns = self._table
+        cells: Integers = self.listed.i * columns + self.listed.j - rows
         return cells
 
     @cached_property
     def _shape(self) -> tuple[int, int]:
-        rows = self.problem.row_count or 0
+        rows, columns = self._table
         by_row = self.options.conditionality is Conditionality.ROW
-        return (rows, self.n - rows) if by_row else (1, rows * (self.n - rows))
+        return (rows, columns) if by_row else (1, rows * columns)
 
     def _in_sets(self, values: Floats) -> Floats:
         table = np.zeros((len(values), self._shape[0] * self._shape[1]))
@@ -82,20 +87,11 @@ class GuardedModel(Model):
         guards: Floats = GUARD * varies
         return guards
 
-    @property
-    def relocates(self) -> bool:
-        return False
-
-    @property
-    def resolution(self) -> float:
-        """This loss has kinks, at which descents stop short."""
-        return 1e-4
-
-    def price(self, single_precision: bool, thinned: bool = False) -> work.Price:
+    def price(self, single_precision: bool) -> work.Price:
         return work.Price(250_000, 90 * self.pairs.known)
 
-    def evaluate(self, z: Floats, single_precision: bool = False) -> tuple[Floats, Floats]:
-        return in_parts(self._evaluate, z, CACHED_CELLS * self.n**2 // (4 * self.pairs.known))
+    def evaluate(self, z: Floats) -> tuple[Floats, Floats]:
+        return in_parts(self._evaluate, z, CACHED_CELLS * self.pairs.n**2 // (4 * self.pairs.known))
 
     def _evaluate(self, z: Floats) -> tuple[Floats, Floats]:
         pairs, w = self.listed, self.separately.weights
@@ -125,9 +121,8 @@ class GuardedModel(Model):
         differences *= ((slopes * w).reshape(len(z), -1)[:, self._cells] / lengths)[:, None]
         return GUARDED_SCALE * loss**2 + excess**2 / 4, pairs.gathered(differences)
 
-    def listed_lengths(self, x: Floats) -> tuple[Floats, Floats]:
-        d = np.linalg.norm(self.listed.differences(x), axis=0)
-        return d, self.separately.fit(self._in_sets(d[None])).ravel()[self._cells]
+    def nearest(self, d: Floats) -> Floats:
+        return self.separately.fit(self._in_sets(d)).reshape(len(d), -1)[:, self._cells]
 
     def at_best_scale(self, x: Floats) -> Floats:
         scaled: Floats = x * np.sqrt(2 / inner(x, self.pairs.v_times(x)))[:, None, None]

@@ -15,22 +15,23 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pfds_solver.arrays import Floats, Integers
+from pfds_solver.constraints.free import Free
 from pfds_solver.geometry import centred, extra_axes_turned
-from pfds_solver.models.one_map import Model
 from pfds_solver.pairs.laplacians import Solver, laplacian_inverse, solver_for
 from pfds_solver.pairs.listed import ListedPairs
+from pfds_solver.targets.ratio import Targets
 
 
-class FixedModel(Model):
-    @cached_property
-    def held(self) -> Integers:
-        return np.flatnonzero(~self.movable)
+class Anchored(Free):
+    sets_frame = True
 
-    @cached_property
-    def places(self) -> Floats:
+    def __init__(self, targets: Targets, fixed: Floats) -> None:
+        super().__init__(targets)
+        self.movable = np.isnan(fixed[:, 0])
+        self.held = np.flatnonzero(~self.movable)
+        self.given = fixed[self.held]
+        self.places = centred(self.given.T) / self.pairs.unit
         """Of the fixed points about their centre, axes first."""
-        assert self.problem.fixed is not None
-        return centred(self.problem.fixed[self.held].T) / self.pairs.unit
 
     @cached_property
     def _owners(self) -> Integers:
@@ -50,7 +51,7 @@ class FixedModel(Model):
         if isinstance(pairs, ListedPairs):
             return solver_for(body @ pairs.v @ body.T)
         if pairs.weighted and self.inverts_v:
-            inverse = laplacian_inverse(body @ (body @ self.matrix.v).T)
+            inverse = laplacian_inverse(body @ (body @ self.targets.matrix.v).T)
             return lambda g: inverse @ g
         # With equal weights, C′VC is n times this on centred vectors.
         sizes = body @ (pairs.degrees + (not pairs.weighted))
@@ -63,7 +64,7 @@ class FixedModel(Model):
     @cached_property
     def _growth(self) -> Floats | None:
         """The move that enlarges the body and drags the others along, with a V-norm of 1."""
-        if not self.fitted or not self.places.any():
+        if self.targets.has_units or not self.places.any():
             return None
         move: Floats = np.zeros((self.p, self.n))
         move[:, self.held] = self.places
@@ -97,6 +98,13 @@ class FixedModel(Model):
     def remove_drift(self, z: Floats) -> None:
         z[..., self.held] -= centred(self._offsets(z))
 
+    def tangent(self, gradient: Floats) -> Floats:
+        along, forces = gradient.copy(), centred(gradient[..., self.held])
+        if self._growth is not None:
+            forces[:, : self.p] -= self._sizes(gradient)[:, None, None] * self.places
+        along[..., self.held] -= forces
+        return centred(along)
+
     def _offsets(self, z: Floats) -> Floats:
         offsets = z[..., self.held]
         offsets[:, : self.p] -= self._sizes(z)[:, None, None] * self.places
@@ -113,22 +121,21 @@ class FixedModel(Model):
         return step
 
     def at_best_scale(self, x: Floats) -> Floats:
-        return super().at_best_scale(x) if self.fitted else x
+        return x if self.targets.has_units else super().at_best_scale(x)
 
-    def initial(self) -> Floats | None:
-        if self.fitted or self.problem.initial is None:
-            return super().initial()
-        return self.admissible(self.problem.initial.T[None] / self.pairs.unit)
+    def entered(self, places: Floats, random: np.random.Generator) -> Floats:
+        if self.targets.has_units:
+            return self.admissible(places.T[None] / self.pairs.unit)
+        return super().entered(places, random)
 
-    def finished(self, x: Floats) -> Floats:
+    def finished(self, x: Floats, towards: Floats | None) -> Floats:
         size = self._sizes(x[None])[0]
-        if self.fitted and self._growth is None:
+        if not self.targets.has_units and self._growth is None:
             size = np.sqrt(np.vdot(x, self.pairs.v_times(x)) / 2)
         return x.T / float(size)
 
     def in_users_frame(self, x: Floats) -> Floats:
-        assert self.problem.fixed is not None
-        x, given = x * self.pairs.unit, self.problem.fixed[self.held]
-        x += (given - x[self.held]).mean(axis=0)
-        x[self.held] = given
+        x = x * self.pairs.unit
+        x += (self.given - x[self.held]).mean(axis=0)
+        x[self.held] = self.given
         return x

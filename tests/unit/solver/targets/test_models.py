@@ -36,8 +36,10 @@ def test_the_gradient_is_that_of_the_loss(fields, level, ties):
         prepare(fields | {"level": level, "ties": ties}, Limits()).model(),
         np.random.default_rng(1),
     )
-    z = model.at_best_scale(model.admissible(random.standard_normal((3, 4, model.n))))
-    move = model.precondition(model.evaluate(z[::-1].copy())[1])
+    z = model.constraint.at_best_scale(
+        model.constraint.admissible(random.standard_normal((3, 4, model.n)))
+    )
+    move = model.constraint.precondition(model.evaluate(z[::-1].copy())[1])
     slopes = (model.evaluate(z + 1e-6 * move)[0] - model.evaluate(z - 1e-6 * move)[0]) / 2e-6
     assert slopes == pytest.approx(
         (model.evaluate(z)[1] * move).sum(axis=(1, 2)), rel=1e-4, abs=1e-8
@@ -190,10 +192,10 @@ def test_a_spline_straightens_a_curve_and_places_new_objects_by_it(n):
 def test_a_small_network_is_unfolded_as_a_large_one_is():
     x, edges, delta = near_pairs(300, 1, neighbours=10)
     fields = {"dissimilarities": as_sparse(edges, delta), "search_rounds": 0}
-    assert prepare(fields, Limits()).problem.ends is not None
+    assert prepare(fields, Limits()).model().is_network
     assert pfds.solve(**fields).stress < 1.02 * stress_from(x, edges, delta)
     scattered = np.where(np.random.default_rng(0).random(150 * 149 // 2) < 0.08, 1, np.nan)
-    assert prepare({"dissimilarities": noise(150) * scattered}, Limits()).problem.ends is None
+    assert prepare({"dissimilarities": noise(150) * scattered}, Limits()).model().has_matrix
 
 
 def test_similarities_are_subtracted_from_the_top_of_their_own_scale():

@@ -6,6 +6,8 @@ about 1e-7; in double precision it is the sum of the squared residuals.
 De Leeuw and Mair (2009), "Multidimensional scaling using majorization: SMACOF in R", section 2.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pfds_solver.arrays import Floats
@@ -94,32 +96,23 @@ def disparities(transformation: Transformation, distances: Distances) -> tuple[F
     ranked = transformation.pairs
     squares = distances.accurate(slice(0, ranked.n), slice(0, ranked.n))
     d = squares.reshape(len(squares), -1).take(ranked.cells, axis=1)
-    return d, _normalised_fit(transformation, d)
+    return d, normalised_fit(transformation, d)
 
 
 def listed(
-    pairs: ListedPairs, transformation: Transformation | None, z: Floats
+    pairs: ListedPairs, targets: Callable[[Floats], Floats], z: Floats
 ) -> tuple[Floats, Floats]:
-    """In double precision, from true differences."""
+    """In double precision, from true differences. `targets` gives δ or d̂ for rows of distances."""
     differences = pairs.differences(z)
     d = np.sqrt(np.einsum("kqm,kqm->km", differences, differences))
-    residual = d - listed_targets(pairs, transformation, d)
+    residual = d - targets(d)
     weighted = residual * pairs.weights
     stress = inner(weighted, residual) / 2
     differences *= np.divide(weighted, np.maximum(d, 1e-100, out=d), out=d)[:, None]
     return stress, pairs.gathered(differences)
 
 
-def listed_targets(pairs: ListedPairs, transformation: Transformation | None, d: Floats) -> Floats:
-    """δ, or d̂ for each row of distances."""
-    if transformation is None:
-        return pairs.delta
-    targets, order = np.empty_like(d), transformation.pairs.positions
-    targets[:, order] = _normalised_fit(transformation, d.take(order, axis=1))
-    return targets
-
-
-def _normalised_fit(transformation: Transformation, d: Floats) -> Floats:
+def normalised_fit(transformation: Transformation, d: Floats) -> Floats:
     targets = transformation.fit(d)
     targets *= np.sqrt(2 / inner(transformation.pairs.weighted(targets), targets))[:, None]
     return targets

@@ -1,1 +1,0 @@
-"""What is minimised: the loss, its gradient and its preconditioner."""
