@@ -30,6 +30,7 @@ def summary(result: Result, words: FlagWording) -> str:
         fit(result),
         _verdict(result),
         *filter(None, [result.interpretation]),
+        *_further(result),
         *map(plain, analyses(result)),
         *what_was_read(result.input, result.notices, words),
     ]
@@ -40,6 +41,11 @@ def fit(result: Result) -> str:
     error = result.stress_standard_error
     stress = f"{result.stress:.7g}" if error is None else f"{result.stress:.4g} ± {error:.1g}"
     return f"{stated(result, 6)} (normalized stress {stress})"
+
+
+def _further(result: Result) -> Iterator[str]:
+    if result.bounds and result.bounds.count:
+        yield f"Bounds: {result.bounds.count:,}, of which {result.bounds.violated:,} are violated."
 
 
 def what_was_read(read: Input | None, notices: list[Notice], words: FlagWording) -> Iterator[str]:

@@ -234,13 +234,13 @@ def known_pairs(fetch: Fetch, of_disparities: Fetch | None) -> KnownPairs:
         else:
             parts[item["at"]] = StoredRows(lambda k, a=first: fetch(a + k), dtype, count)  # type: ignore[misc]
         first += -(-count * dtype.itemsize // CHUNK) + bool(count * dtype.itemsize % 64)
-    delta, weights, ends = (
+    delta, weights, ends, senses = (
         parts[item["at"]] if (item := described.get(name)) else None
-        for name in ("delta", "weights", "ends")
+        for name in ("delta", "weights", "ends", "senses")
     )
     assert delta is not None
     fitted = of_disparities and StoredRows(of_disparities, np.dtype("<f8"), len(delta))
-    return KnownPairs(delta, weights, ends, fitted)
+    return KnownPairs(delta, weights, ends, fitted, senses)
 
 
 def encode_state(state: Run | Task) -> list[Bytes]:

@@ -58,6 +58,7 @@ def flattened(problem: Problem) -> Fields:
         "sources": pairs.get("sources"),
         "row_count": pairs.get("row_count"),
         "design": study.design,
+        "senses": pairs["senses"],
     }
 
 

@@ -16,7 +16,7 @@ from pfds.schema.result import Rival, Row
 Cell = float | str | bool | None
 Columns = dict[str, list[Cell]]
 Rows = list[list[Cell]] | Columns
-Matrix = list[list[Cell] | float | None]
+Matrix = list[list[Cell] | float | str | None]
 _SQUARE: dict[str, Any] = {
     "dissimilarities": [[0, 3, 4, 5], [3, 0, 5, 4], [4, 5, 0, 3], [5, 4, 3, 0]]
 }
@@ -49,10 +49,10 @@ class JobRequest(Options, Envelope):
 
 
 class PlacementRequest(Strict):
-    dissimilarities: list[list[float | None]] | None = Field(
+    dissimilarities: list[list[float | str | None]] | None = Field(
         None, examples=[[[2.5, 2.5, 2.5, None]]]
     )
-    """A row for each new object, with a value or null for each of the map's, in their order."""
+    """A row for each new object, with a value, bound or null for each of the map's, in order."""
     features: Rows | None = None
     """Instead, for a map of features: the new objects' rows, or named columns."""
 
@@ -117,6 +117,8 @@ class PairRow(Record):
     distance: float
     residual: float | None
     """The disparity less the distance."""
+    bound: str | None = Field(default_factory=lambda: None)
+    """Only in a job with bounds: > where the dissimilarity is a least distance, < a greatest."""
 
 
 class PairTable(Record):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 from scipy.spatial.distance import cdist
 
-from pfds_solver.arrays import Floats
+from pfds_solver.arrays import Floats, Integers
 
 CLOSE = 1e-6
 """Below this share of the squared radius, the product has lost ten digits of a pair's d²."""
@@ -103,3 +103,10 @@ def in_parts(work: Callable[[Floats], tuple[Any, Any]], z: Floats, cells: int) -
         return work(z)
     parts = [work(z[start : start + size]) for start in range(0, len(z), size)]
     return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+
+
+def unmet(residuals: Floats, senses: Integers | Floats | None) -> Floats:
+    """The residuals d − δ, in place, with 0 for each bound that holds."""
+    if senses is not None:
+        residuals *= residuals * senses <= 0
+    return residuals

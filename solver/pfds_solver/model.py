@@ -72,7 +72,7 @@ class Model:
     @property
     def has_given_units(self) -> bool:
         """Whether distances are judged by δ itself, and not by its best multiple."""
-        return self.constraint.sets_frame
+        return self.constraint.sets_frame or self.problem.pairs.senses is not None
 
     @property
     def is_unfolding(self) -> bool:
@@ -82,6 +82,13 @@ class Model:
     def is_network(self) -> bool:
         """Whether the few known pairs are a list that is no table of preferences."""
         return not (self.has_matrix or self.is_unfolding)
+
+    @cached_property
+    def measured(self) -> "Model | None":
+        """Where there are least distances: the model without them, from which starts are made."""
+        if (given := self.targets.for_paths()) is self.problem.pairs or not given.delta.any():
+            return None
+        return Model(Problem(given), self.options)
 
     @property
     def rank(self) -> int:

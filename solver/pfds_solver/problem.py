@@ -162,7 +162,8 @@ class Problem:
     @property
     def is_one_free_map(self) -> bool:
         """Whether this is the paper's model, for which the proofs and the yardsticks hold."""
-        return self.fixed is None and not isinstance(self.pairs, Stacked | Rectangle)
+        is_plain = self.pairs.senses is None and not isinstance(self.pairs, Stacked | Rectangle)
+        return is_plain and self.fixed is None
 
     @property
     def n(self) -> int:

@@ -19,6 +19,8 @@ class Finished:
     model: Model
     found: Findings
     solution: Solution
+    field: str
+    """The one that holds the data."""
     labels: list[str]
     source_names: list[str] | None
     has_paths: bool

@@ -215,11 +215,17 @@ def _unpacked(given: Any, hints: Hints) -> Matrix | Table | str:
         return given
     if not isinstance(given, bytes | bytearray):
         refuse_sheet(hints)
-        return Table.of(given, pairs=not hints.features)
-    with _final():
-        content: Matrix | Table | str = containers.unpack(given, hints)
-        described = dialects.self_describing(content, hints) if isinstance(content, str) else None
-    return content if described is None else described
+        content: Matrix | Table | str = Table.of(given, pairs=not hints.features)
+    else:
+        with _final():
+            content = containers.unpack(given, hints)
+            described = (
+                dialects.self_describing(content, hints) if isinstance(content, str) else None
+            )
+        content = content if described is None else described
+    if isinstance(content, Table) and hints.stand_ins is not None:
+        return hints.stand_ins.in_table(content, "," if hints.decimal == "comma" else ".")
+    return content
 
 
 def _pairs_of_any_shape(sheet: Sheet, hints: Hints) -> Matrix:

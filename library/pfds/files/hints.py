@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from pfds.files.bounds import StandIns
 from pfds.limits import Limits
 from pfds.notices import Notice, notice
 from pfds.notices.sentences import Offer
@@ -35,6 +36,8 @@ class Hints:
     missing_values: list[str | int] | None = None
     stored_columns: bool = False
     """Whether a sparse table may lose the columns that store nothing."""
+    stand_ins: StandIns | None = None
+    """Where cells may be bounds: what takes their places."""
 
 
 class MismatchError(Exception):

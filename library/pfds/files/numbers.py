@@ -13,7 +13,23 @@ from pfds.notices.sentences import Offer
 from pfds_solver.arrays import Floats
 
 MISSING = frozenset(
-    ["", "na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "none", "?", ".", "-", "--", "---"]
+    [
+        "",
+        "na",
+        "nan",
+        "-nan",
+        "n/a",
+        "#n/a",
+        "<na>",
+        "null",
+        "none",
+        "?",
+        "*",
+        ".",
+        "-",
+        "--",
+        "---",
+    ]
 )
 _SPACED = "\u00a0\u202f'’"
 

@@ -14,6 +14,7 @@ from pfds.files.gaps import Gaps
 from pfds.files.hints import Hints
 from pfds.files.numbers import is_number, is_text, is_value
 from pfds.notices import Notice, collecting, notice
+from pfds.tables.table import BOUND_SIGNS
 from pfds_solver.arrays import Floats
 
 LONG = 400
@@ -182,12 +183,26 @@ def sheets(text: str, hints: Hints) -> Iterator[Sheet]:
         long = (line for line in lines if len(line) >= hints.limits.max_columns)
         widest = max((line.count(delimiter or " ") + 1 for line in long), default=0)
         hints.limits.check("max_columns", widest, "columns")
-    yield _marked(_without_comments(_with_gaps(replace(whole, delimiter=delimiter), hints)), hints)
+    yield _made_plain(replace(whole, delimiter=delimiter), hints)
     # Commas may be decimal marks between spaces.
     words = [word for line in probe if line[0] != "#" for word in line.split()[-1:]]
     joined = [word for word in words if "," in word.rstrip(",")]
     if delimiter == "," and not declared and joined and all(map(is_number, joined)):
-        yield _marked(_without_comments(_with_gaps(whole, hints)), hints)
+        yield _made_plain(whole, hints)
+
+
+def _made_plain(sheet: Sheet, hints: Hints) -> Sheet:
+    """Without comments, with its decimal mark, and with the usual words for gaps and bounds."""
+    sheet = _marked(_without_comments(_with_gaps(sheet, hints)), hints)
+    if (stand_ins := hints.stand_ins) is None:
+        return sheet
+    lines = list(sheet.lines)
+    for row, line in enumerate(lines):
+        if any(sign in line for sign in BOUND_SIGNS):
+            cells = sheet.cells(row)
+            if (plain := stand_ins.in_cells(cells, sheet.mark)) != cells:
+                lines[row] = joined(plain, sheet.delimiter)
+    return replace(sheet, lines=lines)
 
 
 def _lines(text: str) -> tuple[list[str], list[int]]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Container, Iterator
 
 from pfds.errors import InputError, fault, refusal
-from pfds.inputs import fixed, preferences, sources
+from pfds.inputs import bounds, fixed, preferences, sources
 from pfds.notices import Notice, notice, remedies
 from pfds.notices.sentences import Offer
 from pfds.options import Conversion, Layout, Options
@@ -20,8 +20,9 @@ VARIANTS = {
     "sources": sources.VARIANT,
     "preferences": preferences.VARIANT,
     "fixed": fixed.VARIANT,
+    "bounds": bounds.VARIANT,
 }
-"""Each by the field that brings it about."""
+"""Each by the field that brings it about, if one does."""
 _MATRICES = ("dissimilarities", "sources")
 _TABLES = ("features", "preferences")
 _ONLY_FOR = {
@@ -64,6 +65,10 @@ def conflicts(field: str, variants: Collection[str], options: Options) -> Iterat
     code = "option_does_not_apply"
     if options.ceiling is not None and options.conversion is not Conversion.SUBTRACT:
         yield _about(code, "ceiling", "ceiling")
+    if options.minimum_titre is not None and options.conversion is not Conversion.TITRE:
+        yield _about(code, "minimum_titre", "minimum_titre", remedies.TITRES)
+    if options.conversion is Conversion.TITRE and field in _MATRICES:
+        yield _about(code, "titre", "conversion", field == "dissimilarities" and remedies.AS_TITRES)
     if options.pseudocount is not None and "clr" not in (options.standardize or ()):
         yield _about(code, "pseudocount", "pseudocount")
     for name, suited in _ONLY_FOR.items():

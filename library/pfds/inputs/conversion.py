@@ -47,6 +47,9 @@ def convert(s: Floats, options: Options, refuse: Refuse) -> None:
         case Conversion.PROBIT:
             refuse(s, (s <= 0) | (s >= 1), "outside_conversion.probit")
             np.abs(ndtri(s), out=s)
+        case Conversion.TITRE:
+            refuse(s, s <= 0, "outside_conversion.titre")
+            np.negative(np.log2(s / 10), out=s)
 
 
 def raise_to_power(delta: Floats, options: Options, refuse: Refuse) -> None:

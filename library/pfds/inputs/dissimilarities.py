@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.distance import squareform
 
 from pfds.errors import refusal
-from pfds.inputs import pairs
+from pfds.inputs import pairs, titres
 from pfds.inputs.conversion import convert, powered_weights, raise_to_power
 from pfds.inputs.notes import Notes
 from pfds.notices import remedies, warn
@@ -23,6 +23,7 @@ _CONVERTED = {
     Conversion.CORRELATION: "Took √(1 − r) of each correlation.",
     Conversion.PROBIT: "Took |Φ⁻¹(p)| of each proportion.",
     Conversion.PATTERN: "Took each entry as an edge of length 1.",
+    Conversion.TITRE: "Took each titre as the two-fold dilutions below its serum's highest.",
 }
 
 
@@ -69,15 +70,21 @@ def dissimilarities(
     delta = pairs.merged(sides, names, options.symmetrize, check)
     if options.conversion is not Conversion.PROBIT:
         convert(delta, options, names.refuse)
+    if options.conversion is Conversion.TITRE:
+        assert names.ends is not None
+        sera = names.ends[1] - names.ends[1].min()
+        notes.shift = titres.bases(delta, sera, options)
+        delta += notes.shift[sera]
     if options.conversion is not None:
         notes.steps.append(_CONVERTED[options.conversion].format(ceiling=options.ceiling))
     if options.negative is not Negative.REFUSE and (count := np.count_nonzero(delta < 0)):
         if options.negative is Negative.SHIFT:
             notes.shift = -float(np.nanmin(delta))
+            delta += notes.shift
             notes.steps.append(f"Added {notes.shift:g} to every dissimilarity.")
         else:
             notes.steps.append(f"Set {counted(int(count), 'negative value')} to 0.")
-        np.maximum(delta + notes.shift, 0, out=delta)
+        np.maximum(delta, 0, out=delta)
     if options.paths and names.ends is None:
         _fill_with_paths(delta, names, notes)
     if not options.paths or names.ends is None:

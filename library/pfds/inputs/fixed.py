@@ -128,6 +128,7 @@ def _linked(given: Given, fixed: Floats, labels: list[str], options: Options) ->
         delta=np.append(delta, lengths)[order],
         weights=np.append(weights, np.full(len(others), weight))[order],
         ends=ends.take(order, axis=1),
+        senses=None if given.senses is None else np.pad(given.senses, (0, len(others)))[order],
     )
 
 
@@ -144,7 +145,8 @@ def _check_places(model: Model, solution: Solution) -> None:
     among, x = _pairs_among(given, np.flatnonzero(held)[:300]), solution.configuration / unit
     i, j = given.ends_of(among)
     delta, d = given.delta[among] / unit, np.linalg.norm(x[i] - x[j], axis=1)
-    for a, b in (delta, d), solution.fit.sample.T / unit:
+    sample, senses = solution.fit.sample, solution.fit.sample_senses
+    for a, b in (delta, d), (sample if senses is None else sample[senses == 0]).T / unit:
         if a.any() and not 0.7 < (a @ b) / (b @ b or np.inf) < 1.4:
             return warn("fixed_points_misfit.units", remedies.INTERVAL, field="fixed")
     misfit = np.linalg.norm(delta - d) / (np.linalg.norm(d) or np.inf)
@@ -162,7 +164,7 @@ def _pairs_among(given: Given, objects: Integers) -> Integers:
         among = np.flatnonzero(np.isin(given.ends, objects).all(axis=0))
     if given.weights is not None:
         among = among[policy.are_data(given.weights)[among]]
-    return np.asarray(among)
+    return np.asarray(among if given.senses is None else among[given.senses[among] == 0])
 
 
 def _refused(options: Options) -> list[str]:

@@ -28,8 +28,9 @@ _TOKEN = re.compile(rb'["\[\]{}]')
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"', re.DOTALL)
 _COLON = re.compile(rb"\s*+:")
 _MATRIX_FILE = re.compile(
-    rb'(\xef\xbb\xbf)?\s*+(\[\s*+(\[\s*+["tf]|(\[\s*+)?(-?\d|null|\]))|\{\s*+"[^"]*+"\s*+:\s*+\[)'
+    rb'(\xef\xbb\xbf)?\s*+(\[\s*+(\[\s*+["tf]|(\[\s*+)?(-?\d|null|\]|"[<>]))|\{\s*+"[^"]*+"\s*+:\s*+\[)'
 )
+_BOUND = re.compile(rb'"\s*(?:[<>]|\xe2\x89|\\u)')
 _RECTANGLES = ("features", "attributes", "preferences")
 _PART = 1 << 20
 MOST_MIXED_CELLS = 2_000_000
@@ -204,9 +205,11 @@ def _measure(text: Text, array: _Array, limits: Limits) -> None:
 def _is_mixed(text: Text, array: _Array) -> bool:
     """No number has a t or an f in it, nor does null."""
     booleans = any(text.find(word, array.start, array.stop) >= 0 for word in (b"t", b"f"))
+    has_bounds = array.strings and _BOUND.search(text, array.start, array.stop)
     return (
         array.by_column
         or array.name == "sources"
+        or (array.name == "dissimilarities" and bool(has_bounds))
         or (bool(array.rows) and (bool(array.strings) or booleans))
     )
 

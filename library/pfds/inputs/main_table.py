@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ import numpy as np
 from pfds.analysis import ANALYSES
 from pfds.errors import InputError, about, fault, refusal
 from pfds.files import Hints, read_matrix, read_rows
-from pfds.inputs import large, pairs
+from pfds.files.bounds import StandIns
+from pfds.inputs import bounds, large, pairs
 from pfds.inputs.features import advice, metrics
 from pfds.inputs.features.choosing import Chooser, Features
 from pfds.inputs.features.standardizing import FittedStep, standardized
@@ -42,13 +44,15 @@ class MainTable:
     source_names: list[str] | None = None
     row_count: int | None = None
     """Of preferences."""
+    stand_ins: StandIns | None = None
+    """For the bounds in `matrix`."""
 
 
 def matrix(given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes) -> MainTable:
     with about("dissimilarities"):
-        found = pairs.held(
-            read_matrix(given["dissimilarities"], hints_for(options, limits)), limits
-        )
+        reader = partial(read_matrix, given["dissimilarities"])
+        found, stand_ins = bounds.read(reader, hints_for(options, limits), options)
+        found = pairs.held(found, limits)
         n = pairs.object_count(found, limits)
     notes.columns, notes.columns_left_out = list(found.columns), list(found.columns_left_out)
     objects = objects_of("dissimilarities", found, n, given.get("labels"), options, limits, notes)
@@ -59,10 +63,13 @@ def matrix(given: Mapping[str, Any], options: Options, limits: Limits, notes: No
         if needs_all or not policy.few_pairs(n, kept.sparse.triangles()[0].shape[1]):
             check_count("dissimilarities", n, options, limits)
             kept = kept.dense()
-    if kept.sparse is not None and options.paths:
+    if kept.sparse is not None and options.paths and stand_ins is None:
         large.check_graph_options(n, given, options, limits)
     check_count("dissimilarities", n, options, limits, listed=kept.sparse is not None)
-    return MainTable(objects, kept)
+    if stand_ins is not None and kept.sparse is None:
+        with about("dissimilarities"):
+            limits.check("max_fitted_objects", n, "objects in a matrix with bounds")
+    return MainTable(objects, kept, stand_ins=stand_ins)
 
 
 def features(given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes) -> MainTable:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from pfds.schema.inspection import Input
+from pfds_solver.arrays import Floats
 
 
 @dataclass
@@ -11,8 +12,8 @@ class Notes:
     columns_left_out: list[str] = field(default_factory=list)
     objects_left_out: list[str] = field(default_factory=list)
     steps: list[str] = field(default_factory=list)
-    shift: float = 0.0
-    """What was added to every dissimilarity, and so must be to those of new objects."""
+    shift: float | Floats = 0.0
+    """What was added to every dissimilarity, or to each serum's, and so must be to new ones."""
 
     def as_input(self, objects: int) -> Input:
         return Input(

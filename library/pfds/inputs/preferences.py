@@ -10,13 +10,14 @@ from scipy.spatial.distance import cdist
 from pfds.analysis.finished import Finished, Report
 from pfds.errors import about, refusal
 from pfds.files import Hints, read_rows
+from pfds.inputs import bounds, titres
 from pfds.inputs.features.choosing import Chooser
 from pfds.inputs.main_table import MainTable, check_count, hints_for, objects_of
 from pfds.inputs.notes import Notes
 from pfds.inputs.variant import Variant, of_a_plain_matrix
 from pfds.limits import Limits
 from pfds.notices import collecting, note, remedies, warn
-from pfds.options import Layout, Options
+from pfds.options import Conversion, Layout, Options
 from pfds.tables.matrix import Matrix, numbered
 from pfds.tables.sparse import Sparse
 from pfds.tables.table import filled
@@ -30,8 +31,17 @@ INDISTINCT = 0.4
 
 
 def read(given: Mapping[str, Any], options: Options, limits: Limits, notes: Notes) -> MainTable:
+    tried: list[tuple[int, Notes]] = []
+
+    def reader(hints: Hints) -> Matrix:
+        matrix, rows = rectangle(given["preferences"], options, hints, own := Notes())
+        tried.append((rows, own))
+        return matrix
+
     with about("preferences"):
-        matrix, rows = rectangle(given["preferences"], options, hints_for(options, limits), notes)
+        matrix, stand_ins = bounds.read(reader, hints_for(options, limits), options)
+        rows, own = tried[-1]
+        vars(notes).update(vars(own))
         n = len(matrix.labels or ())
         limits.for_lists().check_objects(n)
     objects = objects_of("preferences", matrix, n, given.get("labels"), options, limits, notes)
@@ -50,9 +60,12 @@ def read(given: Mapping[str, Any], options: Options, limits: Limits, notes: Note
                 remedies.without_objects(empty),
                 labels=empty,
             )
-        _warn_of_doubts(kept.sparse, rows, objects.labels, options)
+        if options.conversion is None and titres.look_like(kept.sparse.values):
+            warn("looks_like_titres", remedies.TITRES)
+        elif options.conversion is not Conversion.TITRE:
+            _warn_of_doubts(kept.sparse, rows, objects.labels, options)
     notes.steps.append(f"Unfolded {rows:,} rows and {len(objects.kept) - rows:,} columns.")
-    return MainTable(objects, kept, row_count=rows)
+    return MainTable(objects, kept, row_count=rows, stand_ins=stand_ins)
 
 
 def _warn_of_doubts(cells: Sparse, rows: int, labels: list[str], options: Options) -> None:

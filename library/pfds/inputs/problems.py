@@ -8,13 +8,13 @@ import numpy as np
 
 from pfds.errors import about
 from pfds.files import Hints
-from pfds.inputs import fixed, large, pairs, preferences, similarities
+from pfds.inputs import bounds, fixed, large, pairs, preferences, similarities
 from pfds.inputs.dissimilarities import dissimilarities, with_ceiling, with_missing
 from pfds.inputs.feature_table import FeatureTable
 from pfds.inputs.main_table import MainTable
 from pfds.inputs.notes import Notes
 from pfds.inputs.weights import weights_for
-from pfds.options import Layout, Options
+from pfds.options import Conversion, Layout, Options
 from pfds_solver import policy
 from pfds_solver.pairs.given import Dense, Given, listed
 from pfds_solver.problem import Problem
@@ -57,9 +57,14 @@ def from_pairs(
     if main.features is not None and main.raw is not None:
         table = FeatureTable.of(main.raw, main.features, weights, options)
     with about(field):
-        options, is_list = with_ceiling(options, main.matrix, weights), names.ends is not None
+        matrix, senses = bounds.without_stand_ins(main.matrix, main.stand_ins), None
+        options, is_list = with_ceiling(options, matrix, weights), names.ends is not None
         if names.square and options.conversion is None and not options.paths:
-            pairs.check_diagonal(main.matrix, labels)
+            pairs.check_diagonal(matrix, labels)
+        if main.stand_ins is not None:
+            senses = bounds.senses_of(sides, main.stand_ins, weights, names, options)
+        elif options.conversion is Conversion.TITRE and options.is_plain:
+            senses = np.zeros(len(sides[0]), np.int8)  # a dilution is the map's unit all the same
         delta = dissimilarities(sides, names, weights, options, notes)
         del sides
         if field == "dissimilarities":
@@ -67,7 +72,10 @@ def from_pairs(
         if is_list and options.paths:
             return Made(large.graph_problem(delta, names, options, notes), options, 0, None, None)
         delta, weights, missing = with_missing(delta, weights, names, options)
-    problem = Problem(_in_best_form(Dense(delta, weights), names, main.row_count, options))
+        each = Dense(delta, weights, senses=senses)
+        problem = Problem(_in_best_form(each, names, main.row_count, options))
+        if senses is not None:
+            bounds.check(problem.pairs)
     if main.row_count is not None:
         missing = main.row_count * (len(labels) - main.row_count) - len(problem.pairs.delta)
     if places is not None:

@@ -10,6 +10,8 @@ import numpy as np
 
 from pfds.errors import InputError, fault
 from pfds.files import Hints, sheet_names, sheets_in
+from pfds.files.bounds import StandIns
+from pfds.inputs import titres
 from pfds.inputs.applicability import MAIN
 from pfds.inputs.likeness import measurements, top_of
 from pfds.inputs.main_table import hints_for
@@ -88,6 +90,8 @@ class Rereading:
         if (of_the_table or cause.code == "option_does_not_apply") and not other_sheet:
             # For an option that does not apply, a kind is a remedy only if it keeps that option.
             found = [way for way in self._kinds(cause, main) if cause.field not in way.set] + found
+        if of_the_table and self._has_titres():
+            found = self._that_work([remedies.AS_TITRES], MOST_STEPS, main) + found
         if cause.field == "attributes" and cause.code in _UNMATCHED:
             found += self._that_work(self._matchings(), 1, self.fields)
         cause = worded(cause, remedies=found + cause.remedies, parts=self._with_sheets(cause))
@@ -202,12 +206,17 @@ class Rereading:
         top = {**main, "dissimilarities": self._top, "sheet": None, "exclude_objects": None}
         return self._that_work(kinds, MOST_STEPS, top)
 
+    def _has_titres(self) -> bool:
+        if self.request.field not in ("dissimilarities", "features") or self._top is None:
+            return False
+        return titres.look_like(StandIns(numbers_as_text=True).in_table(self._top).values.ravel())
+
     @cached_property
     def _top(self) -> Table | None:
-        """The first rows of the dissimilarities, if they can be read as rows of cells."""
+        """The first rows of the data, if they can be read as rows of cells."""
         options = Options(**{name: getattr(self.request.options, name) for name in _OVERRIDES})
         with self._trying():
-            return top_of(self.fields["dissimilarities"], hints_for(options, self.limits))
+            return top_of(self.fields[self.request.field], hints_for(options, self.limits))
         return None
 
     @contextmanager

@@ -66,7 +66,7 @@ class Submission:
     @property
     def request(self) -> Request:
         field = self.layout if self.layout in MAIN else "dissimilarities"
-        further = {"fixed": self.problem.fixed}
+        further = {"fixed": self.problem.fixed, "bounds": self.problem.pairs.senses}
         return Request(field, frozenset(k for k in further if further[k] is not None), self.options)
 
     def model(self) -> Model:
@@ -169,6 +169,8 @@ def _read(
         options = reading.filled(attributes_sheet=options.attributes_sheet)
     else:
         main = _READERS[field](given, reading, limits, notes)
+    if main.stand_ins is not None:
+        refuse_conflicts(field, ["bounds"], options)
     objects, labels = main.objects, main.objects.labels
     hints = Hints(limits, decimal=options.decimal, encoding=options.encoding)
     if (problem := main.problem) is None:

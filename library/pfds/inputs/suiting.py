@@ -11,7 +11,7 @@ from pfds.options import DATA, Options, validated
 
 _OF_THE_MAIN_TABLE = {
     "layout", "header", "sheet", "columns", "label_column", "exclude_columns",
-    "paths", "conversion", "ceiling", "negative", "metric", "missing",
+    "paths", "conversion", "ceiling", "minimum_titre", "negative", "metric", "missing",
 }  # fmt: skip
 """Options that change nothing in how weights, attributes, a start or fixed points are read."""
 

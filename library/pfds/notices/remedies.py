@@ -25,6 +25,12 @@ def _adding(label: str, field: str, old: Names, new: Sequence[str]) -> Remedy | 
 AS_FEATURES = Remedy(label="Map its rows as measurements", set={}, send_as="features")
 AS_MATRIX = Remedy(label="Map it as one matrix", set={}, send_as="dissimilarities")
 AS_PREFERENCES = Remedy(label="Map it as judges' ranks of items", set={}, send_as="preferences")
+AS_TITRES = Remedy(
+    label="Map it as titres of antigens and sera",
+    set={"conversion": "titre"},
+    send_as="preferences",
+)
+TITRES = _set("Take the values as titres", conversion="titre")
 AS_GRAPH = _set("Map it as a graph", paths=True)
 AS_PAIRS = _set("Read each row as a pair of objects", layout="pairs")
 AS_LONG = _set("Read each row as one value of an object", layout="long")

@@ -27,6 +27,7 @@ class Conversion(StrEnum):
     CORRELATION = "correlation"
     PROBIT = "probit"
     PATTERN = "pattern"
+    TITRE = "titre"
 
 
 class Layout(StrEnum):
@@ -110,9 +111,11 @@ class ReadingOptions(Strict):
     metric: Metric = "euclidean"
     """How features become dissimilarities: a name from scipy's pdist, gower, horn or ruzicka."""
     conversion: Conversion | None = None
-    """For similarities s: ceiling − s, −log s, √(1 − s) or |Φ⁻¹(s)|. Or a graph's pattern alone."""
+    """For similarities s: ceiling − s, −log s, √(1 − s), |Φ⁻¹(s)|; a graph's pattern; titres."""
     ceiling: float | None = None
     """What the subtract conversion subtracts from. Default: the largest entry."""
+    minimum_titre: float | None = Field(None, gt=0)
+    """The least that a serum's highest titre counts as, such as 1280."""
     power: float = Field(1, gt=0, le=100)
     """Raise the dissimilarities to this power, after any conversion."""
     symmetrize: bool = False

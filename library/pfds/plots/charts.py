@@ -1,5 +1,7 @@
 """The plots that explain a map: the table, the fit, and how many dimensions the data have."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
@@ -11,6 +13,8 @@ from pfds.reporting.interpretation import stated
 from pfds.reporting.outcome import Outcome
 
 MOST_BARS = 40
+_PAIRS = {1: (GREY, "^", "At least"), -1: ("#009e73", "v", "At most"), 0: (BLUE, "o", "Measured")}
+"""How each sense is drawn."""
 
 
 def stress(outcome: Outcome, asked: Parameters) -> Plate:
@@ -51,9 +55,22 @@ def shepard(outcome: Outcome, asked: Parameters) -> Plate:
     plate = Plate(asked, "Shepard diagram", f"{which}, {stated(result, 4)}")
     axes = plate.chart(0.75)
     size, alpha = (20, 0.8) if len(d) <= 200 else (9, 0.5) if len(d) <= MANY else (3, 0.2)
-    axes.scatter(
-        delta, d, s=size * plate.scale, c=BLUE, alpha=alpha, lw=0, rasterized=len(d) > MANY
-    )
+    senses = outcome.details.sample_senses
+    for sense, (color, marker, name) in _PAIRS.items():
+        if (own := (np.zeros(len(d)) if senses is None else senses) == sense).any():
+            style: dict[str, Any] = {
+                "c": color,
+                "marker": marker,
+                "alpha": alpha,
+                "rasterized": len(d) > MANY,
+            }
+            label = name if senses is not None and senses.any() else None
+            axes.scatter(delta[own], d[own], size * plate.scale, lw=0, label=label, **style)
+    if result.bounds and result.bounds.count:
+        plate.notes.append(
+            "A bound is drawn at its limit, and holds on the side of the line that it points to. "
+            f"Violated: {result.bounds.violated:,} of {result.bounds.count:,}."
+        )
     ratio = len(curve) == 2 and np.array_equal(curve[:, 0], curve[:, 1])
     axes.plot(
         curve[:, 0],

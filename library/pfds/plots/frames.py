@@ -17,6 +17,7 @@ from pfds.plots.plate import Plate
 from pfds_solver.arrays import Floats, Integers
 
 MOST_LINE_LABELS = 60
+MOST_GRID_LINES = 150
 Named = list[tuple[float, str]]
 
 
@@ -68,6 +69,17 @@ def plane(plate: Plate, asked: Parameters, extent: Floats) -> Axes:
             f"Dimensions 1 to 3, seen from azimuth {azimuth:.4g}° and elevation {elevation:.4g}°."
         )
     return axes
+
+
+def unit_grid(plate: Plate, axes: Axes, flat: bool, unit: str) -> None:
+    """A line at each whole number, unless there would be too many to tell apart."""
+    (left, right), (low, high) = axes.get_xlim(), axes.get_ylim()
+    if max(0 if flat else right - left, high - low) > MOST_GRID_LINES:
+        return
+    lines = [[(left, y), (right, y)] for y in np.arange(np.ceil(low), high)]
+    lines += [] if flat else [[(x, low), (x, high)] for x in np.arange(np.ceil(left), right)]
+    axes.add_collection(LineCollection(lines, colors="#e1e5ea", lw=0.5, zorder=0), autolim=False)
+    plate.notes.append(f"The grid's lines are {unit} apart.")
 
 
 def label_plane(

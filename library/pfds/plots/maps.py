@@ -10,7 +10,7 @@ from pfds.plots import captions, frames, labels, marks, overlays, regions
 from pfds.plots.canvas import INK, MUTED
 from pfds.plots.parameters import Parameters
 from pfds.plots.plate import Plate
-from pfds.plots.scene import Scene, special
+from pfds.plots.scene import Scene, is_antigenic, special
 from pfds.reporting.interpretation import stated
 from pfds.reporting.outcome import Outcome
 from pfds_solver.arrays import Floats, Integers
@@ -20,7 +20,9 @@ def plot(outcome: Outcome, asked: Parameters) -> Plate:
     scene = Scene.of(outcome, asked)
     title = "NMDS" if outcome.options.level == "ordinal" else "Map"
     title = (
-        "Unfolding"
+        "Antigenic map"
+        if is_antigenic(outcome)
+        else "Unfolding"
         if outcome.result.row_count
         else "Common map"
         if outcome.result.sources
@@ -80,6 +82,8 @@ class Map:
         else:
             self.key.beside()
             self.xy, self.axes = scene.points, frames.plane(plate, asked, extent)
+        if is_antigenic(outcome) and self.options.is_plain and self.options.power == 1:
+            frames.unit_grid(plate, self.axes, self.flat, "one two-fold dilution")
         self.placer = labels.Placer(self.axes)
         self.seen = int(self.placer.inside(self.xy[scene.kept]).sum())
 
@@ -150,10 +154,11 @@ class Map:
                 lw=0.7,
                 zorder=4,
             )
-            self.plate.notes.append(
-                f"Diamonds mark the {'fixed points' if self.result.fixed else 'columns'}."
-            )
-        if self.result.fixed or self.asked.labels is False or marked.sum() > labels.ALL_UP_TO:
+            columns = "sera" if self.options.conversion == "titre" else "columns"
+            what = columns if self.result.row_count else "fixed points"
+            self.plate.notes.append(f"Diamonds mark the {what}.")
+        most = labels.ALL_UP_TO if wanted or self.seen <= labels.ALL_UP_TO else 40
+        if not self.result.row_count or self.asked.labels is False or marked.sum() > most:
             return chosen
         style: dict[str, Any] = {"color": INK, "weight": "bold", "bbox": labels.BACKING}
         for k in chosen[marked[chosen] & self.placer.inside(self.xy[chosen])]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pfds.errors import refusal
 from pfds.notices import remedies
 from pfds.notices.text import closest, quoted
+from pfds.options import Conversion
 from pfds.plots.parameters import USUAL_FEATURES, Parameters
 from pfds.reporting.outcome import Outcome
 from pfds.schema.result import Attribute, FeatureScore, Group, ResultDocument
@@ -49,7 +50,7 @@ class Scene:
     vectors: list[Attribute]
     features: list[FeatureScore]
     origin: Floats
-    """Where arrows begin: the map's centre, which is 0 unless points are fixed."""
+    """Where arrows begin: the map's centre."""
     shapes: Grouping | None = None
     """A second factor, which then takes the markers' shapes from the first."""
 
@@ -65,7 +66,7 @@ class Scene:
         vectors, features = _vectors(result, asked), _features(result, asked)
         if not best:
             vectors, features = [], []
-        origin = x.mean(axis=0) @ matrix * bool(result.fixed)
+        origin = x.mean(axis=0) @ matrix
         return cls(
             matrix,
             x @ matrix,
@@ -141,7 +142,7 @@ def _colouring(outcome: Outcome, asked: Parameters) -> tuple[Grouping | None, Sh
                 what="Each point's stress",
             )
         shading = Shading("Share of the stress (%)", 100 * np.array(result.point_stress))
-    elif asked.color is not None and not (asked.color == ROLE and _roles(result)):
+    elif asked.color is not None and not (asked.color == ROLE and _roles(outcome)):
         what = "an attribute" if attributes else "an attribute, as this job has none"
         _check("color", [asked.color], [*attributes, "point_stress"], what)
     if (
@@ -149,7 +150,7 @@ def _colouring(outcome: Outcome, asked: Parameters) -> tuple[Grouping | None, Sh
         and shading is None
         and (asked.color or not (asked.ellipses or asked.groups))
     ):
-        return _by_role(result, asked), None
+        return _by_role(outcome, asked), None
     if grouped is None and (asked.ellipses or asked.groups):
         grouped = _only_categorical(result, "ellipses" if asked.ellipses else "groups")
     if grouped is None:
@@ -174,19 +175,26 @@ def _shapes(outcome: Outcome, asked: Parameters) -> Grouping | None:
     return Grouping(attribute, codes, _shown(attribute, bool(codes.min() < 0), Parameters()))
 
 
-def _roles(result: ResultDocument) -> list[str]:
+def is_antigenic(outcome: Outcome) -> bool:
+    return outcome.options.conversion is Conversion.TITRE
+
+
+def _roles(outcome: Outcome) -> list[str]:
+    if is_antigenic(outcome):
+        return ["Antigens", "Sera"]
+    result = outcome.result
     return ["Rows", "Columns"] if result.row_count else ["Placed", "Fixed"] if result.fixed else []
 
 
 def special(result: ResultDocument) -> NDArray[np.bool_]:
     """The columns of preferences, or the fixed points: they stand out however a map is coloured."""
-    if result.fixed:
+    if result.fixed and not result.row_count:
         return np.isin(result.labels, result.fixed)
     return np.arange(len(result.labels)) >= (result.row_count or len(result.labels))
 
 
-def _by_role(result: ResultDocument, asked: Parameters) -> Grouping | None:
-    if not (roles := _roles(result)):
+def _by_role(outcome: Outcome, asked: Parameters) -> Grouping | None:
+    if not (roles := _roles(outcome)):
         return None
     groups = [Group(name=name, count=0, centre=[], covariance=None) for name in roles]
     attribute = Attribute.model_construct(
@@ -198,7 +206,9 @@ def _by_role(result: ResultDocument, asked: Parameters) -> Grouping | None:
         p_value=None,
         permutations=0,
     )
-    return Grouping(attribute, special(result).astype(np.int64), _shown(attribute, False, asked))
+    return Grouping(
+        attribute, special(outcome.result).astype(np.int64), _shown(attribute, False, asked)
+    )
 
 
 def _only_categorical(result: ResultDocument, field: str) -> Attribute:

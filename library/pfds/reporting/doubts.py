@@ -25,7 +25,8 @@ def warn_of_doubts(
 ) -> None:
     _of_stopping(model, found, solution)
     _of_disagreement(model, solution)
-    _of_few_pairs(model, submission)
+    if model.problem.pairs.senses is None:
+        _of_few_pairs(model, submission)
     if not model.has_matrix and not found.timed_out:
         _of_folds(model, solution, submission)
     if solution.fit.collapsed > 0.05:

@@ -136,13 +136,14 @@ def from_archive(data: bytes) -> tuple[Outcome, dict[str, Any]]:
                 sample=arrays["sample"],
                 curve=arrays["curve"],
                 spectrum=arrays["spectrum"],
-                shift=float(arrays["shift"]),
+                shift=arrays["shift"] if arrays["shift"].ndim else float(arrays["shift"]),
                 attributes=arrays.get("attributes"),
                 rivals=arrays.get("rivals"),
                 recipe=_built(document.get("recipe"), arrays),
                 multiple=float(arrays["multiple"]) if "multiple" in arrays else None,
                 scree=arrays.get("scree"),
                 has_pairs=bool(arrays.get("has_pairs")),
+                sample_senses=arrays.get("sample_senses"),
             )
             parts: Any = {f.name: arrays.get(f"pair_{f.name}") for f in fields(KnownPairs)}
             pairs = None if parts["delta"] is None else KnownPairs(**parts)

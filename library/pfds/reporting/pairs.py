@@ -12,8 +12,8 @@ from pfds_solver.pairs.given import Given, Listed
 from pfds_solver.problem import Rows
 
 BLOCK = 50_000
-WIDTH = 6
-"""A block's columns: the two objects, from 0; dissimilarity, weight, disparity and distance."""
+WIDTH = 7
+"""A block's columns: the two objects, from 0; dissimilarity, weight, disparity, distance, sense."""
 
 
 @dataclass(frozen=True)
@@ -26,11 +26,12 @@ class KnownPairs:
     """Of listed pairs: all first objects, and then all second ones."""
     disparities: Rows | None = None
     """Where they are fitted."""
+    senses: Rows | None = None
 
     @classmethod
     def of(cls, pairs: Given, disparities: Rows | None) -> "KnownPairs":
         ends = pairs.ends.reshape(-1) if isinstance(pairs, Listed) else None
-        return cls(pairs.delta, pairs.weights, ends, disparities)  # type: ignore[arg-type]
+        return cls(pairs.delta, pairs.weights, ends, disparities, pairs.senses)  # type: ignore[arg-type]
 
     def blocks(self, x: Floats, multiple: float | None, has_links: bool) -> Iterator[Floats]:
         """For the map `x`. Disparities that are not fitted are a `multiple` of δ, or unknown."""
@@ -49,6 +50,9 @@ class KnownPairs:
             fitted = self.disparities
             disparities = delta * (multiple or np.nan) if fitted is None else fitted[span]
             distances = np.linalg.norm((x[i] - x[j]) / unit, axis=1) * unit
-            block = np.column_stack([i, j, delta, weights, disparities, distances])
+            senses = np.zeros(len(delta)) if self.senses is None else self.senses[span]
+            if self.senses is not None:
+                disparities = np.where((distances - delta) * senses > 0, distances, delta)
+            block = np.column_stack([i, j, delta, weights, disparities, distances, senses])
             if len(block := block[weights > least]):
                 yield block

@@ -7,20 +7,23 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from pfds.errors import about, amended, refusal
+from pfds.errors import InputError, about, amended, refusal
 from pfds.files import Hints, read_rows
+from pfds.files.bounds import StandIns
+from pfds.files.cells import check_numbers
+from pfds.inputs import bounds
 from pfds.inputs.conversion import convert, powered_weights, raise_to_power
 from pfds.inputs.pairs import SINGLE
 from pfds.limits import Limits
 from pfds.notices.sentences import Offer
 from pfds.notices.text import quoted
 from pfds.notices.wording import worded
-from pfds.options import Negative
+from pfds.options import Conversion, Negative
 from pfds.reporting.outcome import Outcome
 from pfds.schema.result import PlacementsDocument
 from pfds.tables.matrix import Matrix, numbered, positions_in
-from pfds.tables.table import as_array, axis_labels, filled
-from pfds_solver.analysis.placement import place
+from pfds.tables.table import Table, as_array, axis_labels, filled
+from pfds_solver.analysis.placement import Reach, place
 from pfds_solver.arrays import Flags, Floats, Integers
 from pfds_solver.problem import Level
 from pfds_solver.transforms import TRANSFORMATIONS
@@ -28,11 +31,11 @@ from pfds_solver.transforms import TRANSFORMATIONS
 ROWS_AT_ONCE = 256
 
 
-def new_rows(dissimilarities: Any, labels: list[str]) -> Floats:
+def new_rows(dissimilarities: Any, labels: list[str], stand_ins: StandIns | None = None) -> Floats:
     """A row for each new object; a data frame or a series is matched by label."""
     if issparse(dissimilarities):
         dissimilarities = filled(dissimilarities, np.nan)
-    values = np.array(as_array(dissimilarities), ndmin=2)
+    values = np.array(_numbers(dissimilarities, stand_ins), ndmin=2)
     if not len(values) or values.shape[1] != len(labels):
         raise refusal("cannot_place.values", needed=len(labels), count=values.shape[1])
     if np.isinf(values).any():
@@ -43,6 +46,20 @@ def new_rows(dissimilarities: Any, labels: list[str]) -> Floats:
     table = Matrix(values.T, axis_labels(names), default_index=hasattr(dissimilarities, "iloc"))
     positions = positions_in(table, None if labels == numbered(len(labels), 1) else labels, None)
     return values if positions is None else values[:, positions]
+
+
+def _numbers(given: Any, stand_ins: StandIns | None) -> Floats:
+    try:
+        return as_array(given)
+    except InputError as error:
+        if stand_ins is None or error.code != "not_a_number":
+            raise
+        table = stand_ins.in_table(Table.of(np.array(given, object, ndmin=2)))
+        if not (stand_ins.bounds or stand_ins.numbers_as_text):
+            raise
+    for column in table.texts:
+        check_numbers(table, column)
+    return table.values
 
 
 def placements(
@@ -59,9 +76,11 @@ def placements(
     with amended(partial(worded, remedies=[])), about(field), np.errstate(all="ignore"):
         if features is None:
             first, labels = outcome.result.row_count or 0, outcome.result.labels
-            delta = new_rows(dissimilarities, labels[first:])
+            stand_ins = StandIns(outcome.options.conversion is Conversion.TITRE)
+            delta, senses = stand_ins.parted(new_rows(dissimilarities, labels[first:], stand_ins))
             _check_size(len(delta), delta.shape[1], limits)
-            parts = [_placed(delta, np.arange(first, len(labels)), 0, outcome)]
+            objects = np.arange(first, len(labels))
+            parts = [_placed(delta, objects, 0, outcome, senses if senses.any() else None)]
         else:
             parts = list(_of_features(features, outcome, limits))
     places, stress = map(np.concatenate, zip(*parts, strict=True))
@@ -98,7 +117,7 @@ def _of_features(
 
 
 def _placed(
-    delta: Floats, objects: Integers, first: int, outcome: Outcome
+    delta: Floats, objects: Integers, first: int, outcome: Outcome, senses: Integers | None = None
 ) -> tuple[Floats, Floats]:
     """`delta` has a column for each of `objects`, and its rows are the new objects from `first`."""
     result, details, options = outcome.result, outcome.details, outcome.options
@@ -110,9 +129,14 @@ def _placed(
             pair = f"new object {first + i + 1} and {quoted(result.labels[objects[j]])}"
             raise refusal(key, at=f"/{first + i}/{j}", pair=pair, value=values[i, j], **more)
 
+    if senses is not None:
+        senses = bounds.converted(delta, senses, options, refuse)
+        if len(vague := np.flatnonzero(((senses != 0) | np.isnan(delta)).all(axis=1))):
+            raise refusal("invalid_bounds.new", at=f"/{vague[0]}", place=vague[0] + 1)
     convert(delta, options, refuse)
     delta += details.shift
-    if options.negative is Negative.REFUSE:
+    # A new antigen may have a higher titre than any that set its serum's basis.
+    if options.negative is Negative.REFUSE and options.conversion is not Conversion.TITRE:
         refuse(delta, delta < -SINGLE * np.nanmax(delta, initial=0), "negative_value")
     np.maximum(delta, 0, out=delta)
     raise_to_power(delta, options, refuse)
@@ -132,8 +156,9 @@ def _placed(
     if details.everyone is not None and len(objects) == len(result.labels):
         used = _enough_columns(weights, details.everyone.core, bool(options.weight_power))
         configuration, delta, weights = configuration[used], delta[:, used], weights[:, used]
-    centre = configuration.mean(axis=0) * bool(result.fixed)
-    places, stress = place(configuration - centre, delta, weights)
+        senses = None if senses is None else senses[:, used]
+    centre = configuration.mean(axis=0)
+    places, stress = place(configuration - centre, Reach(delta, weights, senses))
     return places + centre, stress
 
 

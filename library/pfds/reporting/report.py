@@ -54,8 +54,8 @@ class Details:
     """Knots (dissimilarity, disparity)."""
     spectrum: Floats
     """Singular values at the start of the trajectory, in the table's units."""
-    shift: float = 0.0
-    """What was added to every dissimilarity."""
+    shift: float | Floats = 0.0
+    """What was added to every dissimilarity, or to each serum's."""
     attributes: Floats | None = None
     """A row of n values for each of the result's attributes: numbers, or places among its groups.
     NaN is unknown."""
@@ -69,6 +69,8 @@ class Details:
     """The scree's maps side by side, without the one that is the result itself."""
     has_pairs: bool = False
     """Whether the job's pairs were kept when it ended."""
+    sample_senses: Integers | None = None
+    """Where there are bounds: 1 for a least distance in the sample, −1 for a greatest."""
 
 
 def report(
@@ -85,7 +87,13 @@ def report(
     }
     computed = submission.layout == "features" or submission.options.paths
     finished = Finished(
-        model, found, solution, labels, submission.source_names, submission.options.paths
+        model,
+        found,
+        solution,
+        submission.request.field,
+        labels,
+        submission.source_names,
+        submission.options.paths,
     )
     with collecting() as doubts:
         warn_of_doubts(submission, model, found, solution)
@@ -141,6 +149,7 @@ def report(
         multiple=fit.disparities if isinstance(fit.disparities, float) else None,
         scree=np.hstack(found.scree_maps) if found.scree_maps else None,
         has_pairs=sample is None,
+        sample_senses=fit.sample_senses,
     )
     pairs = KnownPairs.of(submission.problem.pairs, fitted) if details.has_pairs else None
     return ResultDocument.model_validate(result), details, pairs

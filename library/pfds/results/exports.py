@@ -91,9 +91,19 @@ def _numbers(values: Floats | Integers, empty: bytes) -> list[bytes]:
     return text[1:-1].replace(b"null", empty).split(b",")
 
 
-def pairs(labels: list[str], blocks: Iterable[Floats]) -> Export:
-    columns = ([*b[:, :2].T.astype(np.intp), *b[:, 2:].T, b[:, 4] - b[:, 5]] for b in blocks)
-    return Export(PAIR_COLUMNS, [labels, labels, *[None] * 5], columns)
+def pairs(result: ResultFields, blocks: Iterable[Floats]) -> Export:
+    """A job with bounds has a last column for them."""
+    names = [*PAIR_COLUMNS, *["bound"] * (result.bounds is not None)]
+    choices: list[list[str] | None] = [result.labels, result.labels, *[None] * 5, ["<", ">"]]
+    columns = (
+        [*b[:, :2].T.astype(np.intp), *b[:, 2:6].T, b[:, 4] - b[:, 5], _sign(b[:, 6])][: len(names)]
+        for b in blocks
+    )
+    return Export(names, choices[: len(names)], columns)
+
+
+def _sign(senses: Floats) -> Integers:
+    return np.array([0, -1, 1])[senses.astype(np.intp) + 1]
 
 
 def objects(outcome: Outcome, rival: int | None = None, dimensions: int | None = None) -> Export:

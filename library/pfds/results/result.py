@@ -145,7 +145,7 @@ class Result(ResultFields):
             raise refusal("not_kept.table")
         if table == "pairs":
             fetch = getattr(self, "_fetch_pairs", None) or self._outcome.pair_blocks
-            return exports.pairs(self.labels, fetch())
+            return exports.pairs(self, fetch())
         return (
             exports.tests(self)
             if table == "tests"

@@ -190,6 +190,17 @@ class Source(Line):
     """How much it stretches each of the map's axes. Their squares average 1 over the sources."""
 
 
+class Bounds(Record):
+    count: int
+    """The pairs of which only a bound is known."""
+    violated: int
+    """Those of them whose distance in the map is on the wrong side."""
+    loosely_pinned: list[str]
+    """The points with too few measured pairs to settle their places."""
+    second_place: list[str]
+    """The other points that have a second place, which fits about as well."""
+
+
 class ResultFields(Noticed):
     """A result apart from its coordinates, which JSON and Python hold differently."""
 
@@ -198,7 +209,7 @@ class ResultFields(Noticed):
     """Σ w (δ − d)² / Σ w δ²; at the interval and ordinal levels, Σ w (d̂ − d)² / Σ w d²."""
     stress_1: float
     """Kruskal's Stress-1, √(Σ w (d̂ − d)² / Σ w d²), where d̂ is the nearest that the level
-    allows. At the ratio level that is the best multiple of δ, or δ itself with fixed points."""
+    allows. At the ratio level it is the best multiple of δ, or δ with fixed points or bounds."""
     raw_stress: float | None
     """½ Σ w (d̂ − d)² over pairs; null if it is too large for a double."""
     stress_standard_error: float | None = None
@@ -239,6 +250,7 @@ class ResultFields(Noticed):
     """Of preferences: the share of a row's pairs of distances that clearly differ."""
     fixed: list[str] = []
     """The labels of the points whose places were given."""
+    bounds: Bounds | None = None
     stop_reason: StopReason
 
 

@@ -17,6 +17,7 @@ from pfds.limits import MATRIX_OBJECTS, Limits
 from pfds_solver.arrays import Floats
 
 _NUMBERS = {int, float, type(None)}
+BOUND_SIGNS = "<>≤≥"
 MOST_EMPTY_COLUMNS = 10_000
 """A sparse table with more is not filled with them, where they would change nothing."""
 
@@ -76,6 +77,8 @@ class Table:
                 ):
                     return cls(as_array(value))
                 return _from_columns(None, list(zip(*value, strict=True)))
+        if pairs and isinstance(value, list | tuple) and has_bounds(value):
+            return _from_columns(None, [value])
         return cls(as_array(value))
 
     @cached_property
@@ -94,6 +97,13 @@ class Table:
         if column in self.texts:
             return self.texts[column]
         return [as_text(number) for number in self.values[:, column].tolist()]
+
+
+def has_bounds(cells: Sequence[Any]) -> bool:
+    texts = (cell for cell in cells if isinstance(cell, str))
+    return str in set(map(type, cells)) and any(
+        t.lstrip().startswith((*BOUND_SIGNS,)) for t in texts
+    )
 
 
 def as_text(number: float) -> str:
@@ -140,6 +150,8 @@ def _from_pandas(value: Any, pairs: bool) -> Table:
         columns = [*ends, *(column for _, column in frame.items())]
         table = _from_columns(["from", "to", *map(str, frame.columns)], columns)
         return replace(table, categorical=(0, 1))
+    if pairs and series and value.dtype.kind == "O" and has_bounds(value.tolist()):
+        return Table.of(value.tolist(), pairs)
     names = None if series else axis_labels(value.columns)
     if series or all(isinstance(kind, np.dtype) and kind.kind in "fiu" for kind in value.dtypes):
         table = Table(as_array(value), None, names)

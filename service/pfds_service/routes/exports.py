@@ -46,8 +46,9 @@ def get_pairs(
         PairsFormat,
         Query(
             alias="format",
-            description="JSON; CSV; or six little-endian doubles a pair: the two objects' numbers "
-            "from 0, dissimilarity, weight, disparity and distance.",
+            description="JSON; CSV; or seven little-endian doubles a pair: the objects' numbers "
+            "from 0, dissimilarity, weight, disparity, distance, and 1 for a least distance, "
+            "-1 for a greatest, or else 0.",
         ),
     ] = PairsFormat.JSON,
 ) -> Response:
@@ -56,7 +57,7 @@ def get_pairs(
     blocks = outcome.pair_blocks()
     if form is PairsFormat.BINARY:
         return StreamingResponse((b.astype("<f8").tobytes() for b in blocks), media_type=BYTES)
-    return _streamed(exports.pairs(outcome.result.labels, blocks), form, "pairs", job_id)
+    return _streamed(exports.pairs(outcome.result, blocks), form, "pairs", job_id)
 
 
 @router.get(

@@ -2,7 +2,7 @@
 
 Stress-1 is that of Kruskal (1964), "Multidimensional scaling by optimizing goodness of fit to a
 nonmetric hypothesis". Its disparities are those of the level that are nearest to the distances: at
-the ratio level the best multiple of δ, unless fixed points set the units.
+the ratio level the best multiple of δ, unless fixed points or bounds set the units.
 """
 
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ from scipy.spatial.distance import cdist, pdist
 
 from pfds_solver import policy
 from pfds_solver.arrays import Floats, Integers
+from pfds_solver.geometry import unmet
 from pfds_solver.model import Model
 from pfds_solver.pairs.condensed import row_start
 from pfds_solver.targets.by_source import SourceTargets
@@ -48,6 +49,8 @@ class Fit:
     disparities: Floats | float | None = None
     """One for each entry of the problem's `delta`, or the multiple of δ that they all are. None
     where no one set of pairs has them."""
+    sample_senses: Integers | None = None
+    """Which pairs of the sample are bounds, and which way."""
 
 
 def measure(model: Model, x: Floats) -> Fit:
@@ -89,7 +92,7 @@ def _measure_tiles(model: Model, x: Floats) -> Fit:
         point_stress=by_point / (2 * total or 1.0),
         worst=pairs,
         worst_values=np.column_stack([delta, _lengths(model, x, i, j), disparities, shares]),
-        sample=_sample(model, x),
+        **_sample(model, x),
         curve=_identity(model),
         collapsed=0.0,
         disparities=1 + shrinkage,
@@ -126,6 +129,8 @@ def _measure_pairs(model: Model, x: Floats) -> Fit:
     if isinstance(model.targets, FittedTargets):
         fitted = model.targets.transformation.fit(d[None])[0]
         curve = model.targets.transformation.curve(fitted) * [1, unit]
+    if (senses := model.problem.pairs.senses) is not None:
+        fitted = d - unmet(d - fitted, senses[ranked.positions])
     squares = ranked.weighted((fitted - d) ** 2)
     total, spread = float(squares.sum()), float(ranked.weighted(d) @ d)
     disparities: Floats | float = 1.0
@@ -139,7 +144,7 @@ def _measure_pairs(model: Model, x: Floats) -> Fit:
         total / (spread if model.targets.fitted else 2),
         float(np.sqrt(ranked.weighted((fitted - d) ** 2).sum() / spread)),
         *_shares(n, i, j, squares, ranked.delta, d * unit, fitted * unit),
-        sample=_sample(model, x),
+        **_sample(model, x),
         curve=curve,
         collapsed=collapsed(d, ranked.delta / unit) if model.targets.fitted else 0.0,
         disparities=disparities,
@@ -223,7 +228,7 @@ def _lengths(model: Model, x: Floats, i: Integers, j: Integers) -> Floats:
     return lengths
 
 
-def _sample(model: Model, x: Floats) -> Floats:
+def _sample(model: Model, x: Floats) -> dict[str, Any]:
     weights, count = model.problem.pairs.weights, model.pairs.known
     if weights is not None and model.problem.fixed is not None:
         weights = weights * policy.are_data(weights)
@@ -234,4 +239,8 @@ def _sample(model: Model, x: Floats) -> Floats:
     if weights is not None and count < len(weights):
         chosen = np.flatnonzero(weights)[chosen]
     lengths = _lengths(model, x, *model.problem.pairs.ends_of(chosen))
-    return np.column_stack([model.problem.pairs.delta[chosen], lengths])
+    senses = model.problem.pairs.senses
+    return {
+        "sample": np.column_stack([model.problem.pairs.delta[chosen], lengths]),
+        "sample_senses": None if senses is None else senses[chosen],
+    }

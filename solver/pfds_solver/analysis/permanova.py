@@ -36,6 +36,8 @@ def why_no_permanova(problem: Problem) -> str | None:
         return "so many objects"
     if isinstance(pairs, Stacked):
         return "several sources"
+    if pairs.senses is not None:
+        return "bounds"
     is_whole = isinstance(pairs, Dense) and (pairs.weights is None or pairs.weights.all())
     return None if is_whole else "missing pairs"
 

@@ -8,10 +8,13 @@ which is exact.
 This is external unfolding: Borg and Groenen (2005), Modern Multidimensional Scaling, section 16.1.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from pfds_solver.arrays import Floats
+from pfds_solver.arrays import Floats, Integers
+from pfds_solver.geometry import unmet
 
 CANDIDATES = 256
 STARTS = 10
@@ -19,27 +22,50 @@ CACHED_CELLS = 160_000
 """Objects are placed together, as many as keep the temporaries about this size."""
 
 
-def place(x: Floats, delta: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """The best place for each row of `delta`, and its own normalised stress there."""
-    unit = float(np.abs(x).max())
-    x, delta = x / unit, np.where(weights > 0, delta / unit, 0)
-    weights = weights / weights.max(axis=1, keepdims=True)
+@dataclass(frozen=True)
+class Reach:
+    """What is known of some objects: for each a row, with an entry for each point of a map."""
+
+    delta: Floats
+    weights: Floats
+    senses: Integers | None = None
+
+    def __getitem__(self, rows: slice | Integers) -> "Reach":
+        senses = None if self.senses is None else self.senses[rows]
+        return Reach(self.delta[rows], self.weights[rows], senses)
+
+
+def place(x: Floats, reach: Reach) -> tuple[Floats, Floats]:
+    """The best place for each row, and its own normalised stress there."""
+    ends, stress = minima(x, reach)
+    best = np.arange(len(ends)), stress.argmin(axis=1)
+    return ends[best], stress[best]
+
+
+def minima(x: Floats, reach: Reach) -> tuple[Floats, Floats]:
+    """Where each row's starts end, as (rows, starts, p), and its normalised stress at each."""
+    unit, weights = float(np.abs(x).max()) or 1.0, reach.weights
+    x, delta = x / unit, np.where(weights > 0, reach.delta / unit, 0)
+    reach = Reach(delta, weights / weights.max(axis=1, keepdims=True), reach.senses)
     size, parts = max(1, CACHED_CELLS // (STARTS * x.size)), []
     for first in range(0, len(delta), size):
-        rows, w = delta[first : first + size], weights[first : first + size]
-        if x.shape[1] == 1:
-            starts = np.stack([_on_a_line(x[:, 0], *one) for one in zip(rows, w, strict=True)])
+        some = reach[first : first + size]
+        if x.shape[1] == 1 and reach.senses is None:
+            rows = zip(some.delta, some.weights, strict=True)
+            starts = np.stack([_on_a_line(x[:, 0], *one) for one in rows])
         else:
-            starts = _starts(x, rows, w)
-        parts.append(_refine(starts, x, rows, w))
-    places, total = np.concatenate(parts), np.vecdot(weights, delta**2)
-    return places * unit, _costs(places, x, delta, weights) / np.where(total > 0, total, 1)
+            starts = _starts(x, some)
+        parts.append(_refine(starts, x, some))
+    ends, costs = map(np.concatenate, zip(*parts, strict=True))
+    total = np.vecdot(reach.weights, delta**2)
+    return ends * unit, costs / np.where(total > 0, total, 1)[:, None]
 
 
-def _costs(y: Floats, x: Floats, delta: Floats, w: Floats) -> Floats:
+def _costs(y: Floats, x: Floats, reach: Reach) -> Floats:
     residuals = cdist(y, x)
-    residuals -= delta
-    costs: Floats = np.vecdot(np.square(residuals, out=residuals), w)
+    residuals -= reach.delta
+    unmet(residuals, reach.senses)
+    costs: Floats = np.vecdot(np.square(residuals, out=residuals), reach.weights)
     return costs
 
 
@@ -53,10 +79,13 @@ def _on_a_line(x: Floats, delta: Floats, w: Floats) -> Floats:
     return best
 
 
-def _starts(x: Floats, delta: Floats, w: Floats) -> Floats:
+def _starts(x: Floats, reach: Reach) -> Floats:
     """(objects, STARTS, p): the linearised solution, and the best candidate of each region."""
+    delta, w = reach.delta, reach.weights
+    if reach.senses is not None:
+        w = np.where(reach.senses > 0, 1e-9 * w, w)  # a least distance only says where it is not
     candidates = _candidates(x, delta, w)
-    costs = np.stack([_costs(c, x, *one) for c, *one in zip(candidates, delta, w, strict=True)])
+    costs = np.stack([_costs(c, x, reach[k : k + 1]) for k, c in enumerate(candidates)])
     # Differences of the squared equations are linear, and exact when the data are.
     squares, root = (x * x).sum(axis=1) - delta**2, np.sqrt(w)
     design = np.column_stack([2 * x, np.ones(len(x))]) * root[:, :, None]
@@ -82,15 +111,15 @@ def _candidates(x: Floats, delta: Floats, w: Floats) -> Floats:
     return places
 
 
-def _refine(starts: Floats, x: Floats, delta: Floats, w: Floats) -> Floats:
-    """Where each object's best start ends."""
+def _refine(starts: Floats, x: Floats, reach: Reach) -> tuple[Floats, Floats]:
+    """Where each object's starts end, and at what cost."""
     count, each, p = starts.shape
     y, owners = starts.reshape(-1, p).copy(), np.repeat(np.arange(count), each)
-    costs, damping = _costs(y, x, delta[owners], w[owners]), np.full(len(y), 0.1)
-    reach, active = np.maximum(delta.max(axis=1), 1), np.arange(len(y))
+    costs, damping = _costs(y, x, reach[owners]), np.full(len(y), 0.1)
+    size, active = np.maximum(reach.delta.max(axis=1), 1), np.arange(len(y))
     for _ in range(100):
         own = owners[active]
-        data = x, delta[own], w[own]
+        data = x, reach[own]
         step = _newton_step(y[active], *data, damping[active])
         trial = _costs(y[active] - step, *data)
         better = trial < costs[active]
@@ -99,21 +128,26 @@ def _refine(starts: Floats, x: Floats, delta: Floats, w: Floats) -> Floats:
         damping[active] *= np.where(better, 0.1, 10)
         # A start has converged when its step is tiny; one that is behind need not converge finely.
         behind = costs[active] > costs.reshape(count, each).min(axis=1)[own] * 1.001
-        active = active[np.abs(step).max(axis=1) > np.where(behind, 1e-3, 1e-8) * reach[own]]
+        active = active[np.abs(step).max(axis=1) > np.where(behind, 1e-3, 1e-8) * size[own]]
         if not len(active):
             break
-    ends: Floats = y.reshape(starts.shape)[np.arange(count), costs.reshape(count, -1).argmin(1)]
-    return ends
+    return y.reshape(starts.shape), costs.reshape(count, each)
 
 
-def _newton_step(y: Floats, x: Floats, delta: Floats, w: Floats, damping: Floats) -> Floats:
+def _newton_step(y: Floats, x: Floats, reach: Reach, damping: Floats) -> Floats:
     differences = y[:, :, None] - x.T
     d = np.maximum(cdist(y, x), 1e-15)
-    ratios = w * delta / d
+    w = reach.weights
+    if reach.senses is not None:
+        w = w * ((d - reach.delta) * reach.senses <= 0)
+    ratios = w * reach.delta / d
     slopes = w - ratios
     hessian = (differences * (ratios / d**2)[:, None]) @ differences.swapaxes(1, 2)
     values, vectors = np.linalg.eigh(hessian)
-    curvature = np.abs(values + slopes.sum(axis=1)[:, None]) + (w.sum(axis=1) * damping)[:, None]
+    curvature = (
+        np.abs(values + slopes.sum(axis=1)[:, None])
+        + (reach.weights.sum(axis=1) * damping)[:, None]
+    )
     gradient = np.matvec(differences, slopes)
     step: Floats = np.matvec(vectors, np.vecmat(gradient, vectors) / curvature)
     return step

@@ -55,6 +55,10 @@ class ClassicalStart(Stage):
 
 def classical(model: Model, q: int, random: np.random.Generator) -> Floats:
     """A q × n configuration in which no axis is zero and no two points coincide."""
+    if (other := model.measured) is not None:
+        before, z = other.work, classical(other, q, random)
+        model.work += other.work - before
+        return z * (other.pairs.unit / model.pairs.unit)
     if isinstance(model.pairs, ListedPairs):
         return _from_pivots(model, model.pairs, q, random)
     landmarks = np.sort(random.permutation(model.n)[: max(LANDMARKS, q + 1)])

@@ -8,6 +8,7 @@ import numpy as np
 
 from pfds_solver import work
 from pfds_solver.arrays import Floats, Integers
+from pfds_solver.geometry import unmet
 from pfds_solver.model import Model
 from pfds_solver.pairs.listed import ListedPairs
 
@@ -25,17 +26,20 @@ def among_partners(
     own, partners, bounds = pairs.of_objects(points)
     model.work += 5 * work.CALL + 150 * len(own) + 2 * model.price(False).each
     starts, counts = bounds[:-1], np.diff(bounds)
-    y, delta, w = x[:, None, partners], targets[own], pairs.weights[own]
+    y, delta, w, senses = x[:, None, partners], targets[own], pairs.weights[own], None
+    if pairs.given.senses is not None:
+        delta, senses = pairs.delta[own], pairs.given.senses[own]
     chosen = starts + random.integers(counts, size=(PLACES, len(points)))
     directions = random.standard_normal((len(x), *chosen.shape))
     there = y[:, 0, chosen] + directions * (delta[chosen] / np.linalg.norm(directions, axis=0))
     for step in range(STEPS + 1):
         offsets = np.repeat(there, counts, axis=2) - y
         lengths = np.sqrt(np.einsum("pcm,pcm->cm", offsets, offsets)) + 1e-100
+        residuals = unmet(lengths - delta, senses)
         if step < STEPS:
-            slopes = np.add.reduceat(offsets * (w - w * delta / lengths), starts, axis=2)
+            slopes = np.add.reduceat(offsets * (w * residuals / lengths), starts, axis=2)
             there -= 1.5 * slopes / pairs.degrees[points]
-    costs = np.add.reduceat(w * (lengths - delta) ** 2, starts, axis=1)
+    costs = np.add.reduceat(w * residuals**2, starts, axis=1)
     reach = np.add.reduceat(w * delta, starts) / pairs.degrees[points]
     costs[np.linalg.norm(there - x[:, None, points], axis=0) < reach / 4] = np.inf
     gains = np.full(pairs.n, -np.inf)

@@ -27,7 +27,7 @@ def pairs_at(n: int, positions: Integers) -> tuple[Integers, Integers]:
     return i, positions - starts[i] + i + 1
 
 
-def rows_of(condensed: Floats, chosen: Integers) -> Floats:
+def rows_of(condensed: Floats | Integers, chosen: Integers) -> Floats:
     """A few whole rows of the square."""
     n = objects_for(len(condensed))
     i, j = np.minimum.outer(chosen, np.arange(n)), np.maximum.outer(chosen, np.arange(n))

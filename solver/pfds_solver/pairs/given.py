@@ -4,9 +4,11 @@ Pairs are in scipy's condensed order, (0,1), (0,2), ..., (1,2), ...
 """
 
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from pfds_solver.arrays import Flags, Floats, Integers, tagged
 from pfds_solver.pairs.condensed import objects_for, pairs_at
@@ -21,6 +23,8 @@ class Dense:
     """Finite, non-negative, not all zero, and 0 wherever the weight is."""
     weights: Floats | None = None
     """Non-negative and connecting all objects. None stands for all 1."""
+    senses: Integers | None = field(default=None, kw_only=True)
+    """Where there are bounds: 1 if δ is a pair's least distance, −1 its greatest, 0 if measured."""
 
     @property
     def n(self) -> int:
@@ -33,7 +37,8 @@ class Dense:
     def keeping(self, kept: Flags) -> Self:
         """The same with all other pairs missing."""
         weights = kept * (1.0 if self.weights is None else self.weights)
-        return replace(self, delta=self.delta * kept, weights=weights)
+        senses = None if self.senses is None else self.senses * kept
+        return replace(self, delta=self.delta * kept, weights=weights, senses=senses)
 
 
 @tagged("listed")
@@ -46,6 +51,7 @@ class Listed:
     """Above 0. None stands for all 1."""
     ends: Integers
     """The pairs' objects i and j > i, as two rows."""
+    senses: Integers | None = field(default=None, kw_only=True)
     n: int = field(kw_only=True)
 
     def ends_of(self, positions: Integers) -> tuple[Integers, Integers]:
@@ -55,8 +61,7 @@ class Listed:
 
     def keeping(self, kept: Flags) -> Self:
         """The same with all other pairs missing."""
-        weights = None if self.weights is None else self.weights[kept]
-        return replace(self, delta=self.delta[kept], weights=weights, ends=self.ends[:, kept])
+        return replace(self, **_entries(self, kept), ends=self.ends[:, kept])
 
 
 @tagged("rectangle")
@@ -97,11 +102,47 @@ class Stacked(Dense):
 Given = Dense | Listed
 
 
+def _entries(given: Given, chosen: Flags | Integers) -> dict[str, Any]:
+    each = {"delta": given.delta, "weights": given.weights, "senses": given.senses}
+    return {name: None if values is None else values[chosen] for name, values in each.items()}
+
+
 def listed(
     dense: Dense, chosen: Integers, ends: Integers, n: int, row_count: int | None = None
 ) -> Listed:
     """The `chosen` entries as a list, where `ends` are their objects."""
-    weights = None if dense.weights is None else dense.weights[chosen]
-    weights = None if weights is None or (weights == 1).all() else weights
-    parts = dense.delta[chosen], weights, ends.astype(np.int32)
-    return Listed(*parts, n=n) if row_count is None else Rectangle(*parts, n=n, row_count=row_count)
+    parts: dict[str, Any] = _entries(dense, chosen) | {"ends": ends.astype(np.int32), "n": n}
+    if dense.weights is not None and (parts["weights"] == 1).all():
+        parts["weights"] = None
+    return Listed(**parts) if row_count is None else Rectangle(**parts, row_count=row_count)
+
+
+def known(given: Given) -> Flags:
+    return np.ones(len(given.delta), bool) if given.weights is None else given.weights > 0
+
+
+def measured(given: Given) -> Flags:
+    """Which pairs are known, and by more than a bound."""
+    return known(given) if given.senses is None else known(given) & (given.senses == 0)
+
+
+def groups(given: Given, kept: Flags) -> tuple[int, Integers]:
+    """Into how many groups the `kept` pairs join the objects, and each object's."""
+    links = np.ones(np.count_nonzero(kept), bool), given.ends_of(np.flatnonzero(kept))
+    found: tuple[int, Integers] = connected_components(
+        csr_array(links, (given.n, given.n)), directed=False
+    )
+    return found
+
+
+def connecting(given: Given, kept: Flags, spare: Integers) -> Flags:
+    """`kept`, with those of the `spare` pairs that join its groups, the earliest preferred."""
+    count, group = groups(given, kept)
+    if count == 1:
+        return kept
+    a, b = np.sort(group[np.array(given.ends_of(spare))], axis=0).astype(np.int64)
+    firsts = np.unique(a * count + b, return_index=True)[1]
+    places = csr_array((firsts + 1.0, (a[firsts], b[firsts])), (count, count))
+    joined = kept.copy()
+    joined[spare[minimum_spanning_tree(places).data.astype(np.intp) - 1]] = True
+    return joined

@@ -20,9 +20,10 @@ import numpy as np
 from pfds_solver import work
 from pfds_solver.analysis.fit import measure
 from pfds_solver.arrays import Floats, Integers, tagged
-from pfds_solver.geometry import centred
+from pfds_solver.geometry import centred, unmet
 from pfds_solver.large.sampling import chances_for, drawn
 from pfds_solver.model import Model
+from pfds_solver.pairs.condensed import rows_of
 from pfds_solver.targets.fitted import FittedTargets
 from pfds_solver.targets.kernels import SOFTENING
 from pfds_solver.transforms import TRANSFORMATIONS
@@ -73,7 +74,8 @@ class _Anchors:
         self.chances = chances_for(importance[self.objects] / in_pool, self.size)
         self.stands_for = (1 / (in_pool * self.chances)).astype(np.float32)
         self.targets = pairs.single_weighted_delta.rows(self.objects[None])[0]
-        self.weights = None
+        self.weights, senses = None, pairs.given.senses
+        self.senses = None if senses is None else rows_of(senses, self.objects).astype(np.float32)
         if pairs.weighted:
             self.weights = pairs.single_weights.rows(self.objects[None])[0]
             self.targets /= np.maximum(self.weights, 1e-30)
@@ -157,6 +159,9 @@ class Annealing:
             theirs = padded[each, :, anchors.objects[block]]
             d = theirs @ turn @ padded
             slopes = np.divide(anchors.targets[block], np.sqrt(d, out=d), out=d)
+            if anchors.senses is not None:
+                own = np.float32(1) if anchors.weights is None else anchors.weights[block]
+                slopes = own - unmet(own - slopes, anchors.senses[block])
             counted = theirs.swapaxes(1, 2)[:, :-1] * anchors.stands_for[block][:, None]
             if anchors.weights is None:
                 totals = counted.sum(axis=2, keepdims=True)

@@ -18,7 +18,7 @@ from pfds_solver.model import Model
 from pfds_solver.optimize import continuation
 from pfds_solver.optimize.classical import classical
 from pfds_solver.optimize.continuation import Continuation
-from pfds_solver.search import annealing, patches, stitching
+from pfds_solver.search import annealing, patches, splicing, stitching
 from pfds_solver.search.annealing import Annealing
 from pfds_solver.search.perturbations import hop, scatter
 
@@ -92,6 +92,12 @@ def _perturb(change: Change, model: Model, maps: Floats, most: int, seed: int) -
     return Ready(centred(x + 1e-3 * x.std() * random.standard_normal(x.shape)))
 
 
+def _splice(model: Model, maps: Floats, most: int, seed: int) -> Proposal:
+    random = model.random(1, seed)
+    donors = maps[random.integers(len(maps), size=min(most, model.stack_size))]
+    return Ready(splicing.spliced(model, maps[0], donors, random))
+
+
 MOVES = {
     "anneal": Move(annealing.applies, _anneal, 0.4, independent=True),
     "stitch": Move(stitching.applies, stitching.Stitching.start, 4.0, independent=True),
@@ -102,6 +108,7 @@ MOVES = {
     "scatter": Move(lambda model: not model.is_network, partial(_perturb, scatter), 0.25),
     # The minima of preferences lie far apart, so that only more starts reach the best.
     "restart": Move(lambda model: model.is_unfolding, _squeeze, 3.0, independent=True),
+    "splice": Move(splicing.applies, _splice, 6.0),
 }
 """In the order of their first turns."""
 

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pfds_solver import work
 from pfds_solver.arrays import Flags, Floats, Integers, tagged
-from pfds_solver.geometry import centred
+from pfds_solver.geometry import centred, unmet
 from pfds_solver.model import Model
 from pfds_solver.optimize.continuation import Continuation
 from pfds_solver.optimize.lbfgs import Lbfgs, LbfgsOptions
@@ -73,18 +73,21 @@ class Patching:
         own = np.unique(pairs.of_objects(inner)[0])
         objects, ends = np.unique(pairs.given.ends_of(own), return_inverse=True)
         old, delta, weights = self.z[:, objects], self.targets[own], pairs.weights[own]
+        if (senses := pairs.given.senses) is not None:
+            delta, senses = pairs.delta[own], senses[own]
         if not delta.any():
             return 0.0
         fixed = old.T.copy()
         fixed[objects.searchsorted(inner)] = np.nan
-        given = Listed(delta, weights, ends, n=len(objects))
+        given = Listed(delta, weights, ends, n=len(objects), senses=senses)
         patch = Model(Problem(given, fixed), SolverOptions(len(old)))
         start = centred(old) / patch.pairs.unit
         new = _searched(patch, start, objects.searchsorted(inner), random) * patch.pairs.unit
         model.work += patch.work + 5 * work.CALL * (MIRRORS + LIFTS)
         new += (old - new)[:, ~patch.constraint.movable].mean(axis=1, keepdims=True)
         before, after = (
-            weights * (np.linalg.norm(x[:, ends[0]] - x[:, ends[1]], axis=0) - delta) ** 2
+            weights
+            * unmet(np.linalg.norm(x[:, ends[0]] - x[:, ends[1]], axis=0) - delta, senses) ** 2
             for x in (old, new)
         )
         if not after.sum() < before.sum():

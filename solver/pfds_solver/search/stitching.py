@@ -29,7 +29,9 @@ AT_ONCE, WORK = 200, 300_000
 
 
 def applies(model: Model) -> bool:
-    return model.is_network and model.p <= SIZE // 8
+    """Where there are bounds the pieces are of the measured pairs alone, which cost far less."""
+    has_list = model.is_network if model.measured is None else not model.measured.has_matrix
+    return has_list and model.p <= SIZE // 8
 
 
 @tagged("stitching")
@@ -49,11 +51,20 @@ class Stitching:
 
     @classmethod
     def start(cls, model: Model, maps: Floats, most: int, seed: int) -> "Stitching":
+        model = model.measured or model
         lots, near = model.random(9, seed).random(model.n), _largest(model.derived(_walk), APART)
         lowest = lots < np.minimum.reduceat(lots[near.indices], near.indptr[:-1])
         return cls(model.targets.listed_lengths(maps[0])[1].clip(0), np.flatnonzero(lowest), seed)
 
     def step(self, model: Model) -> None:
+        own = model.measured or model
+        before, work = own.work, model.work
+        self._step(own)
+        model.work = work + own.work - before
+        if self.x is not None:
+            self.x = self.x * (own.pairs.unit / model.pairs.unit)
+
+    def _step(self, model: Model) -> None:
         random = model.random(9, self.seed, len(self.centres))
         if len(self.centres):
             self.pieces.append(pieces := _pieces(model.derived(_walk), self.centres[:AT_ONCE]))

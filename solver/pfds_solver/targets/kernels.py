@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pfds_solver.arrays import Floats
-from pfds_solver.geometry import Distances, inner, laplacian_product
+from pfds_solver.geometry import Distances, inner, laplacian_product, unmet
 from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.pairs.thinned import ThinnedPairs
 from pfds_solver.pairs.tiled import TiledPairs
@@ -64,13 +64,15 @@ def _from_products(
     return 1 - rho + eta / 2, vz - bz
 
 
-def double_precision(pairs: TiledPairs, z: Floats) -> tuple[Floats, Floats]:
+def double_precision(
+    pairs: TiledPairs, z: Floats, senses: Tiles | None = None
+) -> tuple[Floats, Floats]:
     distances, delta = Distances(z), pairs.delta_for_a_pass()
     by_strip = np.zeros((len(delta.strips), len(z)))
 
     def slopes(tile: Tile) -> Floats:
         d = distances.accurate(tile.rows, tile.columns)
-        residual = d - tile.values
+        residual = unmet(d - tile.values, None if senses is None else senses.at(tile))
         weighted = residual * pairs.weights.at(tile) if pairs.weighted else residual
         by_strip[tile.place[0]] += inner(weighted, residual) / (4 if tile.diagonal else 2)
         return np.divide(weighted, d, out=d)

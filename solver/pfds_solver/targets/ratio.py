@@ -8,6 +8,7 @@ from pfds_solver import signs, work
 from pfds_solver.arrays import Floats
 from pfds_solver.geometry import in_parts, inner
 from pfds_solver.pairs.base import Pairs
+from pfds_solver.pairs.given import Given
 from pfds_solver.pairs.listed import ListedPairs
 from pfds_solver.pairs.tiled import TiledPairs
 from pfds_solver.pairs.tiles import Tiles
@@ -94,6 +95,10 @@ class Targets:
     def single(self, z: Floats) -> Tiles:
         """The same in single precision."""
         return self.matrix.single_weighted_delta
+
+    def for_paths(self) -> Given:
+        """The pairs along which a start takes its shortest paths."""
+        return self.pairs.given
 
     def at_best_scale(self, x: Floats) -> Floats:
         factors = 1 - inner(x, self.evaluate(x)[1]) / inner(x, self.pairs.v_times(x))
