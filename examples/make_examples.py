@@ -131,7 +131,22 @@ def sensors() -> None:
     write_table("surveyed", ["label", "east", "north"], names[:4], places[:4])
 
 
+def assay() -> None:
+    """Titres of 24 drifting strains against sera raised to eight of them."""
+    random = np.random.default_rng(5)
+    strains = np.column_stack([np.linspace(0, 10, 24), np.zeros(24)]) + random.normal(
+        0, 1.2, (24, 2)
+    )
+    sera = strains[1::3] + random.normal(0, 0.7, (8, 2))
+    steps = np.round(8 - cdist(strains, sera) + random.normal(0, 0.3, (24, 8))).astype(int)
+    cells = np.where(steps < 0, "<10", (10 * 2 ** steps.clip(0)).astype(str))
+    cells[random.random(cells.shape) < 0.05] = "*"
+    names = [f"V{k:02}" for k in range(1, 25)]
+    write_table("titres", ["strain", *(f"anti-{name}" for name in names[1::3])], names, cells)
+
+
 if __name__ == "__main__":
+    assay()
     meadows()
     grazing()
     tasting()

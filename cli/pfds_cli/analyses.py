@@ -35,8 +35,10 @@ def analyses(result: Result) -> Iterator[str]:
         weights = " ".join(f"{weight:6.3f}" for weight in source.weights)
         yield f"{source.name[:24]:24} {source.stress_1:8.4f} {weights}"
     if result.scree:
-        yield from ("", f"{'dimensions':>10} {'Stress-1':>10}")
-        yield from (f"{row.dimensions:10d} {row.stress_1:10.6f}" for row in result.scree)
+        more = f" {'holdout error':>14}" * (result.holdout_error is not None)
+        yield from ("", f"{'dimensions':>10} {'Stress-1':>10}{more}")
+    for row in result.scree:
+        yield f"{row.dimensions:10d} {row.stress_1:10.6f} {_figure(row.holdout_error):>14}".rstrip()
     if found := result.stability:
         names = {"stability": "stability", "cross_validity": "cross-validity", "p_value": "p"}
         figures = [

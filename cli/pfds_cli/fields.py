@@ -17,6 +17,7 @@ from pfds.inputs import forms, json_text
 from pfds.inputs.paths import read_file
 from pfds.limits import Limits
 from pfds.options import LISTS, MATRICES, Envelope, Options
+from pfds.options.data import EARLIER, job_id_in
 from pfds_cli.wording import FlagWording
 
 Files = Annotated[
@@ -35,6 +36,7 @@ Preferences = Annotated[
 Fixed = Annotated[Path | None, Option(help="A file of points that stay, as a map is written.")]
 Weights = Annotated[Path | None, Option(help="A file of weights.")]
 Initial = Annotated[Path | None, Option(help="A file with a start.")]
+Follow = Annotated[Path | None, Option(help="An earlier map to stay close to, or a job's id.")]
 Attributes = Annotated[Path | None, Option(help="A table of groups and variables, by label.")]
 Labels = Annotated[str | None, Option(help="A JSON list, or a file with one a line.")]
 Url = Annotated[
@@ -155,7 +157,7 @@ def job_fields(
     fields = json_text.request(data, limits)
     # To Python's `solve` a text is a path, but a request file may not name other files.
     for name in MATRICES:
-        if isinstance(fields.get(name), str):
+        if isinstance(fields.get(name), str) and not (name in EARLIER and job_id_in(fields[name])):
             with about(name):
                 raise refusal("wrong_shape", shape=None)
     return fields | flags, FlagWording(flags, set(fields))

@@ -21,6 +21,7 @@ from pfds_cli.fields import (
     Features,
     Files,
     Fixed,
+    Follow,
     Initial,
     Labels,
     Preferences,
@@ -48,6 +49,7 @@ def inspect(
     fixed: Fixed = None,
     weights: Weights = None,
     initial: Initial = None,
+    follow: Follow = None,
     labels: Labels = None,
     attributes: Attributes = None,
     **options: Any,
@@ -61,6 +63,7 @@ def inspect(
         limits,
         weights=weights,
         initial=initial,
+        follow=follow,
         attributes=attributes,
         fixed=fixed,
     )

@@ -46,6 +46,14 @@ def fit(result: Result) -> str:
 def _further(result: Result) -> Iterator[str]:
     if result.bounds and result.bounds.count:
         yield f"Bounds: {result.bounds.count:,}, of which {result.bounds.violated:,} are violated."
+    if moved := result.movement:
+        yield (
+            f"Since the earlier map: {len(moved.added):,} added, {len(moved.removed):,} removed, "
+            f"{len(moved.moved):,} moved far; root-mean-square shift {moved.rms_shift:.4g}. "
+            f"A free search reached Stress-1 {moved.best_stress_1:.6g}."
+        )
+    if result.holdout_error is not None:
+        yield f"Root-mean-square error in held-out pairs: {result.holdout_error:.4g}."
 
 
 def what_was_read(read: Input | None, notices: list[Notice], words: FlagWording) -> Iterator[str]:

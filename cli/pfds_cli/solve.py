@@ -20,6 +20,7 @@ from pfds_cli.fields import (
     Features,
     Files,
     Fixed,
+    Follow,
     Initial,
     Labels,
     Preferences,
@@ -58,6 +59,7 @@ def solve(
     fixed: Fixed = None,
     weights: Weights = None,
     initial: Initial = None,
+    follow: Follow = None,
     labels: Labels = None,
     attributes: Attributes = None,
     **options: Any,
@@ -79,6 +81,7 @@ def solve(
         limits,
         weights=weights,
         initial=initial,
+        follow=follow,
         attributes=attributes,
         fixed=fixed,
     )

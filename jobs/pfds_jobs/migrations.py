@@ -59,6 +59,7 @@ def flattened(problem: Problem) -> Fields:
         "row_count": pairs.get("row_count"),
         "design": study.design,
         "senses": pairs["senses"],
+        "followed": problem.follows or None,
     }
 
 

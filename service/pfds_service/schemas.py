@@ -17,6 +17,7 @@ Cell = float | str | bool | None
 Columns = dict[str, list[Cell]]
 Rows = list[list[Cell]] | Columns
 Matrix = list[list[Cell] | float | str | None]
+Map = list[list[float]] | dict[str, list[float]] | str
 _SQUARE: dict[str, Any] = {
     "dissimilarities": [[0, 3, 4, 5], [3, 0, 5, 4], [4, 5, 0, 3], [5, 4, 3, 0]]
 }
@@ -45,7 +46,8 @@ class JobRequest(Options, Envelope):
     attributes: Rows | None = Field(None, description=DATA["attributes"])
     labels: list[str] | None = Field(None, description=DATA["labels"])
     weights: Matrix | None = Field(None, description=DATA["weights"])
-    initial: list[list[float]] | None = Field(None, description=DATA["initial"])
+    initial: Map | None = Field(None, description=DATA["initial"])
+    follow: Map | None = Field(None, description=DATA["follow"])
 
 
 class PlacementRequest(Strict):

@@ -52,6 +52,8 @@ class Run:
 
     def best_so_far(self, model: Model) -> tuple[float, Floats] | None:
         """The best p × n map so far, after about its stress, or 1 if that is not known yet."""
+        if (followed := self.found.followed) is not None:
+            return followed.stress, followed.x
         maps = [(each.stress, each.x) for each in self.found.minima[:1]]
         maps += self.stage.maps_in_progress(model) if self.stage else []
         if self.found.candidates is not None:

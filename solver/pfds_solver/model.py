@@ -12,12 +12,14 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
 from pfds_solver import work
+from pfds_solver.analysis.procrustes import shifted_to
 from pfds_solver.arrays import Floats
 from pfds_solver.constraints import constraint_for
 from pfds_solver.geometry import centred
 from pfds_solver.pairs.base import Pairs
 from pfds_solver.pairs.given import Dense, Rectangle
 from pfds_solver.pairs.listed import ListedPairs
+from pfds_solver.pairs.newcomers import completed
 from pfds_solver.pairs.thinned import ThinnedPairs
 from pfds_solver.pairs.tiled import TiledPairs
 from pfds_solver.problem import Problem, SolverOptions
@@ -173,9 +175,11 @@ class Model:
         return None if earlier is None else earlier.places[self.problem.core]
 
     def initial(self) -> Floats | None:
-        """The user's map as a stack of one."""
-        places = self.earlier
-        return None if places is None else self.constraint.entered(places, self.random(0, 2))
+        """The user's map as a stack of one, with places for any new objects."""
+        if self.earlier is None:
+            return None
+        places = completed(self.pairs, self.earlier, self.random(0, 3))
+        return self.constraint.entered(places, self.random(0, 2))
 
     def finished(self, x: Floats) -> Floats:
         """A minimum with a row for each point, turned as users see it, in the solver's units."""
@@ -183,4 +187,7 @@ class Model:
 
     def in_users_frame(self, x: Floats) -> Floats:
         """The points of a finished map, in the input's units."""
-        return self.constraint.in_users_frame(x)
+        x = self.constraint.in_users_frame(x)
+        if self.earlier is None or not self.problem.follows or self.constraint.sets_frame:
+            return x
+        return shifted_to(x, self.earlier)

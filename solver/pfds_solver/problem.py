@@ -135,10 +135,12 @@ NO_STUDY = Study(np.empty((0, 0)), np.empty(0, np.intp))
 @tagged("earlier")
 @dataclass(frozen=True)
 class Earlier:
-    """A map that the user already has. It is tried as a start, and the result is turned to it."""
+    """A map that the user already has. The result is turned to match it."""
 
     places: Floats
-    """A row of p coordinates for each object."""
+    """A row of p coordinates for each object; NaN for one that is new."""
+    followed: bool = False
+    """Whether the result is the minimum nearest to it. Otherwise it is only tried as a start."""
 
 
 @tagged("Problem")
@@ -164,6 +166,10 @@ class Problem:
         """Whether this is the paper's model, for which the proofs and the yardsticks hold."""
         is_plain = self.pairs.senses is None and not isinstance(self.pairs, Stacked | Rectangle)
         return is_plain and self.fixed is None
+
+    @property
+    def follows(self) -> bool:
+        return self.earlier is not None and self.earlier.followed
 
     @property
     def n(self) -> int:
@@ -203,6 +209,7 @@ class SolverOptions:
     permutations: int | None = None
     """For the attributes' p-values; None to let their cost decide."""
     scree: int | None = None
+    holdout: float | None = None
     stability: Stability | None = None
     replicates: int = 200
     knots: int = 2

@@ -5,6 +5,7 @@
 
 from pfds_solver.optimize.classical import ClassicalStart
 from pfds_solver.optimize.continuation import AutomaticTrajectory
+from pfds_solver.optimize.following import Follow, TakeFollowed
 from pfds_solver.optimize.polish import Polish, PolishCandidate, Salvage
 from pfds_solver.optimize.smacof import PenalizedSmacof
 from pfds_solver.proofs.bound import SolveFullDimensional
@@ -14,6 +15,7 @@ from pfds_solver.search.search import Search
 from pfds_solver.stage import Stage
 
 FINDING_THE_MAP: tuple[type[Stage], ...] = (
+    Follow,
     # With a given schedule, the paper's method:
     PenalizedSmacof,
     PolishCandidate,
@@ -29,4 +31,5 @@ FINDING_THE_MAP: tuple[type[Stage], ...] = (
     Search,
     Polish,
     Salvage,
+    TakeFollowed,
 )

@@ -32,6 +32,7 @@ class Phase(StrEnum):
     EXTEND = "extend"
     ATTRIBUTES = "attributes"
     SCREE = "scree"
+    HOLDOUT = "holdout"
     STABILITY = "stability"
     DONE = "done"
 
@@ -64,6 +65,8 @@ class Findings:
     """About what their stress is."""
     minima: list[Minimum] = field(default_factory=list)
     """The best that have been found, best first. The first is the result."""
+    followed: Minimum | None = None
+    """The minimum that is nearest to a map that is followed."""
     tally: Tally = field(default_factory=Tally)
     rounds: int = 0
     timed_out: bool = False
@@ -91,6 +94,8 @@ class Findings:
     """Rows of dimensions, stress and Stress-1."""
     scree_maps: list[Floats] = field(default_factory=list)
     """For each row, as users see them."""
+    holdout: Floats | None = None
+    """Rows of dimensions and the error in the pairs that were held out."""
     replicates: list[Floats] = field(default_factory=list)
     """What the resampling method keeps of those that have been fitted."""
     replicates_run: int = 0

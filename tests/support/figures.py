@@ -6,7 +6,9 @@ from matplotlib.text import Text
 
 from pfds.plots import Kind
 
-ALWAYS = [kind for kind in Kind if kind not in (Kind.SCREE, Kind.STABILITY, Kind.SOURCES)]
+ALWAYS = [
+    kind for kind in Kind if kind not in (Kind.SCREE, Kind.STABILITY, Kind.SOURCES, Kind.MOVEMENT)
+]
 
 
 def texts(svg):

@@ -23,6 +23,8 @@ class Finished:
     """The one that holds the data."""
     labels: list[str]
     source_names: list[str] | None
+    removed: list[str] | None
+    """The objects of an earlier map that this one lacks."""
     has_paths: bool
     """Whether the dissimilarities are the lengths of paths."""
 

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from pfds.analysis import holdout
 from pfds.analysis.finished import Finished, Report
 from pfds.errors import refusal
 from pfds.notices import remedies
@@ -20,6 +21,7 @@ class ScreeRow(Line):
     dimensions: int
     stress: float
     stress_1: float
+    holdout_error: float | None = None
 
 
 def check(options: ScreeOptions, n: int, dimensions: int) -> None:
@@ -33,4 +35,10 @@ def report(finished: Finished) -> Report:
     rows = [] if found.scree is None else found.scree.tolist()
     if model.p <= (model.options.scree or 0):
         rows.append([model.p, fit.stress, fit.stress_1])
-    return {"scree": [ScreeRow(dimensions=p, stress=a, stress_1=b) for p, a, b in sorted(rows)]}
+    errors = holdout.errors(finished)
+    return {
+        "scree": [
+            ScreeRow(dimensions=p, stress=stress, stress_1=stress_1, holdout_error=errors.get(p))
+            for p, stress, stress_1 in sorted(rows)
+        ]
+    }

@@ -8,6 +8,7 @@ import orjson
 
 from pfds.errors import about
 from pfds.files import npy
+from pfds.inputs import earlier
 from pfds.inputs.attributes import named
 from pfds.inputs.fixed import as_table
 from pfds.inputs.forms import SOURCE
@@ -15,10 +16,12 @@ from pfds.inputs.objects import labels_table
 from pfds.inputs.paths import with_files_read
 from pfds.inputs.preferences import with_gaps
 from pfds.options import DATA, options_in
+from pfds.options.data import EARLIER
 from pfds.tables.matrix import as_labels, check_labels
 from pfds.tables.table import Table
 
 _AS_TABLE = {"fixed": as_table, "preferences": with_gaps, "attributes": named}
+_AS_TABLE |= dict.fromkeys(EARLIER, earlier.as_table)
 
 
 def form_of(fields: Mapping[str, Any]) -> dict[str, bytes]:

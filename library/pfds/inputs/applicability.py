@@ -3,7 +3,7 @@
 from collections.abc import Collection, Container, Iterator
 
 from pfds.errors import InputError, fault, refusal
-from pfds.inputs import bounds, fixed, preferences, sources
+from pfds.inputs import bounds, earlier, fixed, preferences, sources
 from pfds.notices import Notice, notice, remedies
 from pfds.notices.sentences import Offer
 from pfds.options import Conversion, Layout, Options
@@ -21,6 +21,7 @@ VARIANTS = {
     "preferences": preferences.VARIANT,
     "fixed": fixed.VARIANT,
     "bounds": bounds.VARIANT,
+    "earlier": earlier.VARIANT,
 }
 """Each by the field that brings it about, if one does."""
 _MATRICES = ("dissimilarities", "sources")

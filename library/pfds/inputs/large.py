@@ -21,7 +21,7 @@ from pfds_solver.large.sampling import sampled
 from pfds_solver.pairs.features import Metric
 from pfds_solver.problem import Level, Problem
 
-_NEED_A_MATRIX = ("weights", "initial", "fixed", "weight_power", "certify", "scree", "stability")
+_NEED_A_MATRIX = ("weights", "fixed", "weight_power", "certify", "scree", "stability")
 MOST_GROUPS = 500
 MOST_DIMENSIONS = 100
 

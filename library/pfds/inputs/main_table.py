@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pfds.analysis import ANALYSES
+from pfds.analysis import CHECKS
 from pfds.errors import InputError, about, fault, refusal
 from pfds.files import Hints, read_matrix, read_rows
 from pfds.files.bounds import StandIns
@@ -224,8 +224,8 @@ def _check_dimensions(n: int, options: Options) -> None:
             objects=n,
             most=n - 1,
         )
-    for analysis in ANALYSES:
-        analysis.check(options, n, options.dimensions)
+    for check in CHECKS:
+        check(options, n, options.dimensions)
     if options.certify and n > policy.BOUND_AT_MOST:
         raise refusal(
             "too_many_for_option",

@@ -11,6 +11,7 @@ from pfds.inputs.forms import fields_of, source_files
 from pfds.inputs.sources import named
 from pfds.limits import Limits
 from pfds.options import DATA
+from pfds.options.data import EARLIER, job_id_in
 
 
 def with_files_read(fields: Mapping[str, Any], limits: Limits | None) -> dict[str, Any]:
@@ -25,7 +26,9 @@ def with_files_read(fields: Mapping[str, Any], limits: Limits | None) -> dict[st
         if limits is not None:
             read["sources"] = source_files(read["sources"], limits)
     for name in (name for name in DATA if name != "sources"):
-        if isinstance(path := fields.get(name), os.PathLike) or (
+        if name in EARLIER and _names_a_job(fields.get(name)):
+            read[name] = os.fsencode(fields[name])
+        elif isinstance(path := fields.get(name), os.PathLike) or (
             isinstance(path, str) and name != "labels"
         ):
             with about(name):
@@ -33,6 +36,11 @@ def with_files_read(fields: Mapping[str, Any], limits: Limits | None) -> dict[st
         if limits is not None and isinstance(read.get(name), bytes | bytearray):
             read |= fields_of({name: read[name]}, limits)
     return read
+
+
+def _names_a_job(value: Any) -> bool:
+    is_text = isinstance(value, str | os.PathLike)
+    return is_text and job_id_in(os.fspath(value)) is not None and not Path(value).exists()
 
 
 def read_file(path: Path, limits: Limits | None) -> bytes:

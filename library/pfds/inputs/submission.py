@@ -10,17 +10,15 @@ import numpy as np
 import orjson
 
 from pfds.errors import InputError, about, amended, refusal
-from pfds.files import Hints, read_rows
-from pfds.inputs import attributes, design, main_table, preferences, sources
+from pfds.files import Hints
+from pfds.inputs import attributes, design, earlier, main_table, preferences, sources
 from pfds.inputs.applicability import MAIN, VARIANTS, idle, main_field, refuse_conflicts
 from pfds.inputs.attributes import AttributeNames
 from pfds.inputs.feature_table import FeatureTable
 from pfds.inputs.features.aside import Column
-from pfds.inputs.features.labelling import coordinates
 from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.main_table import MainTable
 from pfds.inputs.notes import Notes
-from pfds.inputs.objects import Objects
 from pfds.inputs.problems import Made, from_pairs
 from pfds.inputs.rereading import Rereading
 from pfds.inputs.suiting import Request
@@ -29,10 +27,9 @@ from pfds.notices import Notice, collecting, remedies
 from pfds.notices.collector import abridged
 from pfds.options import DATA, Conversion, Envelope, Layout, Options, options_in
 from pfds_solver import policy
-from pfds_solver.arrays import Floats
 from pfds_solver.model import Model
 from pfds_solver.pairs.given import Stacked
-from pfds_solver.problem import Conditionality, Earlier, Level, Problem, SolverOptions
+from pfds_solver.problem import Conditionality, Level, Problem, SolverOptions
 
 _READERS = {
     "dissimilarities": main_table.matrix,
@@ -58,6 +55,8 @@ class Submission:
     envelope: str | None = None
     """As JSON; None if it is empty."""
     source_names: list[str] | None = None
+    removed: list[str] | None = None
+    """The objects of an earlier map that this one lacks."""
 
     @property
     def warnings(self) -> list[str]:
@@ -66,7 +65,12 @@ class Submission:
     @property
     def request(self) -> Request:
         field = self.layout if self.layout in MAIN else "dissimilarities"
-        further = {"fixed": self.problem.fixed, "bounds": self.problem.pairs.senses}
+        problem = self.problem
+        further = {
+            "fixed": problem.fixed,
+            "bounds": problem.pairs.senses,
+            "earlier": problem.earlier,
+        }
         return Request(field, frozenset(k for k in further if further[k] is not None), self.options)
 
     def model(self) -> Model:
@@ -183,10 +187,7 @@ def _read(
         missing = int((pairs.sources.weights == 0).sum()) if isinstance(pairs, Stacked) else 0
         made = Made(problem, options, missing, None, sample)
     problem, options = made.problem, made.options
-    if "initial" in given:
-        with about("initial"):
-            initial = _initial(given["initial"], objects, options.dimensions, hints)
-        problem = replace(problem, earlier=Earlier(initial))
+    problem, removed = earlier.with_earlier(problem, given, objects, options.dimensions, hints)
     columns, asked = _attributes(given, field, main, options, hints)
     features = main.features.names if main.features else []
     problem, named = design.with_attributes(problem, columns, asked, features, labels, options)
@@ -200,6 +201,7 @@ def _read(
         attributes=named,
         features=made.features,
         source_names=main.source_names,
+        removed=removed,
         recipe=None
         if main.features is None
         else Recipe.of(main.features, main.steps, problem, options),
@@ -255,29 +257,6 @@ def _attributes(
         raise refusal("no_such_attribute", way, at="/categorical", names=unknown)
     joined = sent | {name: cells for name, cells in texts.items() if name not in sent}
     return joined, {*sent, *map(str, options.categorical or ())}
-
-
-def _initial(given: Any, objects: Objects, p: int, hints: Hints) -> Floats:
-    rows_given, n = read_rows(given, hints), len(objects.kept)
-    if rows_given.series and set(rows_given.rows or ()).isdisjoint(objects.own_names):
-        rows_given = replace(rows_given, rows=None, indexed=False)
-    table = coordinates(rows_given)
-    values = table.values[:, None] if table.values.ndim == 1 else table.values
-    if values.shape[1] != p or (rows := objects.rows_in("initial", table, len(values))) is None:
-        raise refusal(
-            "size_mismatch.initial",
-            rows=values.shape[0],
-            columns=values.shape[1],
-            objects=n,
-            dimensions=p,
-        )
-    if len(bad := np.argwhere(~(np.abs(values) < 1e300))):
-        i, j = bad[0]
-        raise refusal("infinite_value.initial", at=f"/{i}/{j}", row=i + 1, column=j + 1)
-    values = np.array(values[rows], order="C")
-    if not (np.ptp(values, axis=0) > 1e-12 * np.abs(values).max() + 1e-300).any():
-        raise refusal("nothing_to_map.initial")
-    return values
 
 
 def _check_units(problem: Problem, options: Options) -> None:

@@ -4,11 +4,12 @@ from typing import Literal
 
 from pydantic import Field, StrictStr
 
+from pfds.analysis.holdout import HoldoutOptions
 from pfds.analysis.scree import ScreeOptions
 from pfds.analysis.stability import StabilityOptions
 
 
-class AnalysisOptions(StabilityOptions, ScreeOptions):
+class AnalysisOptions(StabilityOptions, HoldoutOptions, ScreeOptions):
     permutations: int | None = Field(None, ge=0)
     """For the attributes' p-values; 0 for none. Default: 999, and fewer in large problems."""
     terms: list[StrictStr] | None = None

@@ -20,7 +20,11 @@ class Arguments(TypedDict, total=False):
     weights: Any
     """Non-negative, shaped as dissimilarities may be. Default: all 1."""
     initial: Any
-    """A configuration that is also tried as a start. The result is turned to match it."""
+    """A map that is also tried as a start, in any form that follow takes. The result is turned to
+    match it."""
+    follow: Any
+    """An earlier map to stay close to, in any form that fixed takes, or a job's id. Objects may
+    have come and gone."""
     attributes: Any
     """Groups and variables to read the map by: {"name": [a value for each object]}."""
     labels: Any
@@ -87,10 +91,14 @@ class Arguments(TypedDict, total=False):
         | str
     )
     """How features become dissimilarities: a name from scipy's pdist, gower, horn or ruzicka."""
-    conversion: Literal["subtract", "negative_log", "correlation", "probit", "pattern"] | None
-    """For similarities s: ceiling − s, −log s, √(1 − s) or |Φ⁻¹(s)|. Or a graph's pattern alone."""
+    conversion: (
+        Literal["subtract", "negative_log", "correlation", "probit", "pattern", "titre"] | None
+    )
+    """For similarities s: ceiling − s, −log s, √(1 − s), |Φ⁻¹(s)|; a graph's pattern; titres."""
     ceiling: float | None
     """What the subtract conversion subtracts from. Default: the largest entry."""
+    minimum_titre: float | None
+    """The least that a serum's highest titre counts as, such as 1280."""
     power: float
     """Raise the dissimilarities to this power, after any conversion."""
     symmetrize: bool
@@ -176,6 +184,8 @@ class Arguments(TypedDict, total=False):
     """Attributes, or columns of the features, whose numbers are only the names of groups."""
     scree: int | None
     """Also find the best map in each of 1 to this many dimensions."""
+    holdout: float | None
+    """Also predict this share of the measured pairs from the rest, such as 0.1."""
     stability: Literal["jackknife", "bootstrap", "permutation"] | None
     """Refit without each object, on resampled features or sources, or on shuffled data."""
     replicates: int

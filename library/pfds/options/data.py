@@ -1,5 +1,6 @@
 """The fields of a job that are no options: its data, and what it carries for its sender."""
 
+import re
 from typing import Annotated
 
 from pydantic import (
@@ -21,7 +22,10 @@ DATA = {
     "in which small means near.",
     "fixed": 'Points that stay, as {"label": [coordinates]} or a table as a map is downloaded.',
     "weights": "Non-negative, shaped as dissimilarities may be. Default: all 1.",
-    "initial": "A configuration that is also tried as a start. The result is turned to match it.",
+    "initial": "A map that is also tried as a start, in any form that follow takes. The result is "
+    "turned to match it.",
+    "follow": "An earlier map to stay close to, in any form that fixed takes, or a job's id. "
+    "Objects may have come and gone.",
     "attributes": 'Groups and variables to read the map by: {"name": [a value for each object]}.',
     "labels": "Unique texts. Default: those in the file, else 1 to n.",
 }
@@ -29,6 +33,19 @@ DATA = {
 
 
 MATRICES = tuple(name for name in DATA if name != "labels")
+
+
+EARLIER = ("initial", "follow")
+"""The fields that take a map, or the id of a job that made one."""
+JOB_ID = re.compile(r"\s*([0-9a-f]{24})\s*")
+
+
+def job_id_in(value: object) -> str | None:
+    """The id that a text, or a small part of a form, consists of."""
+    if isinstance(value, bytes | bytearray):
+        value = value[:100].decode(errors="replace")
+    found = JOB_ID.fullmatch(value) if isinstance(value, str) else None
+    return found[1] if found else None
 
 
 Text = Annotated[StrictStr, Field(max_length=500)]

@@ -24,10 +24,11 @@ class Kind(StrEnum):
     RIVALS = "rivals"
     STABILITY = "stability"
     SOURCES = "sources"
+    MOVEMENT = "movement"
 
 
 def draw(outcome: Outcome, kind: Kind, asked: Parameters) -> "Figure":
-    from pfds.plots import canvas, charts, maps, rivals, sources, stability, trajectories
+    from pfds.plots import canvas, charts, maps, movement, rivals, sources, stability, trajectories
 
     p, axes = len(outcome.result.configuration[0]), asked.axes
     if axes is not None and (axes[0] == axes[1] or not 1 <= min(axes) <= max(axes) <= p):
@@ -42,6 +43,7 @@ def draw(outcome: Outcome, kind: Kind, asked: Parameters) -> "Figure":
         Kind.RIVALS: rivals.plot,
         Kind.STABILITY: stability.plot,
         Kind.SOURCES: sources.plot,
+        Kind.MOVEMENT: movement.plot,
     }
     outcome = outcome.of_core() if kind is Kind.TRAJECTORY else outcome
     with canvas.styled(asked.width):

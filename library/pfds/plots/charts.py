@@ -126,4 +126,10 @@ def scree(outcome: Outcome, asked: Parameters) -> Plate:
     axes.set_ylim(0, 1.12 * max(up.max(), result.stress_1, 1e-3))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     plate.legend(*axes.get_legend_handles_labels())
+    if errors := [(r.dimensions, e) for r in result.scree if (e := r.holdout_error) is not None]:
+        below = plate.chart(0.35)
+        below.plot(*np.transpose(errors), "s-", color=BLUE, ms=4, lw=1.2, clip_on=False)
+        below.set(xlabel="Dimensions", ylabel="Error in held-out pairs", xlim=axes.get_xlim())
+        below.set_ylim(bottom=0, top=1.12 * max(error for _, error in errors) or 1)
+        below.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return plate

@@ -55,6 +55,11 @@ class Parameters(Strict):
     view: tuple[float, float] | None = None
     """Look at the first three dimensions from azimuth,elevation, in degrees."""
 
+    def of_the_frame(self) -> "Parameters":
+        """For a plot whose colours and marks have a meaning of their own."""
+        own = {"axes", "view", "xlim", "ylim", "labels", "title", "width"}
+        return Parameters.model_construct(**{name: getattr(self, name) for name in own})
+
     @field_validator(*_PAIRS, mode="before")
     @classmethod
     def _pair(cls, value: Any, info: ValidationInfo) -> Any:

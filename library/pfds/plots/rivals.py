@@ -19,9 +19,7 @@ MOST_MOVES = 150
 
 def plot(outcome: Outcome, asked: Parameters) -> Plate:
     result = outcome.result
-    # Colours and marks here say what is settled, so the attributes' have no place.
-    own = {"axes", "view", "xlim", "ylim", "labels", "title", "width"}
-    plain = Parameters.model_construct(**{name: getattr(asked, name) for name in own})
+    plain = asked.of_the_frame()
     scene = Scene.of(outcome, plain)
     title = "NMDS rivals" if outcome.options.level == "ordinal" else "Rivals"
     plate = Plate(asked, title, maps.subtitle(outcome, plain, scene))

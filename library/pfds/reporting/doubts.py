@@ -41,7 +41,7 @@ def _of_stopping(model: Model, found: Findings, solution: Solution) -> None:
         warn("finished_early.analyses" if only_analyses else "finished_early")
     elif found.timed_out:
         key = "time_limit_reached.analyses" if only_analyses else "time_limit_reached"
-        analysed = options.scree or options.stability or model.problem.study
+        analysed = options.scree or options.holdout or options.stability or model.problem.study
         warn(key, remedies.NO_TIME_LIMIT, field="time_limit", analysed=bool(analysed))
     if solution.stop_reason is StopReason.SCHEDULE_ENDED:
         warn("schedule_too_short", remedies.AUTOMATIC, field="lambdas")
@@ -50,7 +50,8 @@ def _of_stopping(model: Model, found: Findings, solution: Solution) -> None:
     if count := found.unconverged_rows:
         way = remedies.more_iterations(options.max_iterations)
         warn("not_converged.schedule", way, field="max_iterations", count=count)
-    if (exact := found.best_order_stress) is not None and solution.proof is None:
+    exact = found.best_order_stress
+    if exact is not None and solution.proof is None and not model.problem.follows:
         ways = remedies.AUTOMATIC, remedies.ONE_ROUND
         warn("better_order_exists", *ways, stress_1=sqrt(exact))
     if (
@@ -63,7 +64,7 @@ def _of_stopping(model: Model, found: Findings, solution: Solution) -> None:
 
 
 def _of_disagreement(model: Model, solution: Solution) -> None:
-    on_budget = model.searches and model.options.search_rounds is None
+    on_budget = model.searches and model.options.search_rounds is None and not model.problem.follows
     settled = solution.proof or solution.fit.stress < 1e-8 or solution.times_best_found > 1
     stopped = solution.stop_reason in (StopReason.TIME_LIMIT, StopReason.FINISHED_EARLY)
     if on_budget and not (settled or stopped) and (solution.runner_up or 0) > LUCKY:

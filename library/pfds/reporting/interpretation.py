@@ -37,6 +37,10 @@ def evidence(search: SearchSummary) -> str:
     """A clause on how often the search reached the map."""
     if not search.rounds:
         return "no search was run"
+    if not search.times_best_found:
+        return (
+            f"reached from the map that it follows, and from none of {search.starts:,} other starts"
+        )
     starts = counted(search.starts or search.times_best_found, "independent start")
     return f"reached from {f'{search.times_best_found:,} of ' if search.starts else ''}{starts}"
 

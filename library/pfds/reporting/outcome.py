@@ -144,6 +144,7 @@ def from_archive(data: bytes) -> tuple[Outcome, dict[str, Any]]:
                 scree=arrays.get("scree"),
                 has_pairs=bool(arrays.get("has_pairs")),
                 sample_senses=arrays.get("sample_senses"),
+                old_places=arrays.get("old_places"),
             )
             parts: Any = {f.name: arrays.get(f"pair_{f.name}") for f in fields(KnownPairs)}
             pairs = None if parts["delta"] is None else KnownPairs(**parts)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from pfds.analysis import ANALYSES
+from pfds.analysis import REPORTS
 from pfds.analysis.finished import Finished
 from pfds.inputs.applicability import VARIANTS
+from pfds.inputs.earlier import old_places
 from pfds.inputs.features.recipe import Recipe
 from pfds.inputs.submission import Submission
 from pfds.notices import collecting
@@ -71,6 +72,8 @@ class Details:
     """Whether the job's pairs were kept when it ended."""
     sample_senses: Integers | None = None
     """Where there are bounds: 1 for a least distance in the sample, −1 for a greatest."""
+    old_places: Floats | None = None
+    """Each object's in the map that was followed or started from; NaN if it is new."""
 
 
 def report(
@@ -90,18 +93,17 @@ def report(
         model,
         found,
         solution,
-        submission.request.field,
-        labels,
-        submission.source_names,
-        submission.options.paths,
+        field=submission.request.field,
+        labels=labels,
+        source_names=submission.source_names,
+        removed=submission.removed,
+        has_paths=submission.options.paths,
     )
     with collecting() as doubts:
         warn_of_doubts(submission, model, found, solution)
         further = analyses(submission, model, found, solution)
-        for analysis in ANALYSES:
-            further |= analysis.report(finished)
-        for name in submission.request.variants:
-            further |= VARIANTS[name].report(finished)
+        for part in (*REPORTS, *(VARIANTS[name].report for name in submission.request.variants)):
+            further |= part(finished)
     result = {
         "stress": fit.stress,
         "stress_1": fit.stress_1,
@@ -150,6 +152,7 @@ def report(
         scree=np.hstack(found.scree_maps) if found.scree_maps else None,
         has_pairs=sample is None,
         sample_senses=fit.sample_senses,
+        old_places=old_places(finished),
     )
     pairs = KnownPairs.of(submission.problem.pairs, fitted) if details.has_pairs else None
     return ResultDocument.model_validate(result), details, pairs
@@ -178,4 +181,7 @@ def frames_of(trajectory: Trajectory, result: ResultDocument | None) -> tuple[Fl
         centre = final.mean(axis=0)
         scale = np.vdot(final - centre, frames[-1]) / np.vdot(frames[-1], frames[-1])
         return lambdas, np.ascontiguousarray(frames * scale + centre)
-    return lambdas, np.ascontiguousarray(matched(frames, final))
+    frames = matched(frames, final)
+    if result is not None and result.movement and final is not None and len(frames):
+        frames = frames + final.mean(axis=0)  # a followed map is not centred
+    return lambdas, np.ascontiguousarray(frames)

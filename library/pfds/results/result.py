@@ -35,7 +35,16 @@ if TYPE_CHECKING:
 
 Array = NDArray[np.float64]
 PlotKind = Literal[
-    "map", "trajectory", "stress", "shepard", "spectrum", "scree", "rivals", "stability", "sources"
+    "map",
+    "trajectory",
+    "stress",
+    "shepard",
+    "spectrum",
+    "scree",
+    "rivals",
+    "stability",
+    "sources",
+    "movement",
 ]
 PLOT_KINDS = get_args(PlotKind)
 TableName = Literal["objects", "pairs", "tests"]

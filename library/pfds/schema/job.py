@@ -27,7 +27,7 @@ class Status(StrEnum):
 class Progress(Record):
     phase: str = "queued"
     """queued, start, full_dimensional, trajectory, settle, polish, exact_order, search,
-    extend, attributes, scree, stability or done."""
+    extend, attributes, scree, holdout, stability or done."""
     fraction: float = 0.0
     """The share of the expected work that is done, or of the time limit if that is larger."""
     remaining_seconds: float | None = None

@@ -201,6 +201,19 @@ class Bounds(Record):
     """The other points that have a second place, which fits about as well."""
 
 
+class Movement(Record):
+    """How the map differs from the one that was given as `follow` or `initial`."""
+
+    added: list[str]
+    removed: list[str]
+    moved: list[str]
+    """The objects that are over a quarter of the map's root-mean-square radius from their place."""
+    rms_shift: float
+    """Over the objects that both maps have."""
+    best_stress_1: float
+    """The lowest that a free search reached."""
+
+
 class ResultFields(Noticed):
     """A result apart from its coordinates, which JSON and Python hold differently."""
 
@@ -251,6 +264,9 @@ class ResultFields(Noticed):
     fixed: list[str] = []
     """The labels of the points whose places were given."""
     bounds: Bounds | None = None
+    movement: Movement | None = None
+    holdout_error: float | None = None
+    """The root-mean-square error in the pairs that were held out, in the dissimilarities' units."""
     stop_reason: StopReason
 
 

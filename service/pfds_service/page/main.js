@@ -13,6 +13,7 @@ const PHASES = {
   trajectory: "Squeezing out the extra dimensions",
   settle: "Moving misplaced points",
   polish: "Polishing",
+  holdout: "Predicting the pairs that were held out",
   exact_order: "Proving the best order",
   search: "Searching for a better map",
   extend: "Placing every object",

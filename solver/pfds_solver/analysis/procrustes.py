@@ -30,14 +30,26 @@ def signed(x: Floats) -> Floats:
 
 def rotated_to(x: Floats, target: Floats) -> Floats:
     """A centred configuration, rotated or mirrored to lie closest to the target."""
-    target = target / (np.abs(target).max() or 1.0)
-    rotated: Floats = x @ orthogonal_procrustes(x, target - target.mean(axis=0))[0]
+    rotated: Floats = x @ orthogonal_procrustes(*_shared(x, target))[0]
     return rotated
+
+
+def shifted_to(x: Floats, target: Floats) -> Floats:
+    shifted: Floats = x + np.nanmean(target - x, axis=0)
+    return shifted
+
+
+def _shared(x: Floats, target: Floats) -> tuple[Floats, Floats]:
+    """The rows that the target has, whose others are NaN. It is centred, and of about size 1."""
+    known = ~np.isnan(target[:, 0])
+    target = target[known] / (np.abs(target[known]).max() or 1.0)
+    return x[known], target - target.mean(axis=0)
 
 
 def reflected_to(x: Floats, target: Floats) -> Floats:
     """A centred configuration, with its axes exchanged or reversed to lie closest to the target."""
-    products = target.T @ x
+    own, target = _shared(x, target)
+    products = target.T @ own
     axes = scipy.optimize.linear_sum_assignment(np.abs(products), maximize=True)
     return np.where(products[axes] < 0, -x[:, axes[1]], x[:, axes[1]])
 

@@ -7,6 +7,7 @@ from math import sqrt
 import numpy as np
 
 from pfds_solver.analysis.fit import Fit, measure
+from pfds_solver.analysis.procrustes import rotated_to, shifted_to
 from pfds_solver.analysis.rivals import distinct_rivals
 from pfds_solver.arrays import Floats, Integers
 from pfds_solver.large.estimates import estimated
@@ -63,6 +64,8 @@ class Solution:
     lambda_plus: float | None
     stop_reason: StopReason
     rivals: list[LocalMinimum]
+    best_stress_1: float
+    """The lowest that was found, which is the map's own unless it follows another."""
 
 
 def conclude(found: Findings, model: Model) -> Solution:
@@ -103,18 +106,23 @@ def conclude(found: Findings, model: Model) -> Solution:
         lower_bound=lower_bound,
         rounds=found.rounds,
         starts=max(1, found.tally.starts),
-        times_best_found=times,
+        times_best_found=times if model.problem.follows else max(1, times),
         runner_up=None if other is None else other / max(found.stress, 1e-8) - 1,
         spectrum=values * model.table_unit,
         gower_rank=int(np.sum(values > GOWER * values[0])),
         lambda_plus=lambda_plus,
         stop_reason=stop_reason,
         rivals=_rivals(found, model, x),
+        best_stress_1=_best_stress_1(found, model, fit),
     )
     if found.everyone is None:
         return solution
     # What was proven or searched holds for the core alone.
+    share = solution.best_stress_1 / fit.stress_1 if fit.stress_1 else 1.0
     x, fit, error, raw_scale = estimated(model, found.everyone)
+    if (earlier := model.problem.earlier) is not None:
+        x = rotated_to(x, earlier.places)
+        x = shifted_to(x, earlier.places) if earlier.followed else x
     return replace(
         solution,
         configuration=x,
@@ -125,7 +133,15 @@ def conclude(found: Findings, model: Model) -> Solution:
         proof=None,
         lower_bound=None,
         rivals=[],
+        best_stress_1=share * fit.stress_1,
     )
+
+
+def _best_stress_1(found: Findings, model: Model, fit: Fit) -> float:
+    free = found.minima[1:2]
+    if not (model.problem.follows and free) or free[0].stress >= found.stress * (1 - 1e-9):
+        return fit.stress_1
+    return min(fit.stress_1, measure(model, model.finished(free[0].x)).stress_1)
 
 
 def _rivals(found: Findings, model: Model, best: Floats) -> list[LocalMinimum]:

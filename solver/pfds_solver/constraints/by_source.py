@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pfds_solver.analysis.procrustes import oriented, rotated_to, signed
+from pfds_solver.analysis.procrustes import oriented, reflected_to, rotated_to, signed
 from pfds_solver.arrays import Floats
 from pfds_solver.constraints.free import Free
 from pfds_solver.geometry import extra_axes_turned
@@ -49,13 +49,14 @@ class BySource(Free):
     def finished(self, x: Floats, towards: Floats | None) -> Floats:
         """The mean Bₖ Bₖ′ is the identity, and each Bₖ is symmetric and never negative."""
         common = self.maps_of(x[None])[0].T
-        if self.has_axes:
-            turn = np.eye(self.p)[:, np.argsort(-common.var(axis=0), kind="stable")]
-            points = signed(common @ turn)
-        else:
+        if not self.has_axes:
             points = oriented(common) if towards is None else rotated_to(common, towards)
-            u, _, vt = np.linalg.svd(common.T @ points)
-            turn = u @ vt
+        elif towards is None:
+            points = signed(common[:, np.argsort(-common.var(axis=0), kind="stable")])
+        else:
+            points = reflected_to(common, towards)
+        u, _, vt = np.linalg.svd(common.T @ points)
+        turn = np.round(u @ vt) if self.has_axes else u @ vt
         b = turn.T @ np.linalg.solve(
             self._common_factor(x[None]), self.sources.transforms(x[None])[0]
         )

@@ -25,6 +25,17 @@ def descent(model: Model, x: Floats, steps: int | None = None) -> Lbfgs:
     return Lbfgs.start(x, LbfgsOptions(0.0, False, model.tolerance, steps, memory_for(model)))
 
 
+def is_cheap(model: Model) -> bool:
+    """Whether a result is taken to the last digits."""
+    return max(model.price(False).each, 2 * model.n**2) <= TO_THE_LAST_DIGITS or bound.applies(
+        model
+    )
+
+
+def to_the_last_digits(model: Model, x: Floats) -> Lbfgs:
+    return Lbfgs.start(x, LbfgsOptions(0.0, False, 1e-19, 3000, memory_for(model)))
+
+
 def minimum_of(ended: Lbfgs, k: int = 0) -> Minimum:
     """Where the k-th map of such a descent came to rest."""
     stress, converged, residual = (
@@ -43,14 +54,10 @@ class Polish(Stage):
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
-        cheap = max(model.price(False).each, 2 * model.n**2) <= TO_THE_LAST_DIGITS or bound.applies(
-            model
-        )
-        if found.x is None or not cheap or found.minima[0].exact:
+        if found.x is None or not is_cheap(model) or found.minima[0].exact:
             return None
-        options = LbfgsOptions(0.0, False, 1e-19, 3000, memory_for(model))
         minima = found.minima[: 1 + min(model.stack_size // 8, 5)]
-        return cls(Lbfgs.start(np.array([each.x for each in minima]), options))
+        return cls(to_the_last_digits(model, np.array([each.x for each in minima])))
 
     @property
     def done(self) -> bool:
@@ -99,7 +106,10 @@ class Salvage(Polish):
     def start(cls, model: Model, found: Findings) -> Stage | None:
         if (x := found.candidates) is None:
             return None
-        x, initial = model.constraint.admissible(x), model.initial()
+        x, initial = (
+            model.constraint.admissible(x),
+            None if model.problem.follows else model.initial(),
+        )
         x = model.constraint.at_best_scale(x if initial is None else np.concatenate([x, initial]))
         if len(x) > 1:
             x = x[None, model.evaluate(x)[0].argmin()]

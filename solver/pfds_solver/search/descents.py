@@ -55,12 +55,14 @@ class TryInitial(Descend):
 
     @classmethod
     def start(cls, model: Model, found: Findings) -> Stage | None:
-        x = model.initial()
+        x = None if model.problem.follows else model.initial()
         return None if x is None else cls(Island.descending(x, 0.0))
 
     @classmethod
     def cost(cls, model: Model) -> float:
-        return 0 if model.problem.earlier is None else 100 * model.step_cost
+        return (
+            0 if model.problem.earlier is None or model.problem.follows else 100 * model.step_cost
+        )
 
     def step(self, model: Model, found: Findings) -> None:
         self.island.step(model)

@@ -92,13 +92,12 @@ class Tally:
             left = [a for a, same in zip(left, alike, strict=True) if not same]
 
     def reached(self, x: Floats, stress: float) -> tuple[int, float | None]:
-        """How many starts led to this map's arrangement, which came from at least one; and the
-        lowest stress of those that led elsewhere."""
+        """How many starts led to this map's arrangement, and the lowest stress of the others."""
         if not self.arrangements:
-            return 1, None
+            return 0, None
         each = list(zip(self.arrangements, _like(self.arrangements, x, stress), strict=True))
         others = (a.stress for a, same in each if not same)
-        return max(1, sum(a.starts for a, same in each if same)), min(others, default=None)
+        return sum(a.starts for a, same in each if same), min(others, default=None)
 
 
 def _like(arrangements: list[Arrangement], x: Floats, stress: float) -> Flags:

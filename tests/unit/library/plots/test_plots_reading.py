@@ -153,7 +153,7 @@ def test_nothing_leaves_the_figure_and_no_legend_or_note_covers_a_panel(result, 
     figures = [
         result.plot(kind=kind, width=width, **full)
         for kind in pfds.results.PLOT_KINDS
-        if kind != "sources"
+        if kind not in ("sources", "movement")
     ]
     figures += [line.plot(kind=kind, width=width, **full) for kind in ("map", "stability")]
     figures += [

@@ -47,7 +47,6 @@ def test_when_time_is_up_every_object_still_has_a_place():
         {"stability": "bootstrap"},
         {"lambdas": [0, 1]},
         {"certify": True},
-        {"initial": np.ones((N, 2))},
     ],
     ids=lambda f: next(iter(f)),
 )
@@ -76,3 +75,15 @@ def test_a_lowered_limit_on_objects_still_holds_for_features():
         prepare({"features": np.ones((51, 2))}, Limits(max_objects=50))
     with pytest.raises(pfds.InputError, match="PFDS_MAX_FEATURE_OBJECTS"):
         prepare({"features": np.ones((1_000_001, 1), np.float32)}, Limits())
+
+
+def test_a_large_table_follows_its_earlier_map():
+    rows = np.random.default_rng(0).standard_normal((N + 500, 4)) * [3, 3, 1, 1]
+    labels = [f"r{k}" for k in range(len(rows))]
+    first = pfds.solve(features=rows[:N], labels=labels[:N], effort=0.01)
+    old = first.to_frame().iloc[:, ::-1] + 50
+    result = pfds.solve(features=rows[500:], labels=labels[500:], follow=old, effort=0.01)
+    shifts = np.linalg.norm(result.configuration[:-500] - old[500:], axis=1)
+    assert (result.movement.added, result.movement.removed) == (labels[N:], labels[:500])
+    assert result.movement.rms_shift == pytest.approx(np.sqrt(np.mean(shifts**2)))
+    assert result.movement.rms_shift < 0.1
