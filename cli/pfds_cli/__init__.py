@@ -26,11 +26,12 @@ def application(with_solver: bool = True) -> typer.Typer:
     app.command()(services.worker)
     if with_solver:
         with without_collecting():
-            from pfds_cli import inspection, jobs, solve
+            from pfds_cli import datasets, inspection, jobs, solve
 
         app.command()(solve.solve)
         app.command()(inspection.inspect)
         app.add_typer(jobs.app, name="jobs")
+        app.add_typer(datasets.app, name="datasets")
     return app
 
 

@@ -7,9 +7,11 @@ import re
 import sys
 from collections.abc import Callable
 from enum import Enum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
+from pydantic.fields import FieldInfo
 from typer import Argument, Option
 
 from pfds.errors import about, refusal
@@ -18,6 +20,7 @@ from pfds.inputs.paths import read_file
 from pfds.limits import Limits
 from pfds.options import LISTS, MATRICES, Envelope, Options
 from pfds.options.data import EARLIER, job_id_in
+from pfds.options.reading import ReadingOptions
 from pfds_cli.wording import FlagWording
 
 Files = Annotated[
@@ -55,11 +58,23 @@ _METAVARS |= {
 }
 
 
-def with_job_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give the command a flag for each field of `Options`. The model checks their values."""
+DATASET_OPTIONS = ReadingOptions.model_fields | {"name": Envelope.model_fields["name"]}
+Command = Callable[..., None]
+
+
+def with_options_of(fields: dict[str, FieldInfo]) -> Callable[[Command], Command]:
+    """Give a command a flag for each of these fields. Their model checks the values."""
+    return partial(_with_flags, fields)
+
+
+def with_job_options(command: Command) -> Command:
+    return _with_flags(Options.model_fields | Envelope.model_fields, command)
+
+
+def _with_flags(fields: dict[str, FieldInfo], command: Command) -> Command:
     signature = inspect.signature(command)
     parameters = list(signature.parameters.values())[:-1]
-    for name, field in (Options.model_fields | Envelope.model_fields).items():
+    for name, field in fields.items():
         kinds = (field.annotation, *get_args(field.annotation))
         flag, text = f"--{name.replace('_', '-')}", field.description or ""
         if field.default not in (None, {}) and field.default is not False:

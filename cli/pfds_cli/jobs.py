@@ -1,68 +1,51 @@
-"""`pfds jobs`: the jobs of a service, by their ids."""
+"""`pfds jobs`: the jobs of a service, by their own ids or that of their batch."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from datetime import UTC, datetime
+from math import inf
 from pathlib import Path
+from time import monotonic
 from typing import Annotated, Any
 
-import orjson
 import typer
-from typer import Argument, Option
+from typer import Option
 
 from pfds.client import Client
-from pfds.errors import PfdsError, ServiceError
+from pfds.errors import PfdsError, UnknownJobError
 from pfds.notices.text import counted, plain
-from pfds.results.progress import left, progress_bar
+from pfds.results.progress import OnProgress, left, of_jobs, progress_bar
+from pfds.schema.collections import Batch
 from pfds.schema.job import Job, Status
-from pfds_cli.failing import complain, exit_code
+from pfds_cli.failing import complain
 from pfds_cli.fields import ApiKey
 from pfds_cli.outputs import Output, Outputs, Plot, TableFile
 from pfds_cli.plot_flags import taken_from, with_plot_flags
 from pfds_cli.printing import point, print_result
+from pfds_cli.remote import Id, Ids, Json, Url, connected, for_each, print_facts, print_json
 from pfds_cli.wording import FLAGS
 
 app = typer.Typer(
     no_args_is_help=True, rich_markup_mode=None, help="List and steer a service's jobs."
 )
-Url = Annotated[str, Option(envvar="PFDS_URL", help="The service.")]
-Id = Annotated[str, Argument(metavar="ID")]
-Ids = Annotated[list[str], Argument(metavar="ID...")]
-Json = Annotated[bool, Option("--json", help="Print JSON: for each job, one line.")]
 TIMED_OUT = 4
 
 
-@contextmanager
-def _service(url: str, api_key: str | None) -> Iterator[Client]:
+def _found(client: Client, own_id: str) -> Job | Batch:
     try:
-        with Client(url, api_key, retry_seconds=15) as client:
-            yield client
-    except KeyboardInterrupt:
-        complain("Interrupted; the jobs go on.")
-        raise typer.Exit(130) from None
-
-
-def _each(ids: list[str], action: Callable[[str], int | None]) -> None:
-    """Go on past a job that cannot be had, and exit with the worst code."""
-    worst = 0
-    for job_id in ids:
+        return client.get(own_id)
+    except UnknownJobError as error:
         try:
-            worst = max(worst, action(job_id) or 0)
-        except PfdsError as error:
-            complain(f"{job_id}: {FLAGS.of_error(error)}")
-            unknown = isinstance(error, ServiceError) and error.status in (404, 410)
-            worst = max(worst, 2 if unknown else exit_code(error))
-    raise typer.Exit(worst)
+            return client.batch(own_id)
+        except UnknownJobError:
+            raise error from None
 
 
-def _print_json(document: Any) -> None:
-    sys.stdout.buffer.write(orjson.dumps(document) + b"\n")
-    sys.stdout.flush()
-
-
-def _print(job: Job, as_json: bool) -> None:
+def _print(job: Job | Batch, as_json: bool) -> None:
     if as_json:
-        return _print_json(job.model_dump(mode="json"))
+        return print_json(job.model_dump(mode="json"))
+    if isinstance(job, Batch):
+        counts = ", ".join(f"{count:,} {status}" for status, count in job.counts.items() if count)
+        own = {"batch": job.id, "name": job.name, "status": job.status, "jobs": counts}
+        return print_facts(own | {"created": _local(job)})
     hook, now = job.webhook, job.progress
     facts = {
         "id": job.id,
@@ -74,17 +57,17 @@ def _print(job: Job, as_json: bool) -> None:
         "stop reason": job.result and job.result.stop_reason,
         "error": job.error and job.error.detail,
         "created": _local(job),
+        "computing": job.computing_seconds and f"{job.computing_seconds:,.2f} s",
+        "data set": job.dataset,
+        "batch": job.batch,
         "webhook": hook
         and f"{hook.status}, after {counted(hook.attempts, 'attempt')}. {hook.error or ''}",
         **{f"metadata {key}": value for key, value in job.metadata.items()},
     }
-    for name, value in facts.items():
-        if value is not None:
-            print(plain(f"{name:12} {value}"))
-    return None
+    return print_facts(facts)
 
 
-def _local(job: Job) -> str:
+def _local(job: Job | Batch) -> str:
     return f"{job.created_at.astimezone():%Y-%m-%d %H:%M}"
 
 
@@ -94,14 +77,26 @@ def list_jobs(
     api_key: ApiKey = None,
     name: Annotated[str | None, Option(help="Only jobs of exactly this name.")] = None,
     status: Annotated[Status | None, Option(help="Only jobs with this status.")] = None,
+    batch: Annotated[str | None, Option(metavar="ID", help="Only this batch's.")] = None,
+    dataset: Annotated[str | None, Option(metavar="ID", help="Only this data set's.")] = None,
+    metadata: Annotated[
+        list[str] | None, Option(metavar="KEY=VALUE", help="Only those with it. May be repeated.")
+    ] = None,
     limit: Annotated[int | None, Option(min=1, help="The most jobs.  [default: all]")] = None,
     as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] = False,
 ) -> None:
     """Your jobs, newest first."""
-    with _service(url, api_key) as client:
-        jobs = client.list(name=name, status=status and status.value, limit=limit)
+    with connected(url, api_key) as client:
+        jobs = client.list(
+            name=name,
+            status=status and status.value,
+            limit=limit,
+            batch=batch,
+            dataset=dataset,
+            metadata=dict(pair.partition("=")[::2] for pair in metadata or ()),
+        )
     if as_json:
-        return _print_json([job.model_dump(mode="json") for job in jobs])
+        return print_json([job.model_dump(mode="json") for job in jobs])
     print(f"{'id':24}  {'status':9}  {'objects':>9}  {'Stress-1':>8}  {'created':16}  name")
     for job in jobs:
         size = "" if job.objects is None else f"{job.objects:,}"
@@ -113,9 +108,9 @@ def list_jobs(
 
 @app.command()
 def show(ids: Ids, url: Url, api_key: ApiKey = None, as_json: Json = False) -> None:
-    """A job as it is now."""
-    with _service(url, api_key) as client:
-        _each(ids, lambda job_id: _print(client.get(job_id), as_json))
+    """A job or a batch as it is now."""
+    with connected(url, api_key) as client:
+        for_each(ids, lambda job_id: _print(_found(client, job_id), as_json))
 
 
 @app.command()
@@ -127,19 +122,37 @@ def wait(
     as_json: Json = False,
 ) -> None:
     """Wait until each job has ended. Exit codes: 1 if one failed or was cancelled, 4 on timeout."""
-    with _service(url, api_key) as client:
-        _each(ids, lambda job_id: _await(client, job_id, timeout, as_json))
+    with connected(url, api_key) as client:
+        for_each(ids, lambda job_id: _await(client, job_id, timeout, as_json))
 
 
 def _await(client: Client, job_id: str, timeout: float | None, as_json: bool) -> int:
     try:
         with progress_bar(name=job_id) as on_progress:
-            job = client.wait(job_id, timeout, on_progress)
+            if isinstance(job := _found(client, job_id), Batch):
+                job = _await_batch(client, job, timeout, on_progress)
+            else:
+                job = client.wait(job_id, timeout, on_progress)
     except TimeoutError as error:
         complain(str(error))
         return TIMED_OUT
     _print(job, as_json)
     return int(job.status is not Status.SUCCEEDED)
+
+
+def _await_batch(
+    client: Client, batch: Batch, timeout: float | None, on_progress: OnProgress | None
+) -> Batch:
+    deadline = monotonic() + (inf if timeout is None else timeout)
+    while not batch.status.final:
+        if (seconds := deadline - monotonic()) <= 0:
+            raise TimeoutError(f"Batch {batch.id} is still {batch.status}.")
+        batch = client.batch(batch, min(seconds, 30 if on_progress is None else 0.4))
+        if on_progress is not None:
+            ended = len(batch.jobs) - batch.counts["queued"] - batch.counts["running"]
+            age = (datetime.now(UTC) - batch.created_at).total_seconds()
+            on_progress(of_jobs(ended, len(batch.jobs), max(age, 0)))
+    return batch
 
 
 @app.command()
@@ -154,15 +167,28 @@ def fetch(
     plot: Plot = None,
     **options: Any,
 ) -> None:
-    """Wait for a job's result, and print and write it as `pfds solve` does."""
-    outputs = Outputs([Path(job_id)], output or [], table, plot or [], taken_from(options))
+    """Wait for a job's result, or for each of a batch, and print and write as `pfds solve` does.
 
-    def write(job_id: str) -> None:
-        print_result(result := client.result(job_id), None, as_json)
-        outputs.write(Path(job_id), result)
+    In a batch, {name} in an output's path stands for the job's id.
+    """
+    parameters = taken_from(options)
 
-    with _service(url, api_key) as client:
-        _each([job_id], write)
+    def write(job_id: str) -> int:
+        found, worst = _found(client, job_id), 0
+        names = [*map(Path, found.jobs if isinstance(found, Batch) else [job_id])]
+        outputs = Outputs(names, output or [], table, plot or [], parameters)
+        results = client.results(found) if isinstance(found, Batch) else [client.result(found)]
+        for name, result in zip(names, results, strict=True):
+            if isinstance(result, PfdsError):
+                complain(FLAGS.of_error(result))
+                worst = 1
+            else:
+                print_result(result, name if isinstance(found, Batch) else None, as_json)
+                outputs.write(name, result)
+        return worst
+
+    with connected(url, api_key) as client:
+        for_each([job_id], write)
 
 
 @app.command()
@@ -172,36 +198,36 @@ def peek(job_id: Id, url: Url, api_key: ApiKey = None, as_json: Json = False) ->
     def write(job_id: str) -> None:
         best = client.map_so_far(job_id)
         if as_json:
-            return _print_json(best.model_dump())
+            return print_json(best.model_dump())
         fit = f"Stress-1 {best.stress_1:.6g}{' so far' * best.partial}"
         return print(*map(point, best.labels, best.configuration), "", fit, sep="\n")
 
-    with _service(url, api_key) as client:
-        _each([job_id], write)
+    with connected(url, api_key) as client:
+        for_each([job_id], write)
 
 
 @app.command()
 def finish(ids: Ids, url: Url, api_key: ApiKey = None, as_json: Json = False) -> None:
     """Stop searching, so that the best map so far soon becomes the result."""
-    with _service(url, api_key) as client:
-        _each(ids, lambda job_id: _print(client.finish(job_id), as_json))
+    with connected(url, api_key) as client:
+        for_each(ids, lambda job_id: _print(client.finish(job_id), as_json))
 
 
 @app.command()
 def cancel(ids: Ids, url: Url, api_key: ApiKey = None, as_json: Json = False) -> None:
-    """Stop a job without a result."""
-    with _service(url, api_key) as client:
-        _each(ids, lambda job_id: _print(client.cancel(job_id), as_json))
+    """Stop a job, or all of a batch, without a result."""
+    with connected(url, api_key) as client:
+        for_each(ids, lambda job_id: _print(client.cancel(_found(client, job_id)), as_json))
 
 
 @app.command()
 def delete(ids: Ids, url: Url, api_key: ApiKey = None, as_json: Json = False) -> None:
-    """Remove a job and all its data."""
+    """Remove a job and all its data, or all of a batch."""
 
     def remove(job_id: str) -> None:
-        client.delete(job_id)
+        client.delete(_found(client, job_id))
         if as_json:
-            _print_json({"id": job_id, "deleted": True})
+            print_json({"id": job_id, "deleted": True})
 
-    with _service(url, api_key) as client:
-        _each(ids, remove)
+    with connected(url, api_key) as client:
+        for_each(ids, remove)

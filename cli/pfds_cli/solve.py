@@ -1,7 +1,9 @@
 """`pfds solve`."""
 
-from contextlib import ExitStack
+from collections.abc import Generator
+from contextlib import ExitStack, closing
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -11,8 +13,10 @@ from pfds import local
 from pfds.client import Client
 from pfds.errors import PfdsError, refusal
 from pfds.limits import Limits
+from pfds.results import Result
 from pfds.results.progress import progress_bar
 from pfds.schema.job import Job
+from pfds_cli import batches
 from pfds_cli.failing import complain, refused
 from pfds_cli.fields import (
     ApiKey,
@@ -35,13 +39,13 @@ from pfds_cli.fields import (
 from pfds_cli.outputs import Output, Outputs, Plot, TableFile
 from pfds_cli.plot_flags import taken_from, with_plot_flags
 from pfds_cli.printing import print_result
-from pfds_cli.wording import FLAGS
+from pfds_cli.wording import FLAGS, FlagWording
 
 
 @with_plot_flags
 @with_job_options
 def solve(
-    files: Files,
+    files: Files = [],  # noqa: B006
     url: Url = None,
     api_key: ApiKey = None,
     as_json: Annotated[
@@ -53,6 +57,9 @@ def solve(
     output: Output = None,
     table: TableFile = None,
     plot: Plot = None,
+    dataset: Annotated[
+        str | None, Option(metavar="ID", help="With --url: a data set, instead of any FILE.")
+    ] = None,
     features: Features = False,
     sources: Sources = False,
     preferences: Preferences = False,
@@ -71,6 +78,9 @@ def solve(
     used, 130 interrupted.
     """
     field, jobs = main_field(files, features=features, sources=sources, preferences=preferences)
+    if bool(files) == (dataset is not None):
+        raise refusal("no_data.command")
+    jobs = jobs or [Path(dataset or "")]
     outputs = Outputs(jobs, output or [], table, plot or [], taken_from(options), kept=files)
     if detach and (not url or outputs.wanted):
         raise refusal("cannot_write.detach")
@@ -85,31 +95,56 @@ def solve(
         attributes=attributes,
         fixed=fixed,
     )
+    words: dict[Path, FlagWording] = {}
+
+    def read(file: Path) -> dict[str, Any]:
+        if dataset is not None:
+            return common | {"dataset": dataset}
+        fields, words[file] = job_fields(file, field, files, common, limits)
+        return fields
+
     worst = 0
     with ExitStack() as stack:
-        client = url and stack.enter_context(Client(url, api_key, retry_seconds=15))
-        for file in jobs:
-            words = FLAGS
-            try:
-                fields, words = job_fields(file, field, files, common, limits)
-                if client and detach:
-                    job = client.submit(**fields)
-                    print(job.model_dump_json() if as_json else job.id, flush=True)
-                    continue
-                with progress_bar(name=file.name) as show:
-                    result = (
-                        client.solve_fields(fields, show, partial(_name_if_long, client))
-                        if client
-                        else local.solve_fields(fields, show)
+        client = stack.enter_context(Client(url, api_key, retry_seconds=15)) if url else None
+        each: Generator[Result | Job | PfdsError]
+        if client and len(jobs) > 1:
+            each = (batches.queued if detach else batches.solved)(client, jobs, read)
+        else:
+            each = (_one(file, read, client, detach) for file in jobs)
+        try:
+            for file, found in zip(jobs, stack.enter_context(closing(each)), strict=True):
+                own = words.get(file, FLAGS)
+                try:
+                    if isinstance(found, PfdsError):
+                        raise found
+                    if isinstance(found, Job):
+                        print(found.model_dump_json() if as_json else found.id, flush=True)
+                        continue
+                    print_result(found, file if len(jobs) > 1 else None, as_json, own)
+                    outputs.write(file, found)
+                except PfdsError as error:
+                    worst = max(
+                        worst, refused(file if jobs == files else None, error, own, as_json)
                     )
-                print_result(result, file if len(jobs) > 1 else None, as_json, words)
-                outputs.write(file, result)
-            except PfdsError as error:
-                worst = max(worst, refused(file if jobs == files else None, error, words, as_json))
-            except KeyboardInterrupt:
-                complain("Interrupted; the job was cancelled.")
-                raise typer.Exit(130) from None
+        except KeyboardInterrupt:
+            complain("Interrupted; the job was cancelled.")
+            raise typer.Exit(130) from None
     raise typer.Exit(worst)
+
+
+def _one(
+    file: Path, read: batches.Read, client: Client | None, detach: bool
+) -> Result | Job | PfdsError:
+    try:
+        fields = read(file)
+        if client and detach:
+            return client.submit(**fields)
+        with progress_bar(name=file.name) as show:
+            if client:
+                return client.solve_fields(fields, show, partial(_name_if_long, client))
+            return local.solve_fields(fields, show)
+    except PfdsError as error:
+        return error
 
 
 def _name_if_long(client: Client, job: Job) -> None:

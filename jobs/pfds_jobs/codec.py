@@ -216,13 +216,24 @@ def encode_disparities(pairs: KnownPairs) -> list[Bytes]:
     return [raw[k : k + CHUNK] for k in range(0, len(raw), CHUNK)]
 
 
-def known_pairs(fetch: Fetch, of_disparities: Fetch | None) -> KnownPairs:
-    """Those of a stored submission, of which only the description is read at once."""
+def _description(fetch: Fetch) -> tuple[dict[str, Any], bytearray, int]:
+    """A stored submission's fields as they are described; the chunks that were read; and where the
+    description ends."""
     data = bytearray(fetch(0))
     end = 8 + int.from_bytes(data[4:8], "little")
     for number in range(1, -(-end // CHUNK)):
         data += fetch(number)
-    described = _parsed(data[8:end])["value"]["fields"]["problem"]["fields"]
+    return _parsed(data[8:end])["value"]["fields"], data, end
+
+
+def object_count(fetch: Fetch) -> int:
+    return len(_description(fetch)[0]["labels"])
+
+
+def known_pairs(fetch: Fetch, of_disparities: Fetch | None) -> KnownPairs:
+    """Those of a stored submission, of which only the description is read at once."""
+    described, data, end = _description(fetch)
+    described = described["problem"]["fields"]
     described = described["pairs"]["fields"] if "pairs" in described else described
     arrays = [item for item in described.values() if isinstance(item, dict) and "array" in item]
     # The pairs come first in a record. Each array begins a chunk, and so does any padding.

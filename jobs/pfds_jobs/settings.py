@@ -41,11 +41,16 @@ class Settings(Limits):
     namespace: str = Field("pfds", pattern=r"^[A-Za-z0-9_.-]{1,64}$")
     """What every key in Redis begins with, so that several services can share a database."""
     webhook_secret: str | None = Field(None, repr=False)
+    """Several, with commas between them, each sign every message."""
     webhook_hosts: Commas = ()
     """HOST, for any port, or HOST:PORT."""
     webhook_retry_seconds: float = Field(86_400, gt=0, le=10**9)
     max_queued_jobs: int = Field(10_000, ge=1)
     """Jobs that are queued or running."""
+    max_queued_jobs_per_key: int | None = Field(None, ge=1)
+    """By default four fifths of those, where there are several keys."""
+    max_kept_bytes: int = Field(16 << 20, ge=0)
+    """The most that a job's own upload may have, to be kept as a data set."""
     retention_seconds: float = Field(7 * 86_400, gt=0, le=10**10)
     reading_seconds: float = Field(600, gt=0)
     """The longest that a request's files may take to read."""
@@ -109,8 +114,13 @@ class Settings(Limits):
     @classmethod
     def _secret(cls, secret: str | None) -> str | None:
         if secret is not None:
-            webhooks.key_of(secret)
+            webhooks.keys_of(secret)
         return secret
+
+    @property
+    def most_queued_for_a_key(self) -> int:
+        usual = self.max_queued_jobs - (self.max_queued_jobs // 5 if len(self.api_keys) > 1 else 0)
+        return self.max_queued_jobs_per_key or usual
 
     @property
     def sends_webhooks(self) -> bool:

@@ -11,6 +11,9 @@ import re
 from pfds.errors import refusal
 from pfds.notices.text import quoted
 
+SECRET_BYTES = range(24, 65)
+"""What the standard asks for. A secret from 16 bytes on is taken, with a warning."""
+
 
 def allowed_place(entry: str) -> tuple[str, int | None]:
     """The host and any port of an entry of the operator's list."""
@@ -41,20 +44,25 @@ def check(text: str, hosts: tuple[str, ...]) -> None:
         raise refusal("invalid_webhook.host", place=f"{host}:{port}")
 
 
-def key_of(secret: str) -> bytes:
+def keys_of(secrets: str) -> list[bytes]:
+    return [_key_of(secret) for secret in secrets.replace(",", " ").split() or [""]]
+
+
+def _key_of(secret: str) -> bytes:
     text = secret.removeprefix("whsec_").rstrip("=")
     try:
         if len(key := base64.b64decode(text + "=" * (-len(text) % 4), validate=True)) >= 16:
             return key
     except (binascii.Error, ValueError):
         pass
-    raise ValueError("it must be whsec_ and then 16 or more random bytes in base64")
+    raise ValueError("it must be whsec_ and then 24 to 64 random bytes in base64")
 
 
-def signed_headers(secret: str, message_id: str, seconds: int, body: bytes) -> dict[str, str]:
-    digest = hmac.digest(key_of(secret), f"{message_id}.{seconds}.".encode() + body, "sha256")
+def signed_headers(secrets: str, message_id: str, seconds: int, body: bytes) -> dict[str, str]:
+    content = f"{message_id}.{seconds}.".encode() + body
+    digests = (base64.b64encode(hmac.digest(key, content, "sha256")) for key in keys_of(secrets))
     return {
         "webhook-id": message_id,
         "webhook-timestamp": str(seconds),
-        "webhook-signature": f"v1,{base64.b64encode(digest).decode()}",
+        "webhook-signature": " ".join(f"v1,{digest.decode()}" for digest in digests),
     }

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from pfds.inspection import inspect
     from pfds.local import solve
     from pfds.results import Job, Placements, Result, load
+    from pfds.schema.collections import Batch, Dataset
     from pfds.schema.inspection import Inspection
 
 _MODULES = {
@@ -27,6 +28,7 @@ _MODULES = {
     "inspect": "inspection",
     "solve": "local",
     "Inspection": "schema.inspection",
+    **dict.fromkeys(("Batch", "Dataset"), "schema.collections"),
     **dict.fromkeys(("Job", "Placements", "Result", "load"), "results"),
 }
 """Each is loaded when it is first used, so that a worker needs no HTTP client, and the launcher no
@@ -36,7 +38,9 @@ _LOADING = RLock()
 
 __all__ = [
     "MDS",
+    "Batch",
     "Client",
+    "Dataset",
     "InputError",
     "Inspection",
     "Job",

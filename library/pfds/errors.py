@@ -21,6 +21,10 @@ def fault(cause: Notice, pointer: str = "") -> Fault:
     return {"pointer": pointer, "detail": entry.pop("message"), **entry}
 
 
+def _in_a_batch(entry: Fault) -> bool:
+    return str(entry.get("pointer")).startswith("/jobs/")
+
+
 class PfdsError(Exception):
     """The base of all of pfds's errors. `errors` says, for each fault, which field and why."""
 
@@ -33,7 +37,14 @@ class PfdsError(Exception):
 
     @classmethod
     def of(cls, errors: list[Fault]) -> Self:
-        error = cls(" ".join(entry["detail"] for entry in errors))
+        """Of a batch's faults, the message has those of the first job."""
+        jobs = [entry["pointer"].split("/")[2] for entry in errors if _in_a_batch(entry)]
+        shown = errors[: jobs.count(jobs[0])] if jobs else errors
+        message = " ".join(entry["detail"] for entry in shown)
+        if jobs:
+            others = f" Refused in all: {counted(len({*jobs}), 'job')}." * (len({*jobs}) > 1)
+            message = f"jobs/{jobs[0]}: {message}{others}"
+        error = cls(message)
         error.errors = errors
         return error
 
@@ -115,6 +126,9 @@ class UnavailableError(ServiceError):
 
 class JobError(PfdsError):
     """The job failed or was cancelled, so it has no result."""
+
+    results: list[Any] | None = None
+    """From `Client.solve_many`: a `Result` or an error for each of its jobs."""
 
 
 class PfdsWarning(UserWarning):

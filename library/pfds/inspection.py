@@ -6,8 +6,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from pfds.files import Hints, sheet_names
+from pfds.inputs.main_table import MainTable
 from pfds.inputs.paths import with_files_read
-from pfds.inputs.submission import prepare_with_table
+from pfds.inputs.submission import Submission, prepare_with_table
 from pfds.limits import Limits
 from pfds.options.arguments import Arguments
 from pfds.options.signatures import with_options
@@ -34,7 +35,12 @@ def inspect(dissimilarities: Any = None, **options: Unpack[Arguments]) -> Inspec
 
 
 def inspected(fields: Mapping[str, Any], limits: Limits) -> Inspection:
-    submission, main = prepare_with_table(fields, limits)
+    return inspection_of(*prepare_with_table(fields, limits), fields, limits)
+
+
+def inspection_of(
+    submission: Submission, main: MainTable, fields: Mapping[str, Any], limits: Limits
+) -> Inspection:
     labels = submission.labels
     columns: dict[str, list[Any]] = {}
     if main.features is None:

@@ -48,15 +48,21 @@ Owner = Annotated[str, Depends(_admit)]
 
 def _refuse_other_sites(request: Request, settings: Settings) -> None:
     host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
-    site = request.headers.get("sec-fetch-site")
-    foreign = site not in (None, "same-origin", "none") or (
-        site is None and origin is not None and origin.lower().partition("://")[2] != host
-    )
+    site, allowed = request.headers.get("sec-fetch-site"), [*map(str.lower, settings.allowed_hosts)]
+    foreign = site not in (None, "same-origin", "none")
+    # Over plain HTTP a browser sends Sec-Fetch-Site only to loopback's own names.
+    if site is None and origin is not None and (page := origin.lower().partition("://")[2]) != host:
+        # A proxy may have rewritten Host. If it has the same name, the page is at another port.
+        foreign = _name(page) not in allowed or _name(page) == _name(host)
     if foreign and origin not in settings.cors_origins:
         raise ForbiddenError(notice("other_site.origin"))
-    name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
-    if not _beyond_other_sites(name) and name not in map(str.lower, settings.allowed_hosts):
+    if not _beyond_other_sites(_name(host)) and _name(host) not in allowed:
         raise ForbiddenError(notice("other_site.host"))
+
+
+def _name(host: str) -> str:
+    """Without any port."""
+    return host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
 
 
 def _beyond_other_sites(name: str) -> bool:

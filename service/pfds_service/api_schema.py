@@ -12,6 +12,8 @@ from pfds.options import LISTS, MATRICES, Options
 from pfds.schema.result import PER_OBJECT
 from pfds_service import links
 from pfds_service.schemas import (
+    BatchRequest,
+    DatasetRequest,
     JobRequest,
     PlacementRequest,
     ProblemDocument,
@@ -26,18 +28,24 @@ def document(app: FastAPI) -> dict[str, Any]:
     spec = get_openapi(
         title=app.title, version=app.version, description=app.description, routes=app.routes
     )
-    kinds = (JobRequest, Options, PlacementRequest, ProblemDocument, ProgressEvent, WebhookEvent)
+    requests = JobRequest, DatasetRequest, BatchRequest, PlacementRequest
+    kinds = (*requests, Options, ProblemDocument, ProgressEvent, WebhookEvent)
     models = [(model, "validation") for model in kinds]
     extra = models_json_schema(models, ref_template=_REFERENCE)[1]["$defs"]  # type: ignore[arg-type]
     spec, extra = _published(spec), _published(extra)
-    schemas = extra | spec["components"]["schemas"] | {"JobForm": _form(extra["JobRequest"])}
+    forms = {f"{kind}Form": _form(kind, extra[f"{kind}Request"]) for kind in ("Job", "Dataset")}
+    schemas = extra | spec["components"]["schemas"] | forms
+    for name in (*(model.__name__ for model in requests), "LambdaRange", "Options"):
+        _describe_defaults(schemas[name])
     _type_the_job(schemas)
     _type_what_is_pushed(spec)
     if root := app.state.context.settings.root_path:
         spec["servers"] = [{"url": root}]
     spec["components"]["schemas"] = dict(sorted(schemas.items()))
     for name, optional in (
-        ("Result", {*PER_OBJECT, "design"}),
+        ("Result", {*PER_OBJECT, "design", "bounds", "movement", "holdout_error"}),
+        ("ScreeRow", {"holdout_error"}),
+        ("PairRow", {"bound"}),
         ("Attribute", {"shuffled", "dispersion", "pairwise"}),
         ("Permanova", {"permutations"}),
         ("Group", {"mean_distance"}),
@@ -54,6 +62,11 @@ def document(app: FastAPI) -> dict[str, Any]:
     for path, bodies in (
         ("/v1/jobs", job),
         ("/v1/inspections", job),
+        (
+            "/v1/datasets",
+            {"application/json": "DatasetRequest", "multipart/form-data": "DatasetForm"},
+        ),
+        ("/v1/batches", {"application/json": "BatchRequest"}),
         ("/v1/jobs/{id}/placements", {"application/json": "PlacementRequest"}),
     ):
         content = {kind: {"schema": _ref(model)} for kind, model in bodies.items()}
@@ -69,6 +82,16 @@ def _published(part: dict[str, Any]) -> dict[str, Any]:
     """A class called XDocument is the schema X, whose plain name another class has in Python."""
     renamed: dict[str, Any] = json.loads(re.sub(r'(?<=[a-z])Document(?=")', "", json.dumps(part)))
     return renamed
+
+
+def _describe_defaults(schema: dict[str, Any]) -> None:
+    """openapi-typescript takes a field that has a default for one that must be sent."""
+    for field in schema["properties"].values():
+        if (default := field.pop("default", None)) not in (None, {}):
+            field["x-default"] = default
+            field["description"] = (
+                f"{field.get('description', '')} Default: {json.dumps(default)}.".strip()
+            )
 
 
 def _ref(model: str) -> dict[str, str]:
@@ -109,7 +132,7 @@ def _type_what_is_pushed(spec: dict[str, Any]) -> None:
     }
     post = {
         "operationId": "job_ended",
-        "summary": "Sent to a job's webhook when it ends, at least once.",
+        "summary": "Sent to a job's or a batch's webhook when it ends, at least once.",
         "parameters": [
             {
                 "name": name,
@@ -133,7 +156,7 @@ def _type_what_is_pushed(spec: dict[str, Any]) -> None:
     spec["webhooks"] = {"job_ended": {"post": post}}
 
 
-def _form(request: dict[str, Any]) -> dict[str, Any]:
+def _form(kind: str, request: dict[str, Any]) -> dict[str, Any]:
     """The request's fields as a form has them: matrices are files, and lists are JSON text."""
     properties = {}
     for name, field in request["properties"].items():
@@ -150,8 +173,8 @@ def _form(request: dict[str, Any]) -> dict[str, Any]:
             properties[name] = plain | field.get("anyOf", [{}])[0]
     return {
         "type": "object",
-        "title": "JobForm",
-        "description": "The fields of JobRequest, with files in any layout for the matrices.",
+        "title": f"{kind}Form",
+        "description": f"The fields of {kind}Request, with files in any layout for the matrices.",
         "additionalProperties": False,
         "properties": properties,
     }

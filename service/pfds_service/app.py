@@ -24,7 +24,9 @@ from pfds_service import api_schema, problems, spool
 from pfds_service.context import Context
 from pfds_service.methods import HeadAsGet, route_path
 from pfds_service.routes import (
+    batches,
     bundle,
+    datasets,
     events,
     exports,
     inspections,
@@ -56,7 +58,8 @@ def create_app(settings: Settings) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.context = Context(settings)
-    for module in (jobs, inspections, events, outputs, exports, plots, operations, bundle):
+    modules = jobs, inspections, events, outputs, exports, plots, datasets, batches, operations
+    for module in (*modules, bundle):
         app.include_router(module.router)
     app.add_api_route("/", lambda: FileResponse(PAGE / "index.html"), include_in_schema=False)
     app.mount("/page", StaticFiles(directory=PAGE))

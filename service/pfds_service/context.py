@@ -3,13 +3,13 @@
 from typing import Annotated, Any
 
 import orjson
-from anyio import CapacityLimiter
 from fastapi import Depends, Path, Request, Response
 
 from pfds_jobs.settings import Settings
-from pfds_jobs.store import Connection, JobStore
+from pfds_jobs.store import BatchStore, Connection, DatasetStore, JobStore
 from pfds_service.intake import Intake
 from pfds_service.links import with_links
+from pfds_service.shares import Shares
 from pfds_service.watcher import Watcher
 
 
@@ -20,15 +20,14 @@ class Context:
         self.settings = settings
         self.connection = Connection.of(settings, timeout=5.0)
         self.store = JobStore(self.connection, settings)
+        self.batches, self.datasets = BatchStore(self.connection), DatasetStore(self.connection)
         self.watcher = Watcher(self.store)
         self.intake = Intake(settings, self.store)
-        self.drawing = CapacityLimiter(1)
-        """matplotlib is not thread-safe."""
-        self.computing = CapacityLimiter(2)
+        self.computing = Shares(3)
         """Placements and matching may not take all the threads that wait on Redis."""
 
-    def linked(self, job: dict[str, Any]) -> dict[str, Any]:
-        return with_links(job, self.settings.root_path)
+    def linked(self, document: dict[str, Any], kind: str = "job") -> dict[str, Any]:
+        return with_links(document, self.settings.root_path, kind)
 
 
 async def _context(request: Request) -> Context:

@@ -1,4 +1,4 @@
-"""The addresses that belong to a job."""
+"""The addresses that belong to a job, a batch or a data set."""
 
 from typing import Any
 
@@ -17,6 +17,15 @@ PARTS = {
 NAMES = (*PARTS, "page")
 
 
-def with_links(job: dict[str, Any], root: str) -> dict[str, Any]:
-    links = {name: f"{root}/v1/jobs/{job['id']}{part}" for name, part in PARTS.items()}
-    return job | {"links": links | {"page": f"{root}/?job={job['id']}"}}
+def with_links(document: dict[str, Any], root: str, kind: str = "job") -> dict[str, Any]:
+    own_id = document["id"]
+    if kind == "dataset":
+        links = {"self": f"{root}/v1/datasets/{own_id}", "jobs": f"{root}/v1/jobs?dataset={own_id}"}
+    elif kind == "batch":
+        own = f"{root}/v1/batches/{own_id}"
+        links = {"self": own, "cancel": f"{own}/cancel", "results": f"{own}/results"}
+        links["jobs"] = f"{root}/v1/jobs?batch={own_id}"
+    else:
+        links = {name: f"{root}/v1/jobs/{own_id}{part}" for name, part in PARTS.items()}
+        links["page"] = f"{root}/?job={own_id}"
+    return document | {"links": links}

@@ -8,7 +8,6 @@ from python_multipart.multipart import parse_options_header
 
 from pfds.errors import InputError, about, refusal
 from pfds.files.containers import limit_for
-from pfds.inputs.forms import SOURCE
 from pfds.inputs.sources import MOST_SOURCES
 from pfds.limits import Limits
 
@@ -16,8 +15,9 @@ MOST_PARTS = 100 + MOST_SOURCES
 
 
 class _Parts:
-    def __init__(self, limits: Limits) -> None:
-        self.limits = limits
+    def __init__(self, limits: Limits, most: int) -> None:
+        self.limits, self.most = limits, most
+        self.filenames: dict[str, str] = {}
         self.found: dict[str, bytearray] = {}
         self.name, self.headers, self.complete = "", bytearray(), False
         self.count = 0
@@ -37,12 +37,12 @@ class _Parts:
         field = b"content-disposition"
         if self.headers.lower().startswith(field):
             options = parse_options_header(bytes(self.headers[len(field) :]))[1]
-            self.name = options.get(b"name", b"").decode(errors="replace")[:60]
+            self.name = options.get(b"name", b"").decode(errors="replace")[:80]
             self.filename = options.get(b"filename")
         self.headers.clear()
 
     def begin(self) -> None:
-        if not self.name or self.count > MOST_PARTS:
+        if not self.name or self.count > self.most:
             raise refusal("invalid_body.parts")
 
     def data(self, data: bytes, start: int, end: int) -> None:
@@ -53,16 +53,21 @@ class _Parts:
     def end(self) -> None:
         if self.filename == b"" and not self.content:
             return  # a browser's file input in which nothing was chosen
-        if self.name == "sources":
-            file = (self.filename or b"").decode(errors="replace").rpartition("/")[2]
-            self.name = f"{SOURCE}{self.count}/{file}"
+        file = (self.filename or b"").decode(errors="replace").rpartition("/")[2]
+        if self.name.rpartition("/")[2] == "sources":
+            self.name = f"{self.name}/{self.count}/{file}"
+        elif file and file != self.name.rpartition("/")[2]:
+            self.filenames[self.name] = file[:255]
         if self.name in self.found:
             raise refusal("repeated_field", name=self.name)
         self.found[self.name] = self.content
 
 
-def parts_of(blocks: Iterable[bytes], content_type: str, limits: Limits) -> dict[str, bytearray]:
-    parts = _Parts(limits)
+def parts_of(
+    blocks: Iterable[bytes], content_type: str, limits: Limits, most: int = MOST_PARTS
+) -> tuple[dict[str, bytearray], dict[str, str]]:
+    """Each part's content, and the names of those that are files."""
+    parts = _Parts(limits, most)
     try:
         parser = MultipartParser(
             parse_options_header(content_type)[1][b"boundary"],
@@ -85,4 +90,4 @@ def parts_of(blocks: Iterable[bytes], content_type: str, limits: Limits) -> dict
         raise refusal("invalid_body.form") from None
     if not parts.complete:
         raise refusal("invalid_body.boundary")
-    return parts.found
+    return parts.found, parts.filenames

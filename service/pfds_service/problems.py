@@ -26,9 +26,9 @@ MEDIA_TYPE = "application/problem+json"
 MEANINGS = {
     401: "The service has keys, and none of them was sent.",
     403: "The service has no keys, and the request came from another site's page.",
-    404: "No such job, or it belongs to another key.",
+    404: "There is no such thing, or it belongs to another key.",
     409: "The job has no result.",
-    410: "The job has expired.",
+    410: "It has expired.",
     413: "The body has too many bytes, as sent or unpacked.",
     415: "The body is neither JSON nor a form, or has a Content-Encoding other than gzip.",
     422: "The input cannot be used; `errors` says where and why.",

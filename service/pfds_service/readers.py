@@ -1,4 +1,4 @@
-"""The processes that read users' files for the API, which ends one that is late or not wanted."""
+"""The processes that read users' files and draw plots for the API, which ends any that is late."""
 
 import asyncio
 import multiprocessing
@@ -11,7 +11,7 @@ from typing import Any
 from pfds_jobs.settings import Settings
 from pfds_service import reader
 
-MOST = 4
+MOST = 7
 PATIENCE = 0.05
 """Seconds that a request waits for a busy reader before another is started."""
 
@@ -48,7 +48,8 @@ class Readers:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._idle: asyncio.Queue[Reader] = asyncio.Queue()
+        self._idle: asyncio.LifoQueue[Reader] = asyncio.LifoQueue()
+        """The one that was used last has most likely loaded what the next request needs."""
         self._all: set[Reader] = set()
         self._starting: set[asyncio.Task[None]] = set()
 

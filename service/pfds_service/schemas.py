@@ -9,6 +9,9 @@ from pfds.notices import Remedy
 from pfds.notices.base import Record
 from pfds.notices.record import Part
 from pfds.options import DATA, Envelope, Options, Strict
+from pfds.options.data import Reference
+from pfds.options.reading import ReadingOptions
+from pfds.schema.collections import MOST_JOBS, Batch, Dataset
 from pfds.schema.job import Job, Progress, Status
 from pfds.schema.result import Rival, Row
 
@@ -23,8 +26,21 @@ _SQUARE: dict[str, Any] = {
 }
 
 
-class JobRequest(Options, Envelope):
-    """The data, as dissimilarities or as features, and any options."""
+class DataFields(Reference):
+    dissimilarities: Matrix | Columns | None = Field(None, description=DATA["dissimilarities"])
+    features: Rows | None = Field(None, description=DATA["features"])
+    sources: list[Matrix] | dict[str, Matrix] | None = Field(None, description=DATA["sources"])
+    preferences: Rows | None = Field(None, description=DATA["preferences"])
+    fixed: dict[str, list[float]] | None = Field(None, description=DATA["fixed"])
+    attributes: Rows | None = Field(None, description=DATA["attributes"])
+    labels: list[str] | None = Field(None, description=DATA["labels"])
+    weights: Matrix | None = Field(None, description=DATA["weights"])
+    initial: Map | None = Field(None, description=DATA["initial"])
+    follow: Map | None = Field(None, description=DATA["follow"])
+
+
+class JobRequest(Options, Envelope, DataFields):
+    """The data, or a data set's id, and any options."""
 
     model_config = ConfigDict(
         json_schema_extra={
@@ -38,16 +54,28 @@ class JobRequest(Options, Envelope):
         }
     )
 
-    dissimilarities: Matrix | Columns | None = Field(None, description=DATA["dissimilarities"])
-    features: Rows | None = Field(None, description=DATA["features"])
-    sources: list[Matrix] | dict[str, Matrix] | None = Field(None, description=DATA["sources"])
-    preferences: Rows | None = Field(None, description=DATA["preferences"])
-    fixed: dict[str, list[float]] | None = Field(None, description=DATA["fixed"])
-    attributes: Rows | None = Field(None, description=DATA["attributes"])
-    labels: list[str] | None = Field(None, description=DATA["labels"])
-    weights: Matrix | None = Field(None, description=DATA["weights"])
-    initial: Map | None = Field(None, description=DATA["initial"])
-    follow: Map | None = Field(None, description=DATA["follow"])
+
+class DatasetRequest(ReadingOptions, DataFields):
+    """A job's data, and how to read them."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [_SQUARE | {"name": "Rectangle"}]})
+
+    name: str | None = Field(None, max_length=200)
+    """Your own name for it."""
+
+
+class BatchRequest(Strict):
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"jobs": [{"dimensions": 1}, {}], "defaults": _SQUARE}]}
+    )
+
+    jobs: list[JobRequest] = Field(min_length=1, max_length=MOST_JOBS)
+    defaults: JobRequest | None = None
+    """The fields that a job has unless it gives its own."""
+    name: str | None = Field(None, max_length=200)
+    """Your own name for the batch."""
+    webhook: str | None = None
+    """A URL that gets one signed POST when the last job has ended."""
 
 
 class PlacementRequest(Strict):
@@ -66,11 +94,20 @@ class ProgressEvent(Progress):
 
 
 class WebhookEvent(Record):
-    type: Literal["job.succeeded", "job.failed", "job.cancelled"]
+    type: Literal[
+        "job.succeeded", "job.failed", "job.cancelled",
+        "batch.succeeded", "batch.failed", "batch.cancelled",
+    ]  # fmt: skip
     timestamp: datetime
-    """When the job ended."""
-    data: Job
-    """Without its result."""
+    """When it ended."""
+    data: Job | Batch
+    """A job is without its result."""
+
+
+class DatasetList(Record):
+    datasets: list[Dataset]
+    next: str | None
+    """The cursor for the next page, or null on the last."""
 
 
 class JobList(Record):

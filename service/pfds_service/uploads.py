@@ -1,94 +1,150 @@
-"""A request's body, and what is done with it: in the API, or in a reader that loads no FastAPI."""
+"""What is done with a request's body: in the API, or in a reader that loads no FastAPI."""
 
-import io
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
-from pfds.errors import MediaTypeError, ServiceError, about, refusal
-from pfds.inputs import forms, json_text
-from pfds.inputs.submission import prepare
-from pfds.inspection import inspected
+from pfds.errors import Fault, InputError, refusal
+from pfds.inputs.applicability import MAIN
+from pfds.inputs.main_table import MainTable
+from pfds.inputs.submission import Submission, prepare_with_table
+from pfds.inspection import inspected, inspection_of
 from pfds.limits import Limits
-from pfds.notices import notice, remedies
-from pfds.options.data import EARLIER, job_id_in
-from pfds.schema.result import ResultDocument
+from pfds.options import DATA, Envelope, Options, validated
+from pfds.options.reading import ReadingOptions
+from pfds_jobs.files import KeptFile, files_of, least_size
 from pfds_jobs.settings import Settings
 from pfds_jobs.store import Connection, JobStore
-from pfds_service.compression import unpacked, whole
-from pfds_service.multipart import parts_of
-
-
-@dataclass(frozen=True)
-class Upload:
-    job_id: str
-    owner: str
-    idempotency_key: str | None
-    content_type: str
-    declares_gzip: bool
-    body: bytes | Path
-
-    def blocks(self, limits: Limits) -> Iterator[bytes]:
-        body = self.body
-        with io.BytesIO(body) if isinstance(body, bytes) else body.open("rb") as file:
-            yield from unpacked(file, self.declares_gzip, limits, limit_for_body(self.content_type))
-
+from pfds_jobs.store.deposit import Deposit
+from pfds_service import bodies
+from pfds_service.bodies import Sent, Upload
+from pfds_service.resolving import Resolved, Resolver
 
 T = TypeVar("T")
-Action = Callable[[Upload, Limits, JobStore], T]
+Action = Callable[[Any, Limits, JobStore], T]
+"""Its first argument is an `Upload`, or whatever else a reader is to work on."""
+_READING = frozenset(ReadingOptions.model_fields)
 
 
-def is_form(content_type: str) -> bool:
-    kind = content_type.partition(";")[0].strip().lower()
-    if kind != "multipart/form-data" and kind != "application/json" and not kind.endswith("+json"):
-        raise MediaTypeError(notice("wrong_media_type"))
-    return kind == "multipart/form-data"
-
-
-def limit_for_body(content_type: str) -> str:
-    return "max_binary_bytes" if is_form(content_type) else "max_text_bytes"
-
-
-def _fields(upload: Upload, limits: Limits, store: JobStore) -> dict[str, Any]:
-    blocks = upload.blocks(limits)
-    if is_form(upload.content_type):
-        fields = forms.fields_of(parts_of(blocks, upload.content_type, limits), limits)
-    else:
-        fields = json_text.request(whole(blocks), limits)
-    for name in EARLIER:
-        if job_id := job_id_in(fields.get(name)):
-            fields[name] = _map_of(job_id, name, upload.owner, store)
-    return fields
-
-
-def _map_of(job_id: str, field: str, owner: str, store: JobStore) -> ResultDocument:
-    try:
-        return store.outcome(owner, job_id).result
-    except ServiceError as error:
-        if error.status >= 500:
-            raise
-        with about(field):
-            raise refusal(
-                "cannot_follow.job", remedies.without(field), cause=error.notices[0]
-            ) from None
-
-
-def stored(upload: Upload, limits: Limits, store: JobStore) -> tuple[str, bool, int]:
-    submission = prepare(_fields(upload, limits, store), limits)
-    job_id, new = store.submit(upload.owner, submission, upload.idempotency_key, upload.job_id)
-    return job_id, new, submission.problem.objects
-
-
-def inspection_of(upload: Upload, limits: Limits, store: JobStore) -> str:
-    return inspected(_fields(upload, limits, store), limits).model_dump_json()
-
-
-def act(action: Action[T], upload: Upload, limits: Limits, settings: Settings) -> T:
-    return action(upload, limits, _own_store(settings))
+def act(action: Action[T], subject: Any, limits: Limits, settings: Settings) -> T:
+    return action(subject, limits, _own_store(settings))
 
 
 @cache
 def _own_store(settings: Settings) -> JobStore:
     return JobStore(Connection.of(settings, timeout=30.0), settings)
+
+
+@dataclass(frozen=True)
+class _Read:
+    resolved: Resolved
+    submission: Submission
+    main: MainTable
+    limits: Limits
+
+    @classmethod
+    def of(cls, resolved: Resolved, limits: Limits) -> "_Read":
+        return cls(resolved, *prepare_with_table(resolved.fields, limits), limits)
+
+    def as_dataset(self, deposit: Deposit, new: list[KeptFile], name: str | None) -> str:
+        """With nothing of the method: neither its options nor the notices on them."""
+        submission, method = self.submission, Options.model_fields.keys() - _READING
+        notices = [each for each in submission.notices if each.field not in method]
+        found = inspection_of(
+            replace(submission, notices=notices), self.main, self.resolved.fields, self.limits
+        )
+        options = {k: v for k, v in submission.given_options().items() if k in _READING}
+        files = sorted([*self.resolved.files, *new], key=lambda file: [*DATA].index(file.field))
+        return deposit.add_dataset(files, options, name, found.model_dump_json())
+
+    def as_job(self, deposit: Deposit, job_id: str, batch: str | None = None) -> None:
+        """It gets a data set of its own unless the one that it names, with the job's own options,
+        would repeat it."""
+        resolved, most = self.resolved, deposit.settings.max_kept_bytes
+        dataset, given = resolved.dataset, self.submission.given_options()
+        if not (resolved.has_its_files and given.keys() >= {*resolved.its_options}):
+            dataset = None
+            if least_size(resolved.data) <= most:
+                new = list(files_of(resolved.data, resolved.filenames))
+                if sum(len(file.data) for file in new) <= most:
+                    dataset = self.as_dataset(deposit, new, None)
+        based_on = None if dataset == resolved.dataset else resolved.dataset
+        deposit.add_job(job_id, self.submission, batch=batch, dataset=dataset, based_on=based_on)
+
+
+def store_job(upload: Upload, limits: Limits, store: JobStore) -> tuple[str, bool, int]:
+    """The job's id, whether it is new, and its objects."""
+    read = _Read.of(
+        Resolver(upload, limits, store).resolved(bodies.one_job(upload, limits)), limits
+    )
+    with store.deposit(upload.owner, upload.idempotency_key) as deposit:
+        read.as_job(deposit, upload.new_id)
+        return *store.commit(deposit, read.submission), read.submission.problem.objects
+
+
+def inspect(upload: Upload, limits: Limits, store: JobStore) -> str:
+    resolved = Resolver(upload, limits, store).resolved(bodies.one_job(upload, limits))
+    return inspected(resolved.fields, limits).model_dump_json()
+
+
+def store_dataset(upload: Upload, limits: Limits, store: JobStore) -> str:
+    sent = bodies.one_job(upload, limits)
+    name = validated(Envelope, {"name": sent.fields.pop("name", None)}).name
+    for field in (*Options.model_fields, *Envelope.model_fields):
+        if field not in _READING and sent.fields.get(field) is not None:
+            raise refusal("invalid_dataset.option", at=f"/{field}", name=field)
+    resolved = Resolver(upload, limits, store).resolved(sent)
+    try:
+        read = _Read.of(resolved, limits)
+    except InputError as error:
+        # The data may only suit another number of dimensions, which is for each job to ask.
+        ways = [way.set for way in error.notices[0].remedies if [*way.set] == ["dimensions"]]
+        if not ways:
+            raise
+        read = _Read.of(replace(resolved, fields=resolved.fields | ways[0]), limits)
+    with store.deposit(upload.owner, None) as deposit:
+        new = list(files_of(resolved.data, resolved.filenames))
+        deposit.commit_dataset(dataset_id := read.as_dataset(deposit, new, name))
+    return dataset_id
+
+
+def store_batch(upload: Upload, limits: Limits, store: JobStore) -> tuple[str, bool, int]:
+    """The batch's id, whether it is new, and its jobs. A refusal names every job that is bad."""
+    batch, resolver = bodies.batch(upload, limits), Resolver(upload, limits, store)
+    if len(batch.jobs) > (
+        most := min(store.settings.most_queued_for_a_key, store.settings.max_queued_jobs)
+    ):
+        raise refusal("invalid_batch.count", at="/jobs", most=most, count=len(batch.jobs))
+    faults: list[Fault] = []
+    with store.deposit(upload.owner, upload.idempotency_key) as deposit:
+        for k, job in enumerate(batch.jobs):
+            try:
+                read = _Read.of(resolver.resolved(_over(batch.defaults, job())), limits)
+            except InputError as error:
+                faults += [
+                    each | {"pointer": f"/jobs/{k}{each['pointer']}"} for each in error.errors
+                ]
+                continue
+            if not faults:
+                job_id = hashlib.sha256(f"{upload.new_id}/{k}".encode()).hexdigest()[:24]
+                read.as_job(deposit, job_id, upload.new_id)
+        if faults:
+            raise InputError.of(faults)
+        outcome, batch_id = deposit.commit_batch(upload.new_id, batch.envelope)
+    if outcome == "conflict":
+        raise refusal("idempotency_key_reused")
+    return batch_id, outcome == "created", len(batch.jobs)
+
+
+def _over(defaults: Sent, own: Sent) -> Sent:
+    """A job's main table takes the place of any other, and their metadata are joined."""
+    has_table = any(own.fields.get(name) is not None for name in MAIN)
+    shared = {k: v for k, v in defaults.fields.items() if not (has_table and k in MAIN)}
+    fields = shared | own.fields
+    with suppress(KeyError, TypeError):
+        fields["metadata"] = shared["metadata"] | own.fields["metadata"]
+    names = {k: name for k, name in defaults.filenames.items() if k not in own.fields}
+    return Sent(fields, names | own.filenames)

@@ -3,8 +3,8 @@
 import asyncio
 import threading
 from collections import defaultdict
-from collections.abc import AsyncGenerator
-from contextlib import suppress
+from collections.abc import AsyncGenerator, Callable
+from contextlib import aclosing, suppress
 from time import monotonic, sleep
 from typing import Any
 
@@ -15,6 +15,7 @@ from pfds_jobs.store import JobStore
 
 LOOK_SECONDS = 5.0
 """A subscription can drop a message, so a waiting request also looks this often."""
+Look = Callable[[str, str], dict[str, Any]]
 
 
 class Watcher:
@@ -33,16 +34,24 @@ class Watcher:
         self._wake(None)
 
     async def follow(
-        self, owner: str, job_id: str, seconds: float, every_change: bool = False
+        self,
+        owner: str,
+        job_id: str,
+        seconds: float,
+        every_change: bool = False,
+        look: Look | None = None,
     ) -> AsyncGenerator[dict[str, Any]]:
-        """The job now, and again whenever it may have ended (or changed), until time is up."""
+        """The job now, and again whenever it may have ended (or changed), until time is up.
+
+        With another way to `look`, the same for a batch.
+        """
         deadline, changed = monotonic() + seconds, asyncio.Event()
         topic = job_id if every_change else f"{job_id} ended"
         self._waiting[topic].add(changed)
         try:
             while True:
                 changed.clear()
-                yield (job := await run_in_threadpool(self.store.job, owner, job_id))
+                yield (job := await run_in_threadpool(look or self.store.job, owner, job_id))
                 left = deadline - monotonic()
                 if job["status"].final or left <= 0 or not self.open:
                     return
@@ -52,6 +61,15 @@ class Watcher:
             self._waiting[topic].discard(changed)
             if not self._waiting[topic]:
                 del self._waiting[topic]
+
+    async def last(
+        self, owner: str, own_id: str, seconds: float, look: Look | None = None
+    ) -> dict[str, Any]:
+        """A job or a batch once it has ended, or as it is when time is up."""
+        async with aclosing(self.follow(owner, own_id, seconds, look=look)) as states:
+            async for state in states:  # noqa: B007
+                pass
+        return state
 
     def _listen(self, loop: asyncio.AbstractEventLoop) -> None:
         while self.open:

@@ -13,7 +13,10 @@ SETTINGS = {"webhook_secret": SECRET, "webhook_hosts": "127.0.0.1"}
 
 
 class Receiver(ThreadingHTTPServer):
-    """The path lists the answers in turn, as in /500/302/hang/200; the last one repeats."""
+    """The path lists the answers in turn, as in /500/302/hang/200; the last one repeats.
+
+    429-5 has a Retry-After of 5.
+    """
 
     request_queue_size = 512
 
@@ -38,11 +41,21 @@ class _Handler(BaseHTTPRequestHandler):
         body = self.rfile.read(int(self.headers["content-length"]))
         event = Webhook(SECRET).verify(body, dict(self.headers))
         calls, answers = self.server.calls[event["data"]["id"]], self.path.split("/")[1:]
-        calls.append(event | {"at": monotonic(), "message": self.headers["webhook-id"]})
+        calls.append(
+            event
+            | {
+                "at": monotonic(),
+                "message": self.headers["webhook-id"],
+                "signed": (body, dict(self.headers)),
+            }
+        )
         if (answer := answers[min(len(calls), len(answers)) - 1]) == "hang":
             self.server.closing.wait(60)
             return
-        self.send_response(int(answer))
+        status, _, seconds = answer.partition("-")
+        self.send_response(int(status))
+        if seconds:
+            self.send_header("Retry-After", seconds)
         self.send_header("Location", f"{self.server.url}/204")
         self.send_header("Content-Length", "0")
         self.end_headers()

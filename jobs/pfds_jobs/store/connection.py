@@ -19,9 +19,9 @@ CHECK_SECONDS = 2.0
 """Permissions can change, and so can the server behind an address."""
 # A full Redis must still let jobs end and be deleted: that is what frees it.
 _USUAL_FLAGS = "allow-oom,no-cluster"
-_FLAGS = dict.fromkeys(("read", "list", "room", "statistics"), "no-writes,no-cluster") | {
-    "below_limit": "no-cluster"
-}
+_READING = ("read", "list", "list_datasets", "room")
+_FLAGS = dict.fromkeys((*_READING, "statistics"), "no-writes,no-cluster")
+_FLAGS |= dict.fromkeys(("below_limit", "stage"), "no-cluster")
 
 
 class Connection:
@@ -88,7 +88,8 @@ class Connection:
     def run(self, script: str, *arguments: Any) -> Any:
         if script not in self._scripts:
             folder = files(__package__) / "lua"
-            source = [(folder / f"{name}.lua").read_text() for name in ("common", script)]
+            shared = ["common"] + ["common_queue", "common_ends"] * (script not in _READING)
+            source = [(folder / f"{name}.lua").read_text() for name in (*shared, script)]
             head = f"#!lua flags={_FLAGS.get(script, _USUAL_FLAGS)}\nlocal P = '{self.keys.prefix}'"
             self._scripts[script] = self.redis.register_script("\n".join([head, *source]))
         try:

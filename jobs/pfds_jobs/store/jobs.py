@@ -1,8 +1,7 @@
 """Jobs from the side of those who submit and read them."""
 
-import hashlib
 import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,22 +13,21 @@ import orjson
 from pfds.errors import (
     ExpiredError,
     NotFinishedError,
-    QueueFullError,
-    UnavailableError,
     UnknownJobError,
     refusal,
 )
 from pfds.inputs.submission import Submission
 from pfds.notices import notice
-from pfds.options import Envelope, Options
+from pfds.options import Options
 from pfds.reporting.outcome import Outcome
 from pfds.schema.job import MapSoFar, Status
 from pfds.schema.result import ResultDocument
 from pfds_jobs import codec, migrations
 from pfds_jobs.settings import Settings
+from pfds_jobs.store.asking import ask
 from pfds_jobs.store.connection import Connection
+from pfds_jobs.store.deposit import Deposit
 from pfds_jobs.store.documents import FIELDS, document
-from pfds_jobs.store.faults import WriteRefusedError
 from pfds_solver.arrays import Floats
 from pfds_solver.trajectory import Trajectory
 
@@ -62,36 +60,19 @@ class JobStore:
 
         A caller that may have to try twice gives a `new_job_id`, and then gets one job.
         """
-        job_id, chunks = job_id or new_job_id(), codec.encode(submission)
-        envelope = Envelope.model_validate_json(submission.envelope or "{}")
-        outcome, found = self.connection.run(
-            "submit",
-            job_id,
-            owner,
-            hashlib.sha256(key.encode()).hexdigest() if key else "",
-            codec.fingerprint(submission) if key else "",
-            self._stage(job_id, chunks),
-            self.settings.max_queued_jobs,
-            max(1, round(self.settings.retention_seconds * 1000)),
-            migrations.FORMAT,
-            orjson.dumps(submission.filled_options()),
-            orjson.dumps(submission.given_options()),
-            len(submission.labels),
-            envelope.name or "",
-            orjson.dumps(envelope.metadata),
-            envelope.webhook or "",
-            *(chunks if len(chunks) == 1 else ()),
-        )
-        match outcome:
-            case b"conflict" if not self._repeats_older(owner, found.decode(), submission):
-                raise refusal("idempotency_key_reused")
-            case b"queue_full":
-                raise QueueFullError(notice("queue_full", most=self.settings.max_queued_jobs))
-            case b"no_room":
-                raise UnavailableError(notice("unavailable.no_room"))
-            case b"incomplete":
-                raise UnavailableError(notice("unavailable.restarted"))
-        return found.decode(), outcome == b"created"
+        with self.deposit(owner, key) as deposit:
+            deposit.add_job(job_id or new_job_id(), submission)
+            return self.commit(deposit, submission)
+
+    def deposit(self, owner: str, key: str | None) -> Deposit:
+        return Deposit(self.connection, self.settings, owner, key)
+
+    def commit(self, deposit: Deposit, submission: Submission) -> tuple[str, bool]:
+        """Of a deposit with the one job of this submission."""
+        outcome, job_id = deposit.commit_job()
+        if outcome == "conflict" and not self._repeats_older(deposit.owner, job_id, submission):
+            raise refusal("idempotency_key_reused")
+        return job_id, outcome == "created"
 
     def _repeats_older(self, owner: str, job_id: str, submission: Submission) -> bool:
         """Whether this is the request of a job whose fingerprint counted the warnings' wording.
@@ -112,45 +93,8 @@ class JobStore:
         alike = then.items() <= now.items() and int(objects or size) == size
         return alike and any(each.code != "no_effect" for each in submission.notices)
 
-    def _stage(self, job_id: str, chunks: list[codec.Bytes]) -> int:
-        """The number of chunks, or 0 if there is no room. A large input is stored here, to vanish
-        unless it becomes a job; a small one goes along with the script."""
-        if not self._below_limit():
-            return 0
-        if len(chunks) == 1:
-            return 1
-        redis, key = self.connection.redis, self.connection.keys.of_job(job_id, "input")
-        if not self.connection.run("room", sum(map(len, chunks))):
-            return 0
-        try:
-            with self.connection.reaching():
-                for start in range(0, len(chunks), 2):
-                    batch = dict(enumerate(chunks[start : start + 2], start))
-                    redis.pipeline().hset(key, mapping=batch).expire(key, 600).execute()
-        except WriteRefusedError:
-            with suppress(UnavailableError), self.connection.reaching():
-                redis.unlink(key)
-            raise
-        return len(chunks)
-
-    def _below_limit(self) -> bool:
-        """The scripts measure the room with INFO. Without it, only Redis's refusal tells."""
-        self.connection.check()
-        if not self.connection.has_info:
-            try:
-                self.connection.run("below_limit")
-            except WriteRefusedError:
-                return False
-        return True
-
     def _ask(self, script: str, owner: str, job_id: str, *arguments: Any) -> list[Any]:
-        plausible = job_id.isascii() and job_id.isalnum() and len(job_id) <= 64
-        answer = self.connection.run(script, owner, job_id, *arguments) if plausible else b""
-        if answer == b"expired":
-            raise ExpiredError(notice("job_expired"))
-        if isinstance(answer, bytes):
-            raise UnknownJobError(notice("unknown_job"))
-        return list(answer)
+        return ask(self.connection, script, owner, job_id, "job", *arguments)
 
     def job(self, owner: str, job_id: str) -> dict[str, Any]:
         """The job's document. Stored JSON goes into it unparsed."""
@@ -160,17 +104,32 @@ class JobStore:
         if result and int(stored_format) < migrations.FORMAT:
             fields = migrations.migrated("Result", orjson.loads(result), int(stored_format))
             result = orjson.dumps(fields)
-        return document(job_id, values, result)
+        found = document(job_id, values, result)
+        if found["objects"] is None and not found["status"].final:
+            with suppress(UnknownJobError):
+                found["objects"] = codec.object_count(partial(self._chunk, job_id, ""))
+        return found
 
     def page(
-        self, owner: str, status: Status | None, cursor: str | None, limit: int, name: str = ""
+        self,
+        owner: str,
+        status: Status | None,
+        cursor: str | None,
+        limit: int,
+        metadata: Mapping[str, str] | None = None,
+        **equal: str | None,
     ) -> tuple[list[dict[str, Any]], str | None]:
-        rows = self.connection.run(
-            "list", owner, status or "", name, cursor or "+inf", limit + 1, *FIELDS
-        )
+        """`equal` may have the `name`, `batch` or `dataset` that the jobs must have."""
+        wanted = {name: value for name, value in (equal | {"status": status}).items() if value}
+        asked, rows = orjson.dumps(wanted | {"metadata": metadata or {}}), list[Any]()
+        before: str | bytes | None = cursor or "+inf"
+        while before and len(rows) <= limit:
+            before, *found = self.connection.run("list", owner, asked, before, limit + 1, *FIELDS)
+            rows += found
         jobs = [document(row[0].decode(), row[2:], None) for row in rows[:limit]]
         for k, job in enumerate(jobs):
-            if job["status"] is Status.SUCCEEDED and job["stress_1"] is None:
+            # Earlier releases did not keep these beside the job.
+            if job["stress_1" if job["status"] is Status.SUCCEEDED else "objects"] is None:
                 with suppress(ExpiredError, UnknownJobError):
                     jobs[k] = self.job(owner, job["id"]) | {"result": None}
         return jobs, rows[limit - 1][1].decode() if len(rows) > limit else None
@@ -212,19 +171,22 @@ class JobStore:
 
     def with_pairs(self, job_id: str, outcome: Outcome) -> Outcome:
         """A job's outcome with its pairs, which stay in Redis until each part is wanted."""
-        redis, key = self.connection.redis, self.connection.keys.of_job(job_id, "input")
-
-        def fetch(number: int, prefix: str = "") -> bytes:
-            with self.connection.reaching():
-                if (chunk := redis.hget(key, f"{prefix}{number}")) is None:
-                    raise UnknownJobError(notice("unknown_job"))
-            return bytes(chunk)
-
         if not outcome.details.has_pairs:
             return outcome
+        is_fitted = not outcome.options.is_plain and not outcome.result.sources
+        fitted = partial(self._chunk, job_id, "d") if is_fitted else None
+        return replace(outcome, pairs=codec.known_pairs(partial(self._chunk, job_id, ""), fitted))
+
+    def _chunk(self, job_id: str, prefix: str, number: int) -> bytes:
+        """Of a job's input."""
+        key = self.connection.keys.of_job(job_id, "input")
         with self.connection.reaching():
-            fitted = partial(fetch, prefix="d") if redis.hexists(key, "d0") else None
-        return replace(outcome, pairs=codec.known_pairs(fetch, fitted))
+            if (chunk := self.connection.redis.hget(key, f"{prefix}{number}")) is None:
+                raise UnknownJobError(notice("unknown_job"))
+        return bytes(chunk)
+
+    def archive(self, owner: str, job_id: str) -> bytes:
+        return self.with_pairs(job_id, self.outcome(owner, job_id, with_trajectory=True)).archive()
 
     def map_so_far(self, owner: str, job_id: str) -> MapSoFar:
         """That of the last checkpoint; once the job has succeeded, its result's."""

@@ -23,3 +23,6 @@ class Keys:
 
     def of_job(self, job_id: str, part: str) -> str:
         return f"{self.prefix}job:{job_id}:{part}"
+
+    def of_file(self, owner: str, digest: str) -> str:
+        return f"{self.prefix}blob:{owner}:{digest}"

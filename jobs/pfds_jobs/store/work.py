@@ -18,6 +18,7 @@ from pfds.schema.job import Failure, MapSoFar, Progress
 from pfds.schema.result import PER_OBJECT, ResultDocument
 from pfds_jobs import codec
 from pfds_jobs.settings import Settings
+from pfds_jobs.sizes import size_of
 from pfds_jobs.store.connection import Connection
 from pfds_solver.analysis.whole_run import new_run
 from pfds_solver.engine import Run
@@ -62,12 +63,14 @@ class Standing:
     """Units of work running on this machine."""
     others_wait: bool
     new_job_waits: bool
+    """Or one that is to finish early."""
     finishing: bool = False
 
 
 class WorkStore:
     def __init__(self, connection: Connection, settings: Settings) -> None:
-        self.connection, self._term = connection, round(settings.lease_seconds * 1000)
+        self.connection, self._settings = connection, settings
+        self._term = round(settings.lease_seconds * 1000)
 
     def claim(self) -> Lease | None:
         token = MACHINE + secrets.token_hex(12)
@@ -181,6 +184,7 @@ class WorkStore:
             then,
             *self._news(lease, run.found.trajectory, progress),
             best.model_dump_json() if best else "",
+            size_of(run.seconds, self._settings),
         )
         held = self.connection.run("save", *head, len(chunks), *chunks, *spread)
         lease.rows_stored = len(run.found.trajectory.rows)
@@ -209,9 +213,12 @@ class WorkStore:
         left_out = PER_OBJECT if details.everyone else None
         outcome = result.model_dump_json(exclude=left_out), b"".join(codec.encode(details))
         news = *self._news(lease, trajectory, progress), repr(result.stress_1), result.search.rounds
+        objects = len(details.everyone.labels if details.everyone else result.labels)
         kept = (1, *codec.encode_disparities(pairs)) if pairs else ()
         return bool(
-            self.connection.run("end", lease.unit, lease.token, "succeeded", *outcome, *news, *kept)
+            self.connection.run(
+                "end", lease.unit, lease.token, "succeeded", *outcome, *news, objects, *kept
+            )
         )
 
     def fail(self, lease: Lease, failure: Failure) -> bool:

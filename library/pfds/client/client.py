@@ -1,46 +1,35 @@
 """The HTTP client, which repeats a call while the service is away."""
 
 import builtins
-import random
 import secrets
-import ssl
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
-from functools import partial
-from io import BytesIO
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import replace
 from json import JSONDecodeError
-from time import monotonic, sleep
-from typing import Any, Self, Unpack
-from urllib.parse import quote
+from time import monotonic
+from typing import Any, Self, Unpack, overload
 
 import httpx
-import numpy as np
 from pydantic import ValidationError
 
-from pfds import errors
-from pfds.client.request import form_of
-from pfds.errors import InputError, JobError, ServiceError, UnavailableError, refusal
+from pfds.client.batches import Many, results_of
+from pfds.client.request import as_files, parts_of
+from pfds.client.results import failure, result_of
+from pfds.client.transport import Document, Transport, parsed, path_of
+from pfds.errors import JobError, ServiceError, refusal
 from pfds.notices import notice
+from pfds.options import Envelope, validated
 from pfds.options.arguments import Arguments
 from pfds.options.signatures import with_options
-from pfds.reporting.outcome import from_archive
-from pfds.reporting.pairs import BLOCK, WIDTH
 from pfds.results import Job, Result
 from pfds.results.frames import Origin
-from pfds.results.progress import OnProgress, progress_bar
+from pfds.results.progress import OnProgress, of_jobs, progress_bar
+from pfds.schema.collections import Batch, Dataset
 from pfds.schema.inspection import Inspection
 from pfds.schema.job import MapSoFar
-from pfds_solver.arrays import Floats
 
 REMEMBERED = 200
 """The results of so many latest jobs get the index of their data frame."""
-_PASSING = (429, 502, 503, 504)
-_KINDS: list[type[errors.PfdsError]] = [
-    *ServiceError.__subclasses__(),
-    InputError,
-    errors.TooLargeError,
-]
-_BY_STATUS = {kind.status: kind for kind in _KINDS}
 
 
 class Client:
@@ -53,16 +42,18 @@ class Client:
     def __init__(self, url: str, api_key: str | None = None, *, retry_seconds: float = 60) -> None:
         if not url.startswith(("http://", "https://")):
             raise refusal("invalid_value.url")
-        self.url, self.retry_seconds = url.rstrip("/"), retry_seconds
-        self._api_key = api_key
+        self.url = url.rstrip("/")
+        self._transport = Transport(self.url, api_key, retry_seconds)
+        self._ask = self._transport.ask
         self._origins: dict[str, Origin] = {}
-        self._http = httpx.Client(
-            base_url=self.url,
-            headers={b"Authorization": f"Bearer {api_key}".encode()} if api_key else {},
-            timeout=httpx.Timeout(600, connect=5),
-            # Loading the certificates takes longer than a small job, and plain HTTP needs none.
-            verify=url.startswith("https") or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
-        )
+
+    @property
+    def retry_seconds(self) -> float:
+        return self._transport.retry_seconds
+
+    @retry_seconds.setter
+    def retry_seconds(self, seconds: float) -> None:
+        self._transport.retry_seconds = seconds
 
     @with_options
     def solve(
@@ -120,33 +111,110 @@ class Client:
         """Wait for a job's result. Raises JobError if it failed or was cancelled."""
         job = job if isinstance(job, Job) and job.result is not None else self.wait(job)
         if job.result is None:
-            if job.error is None:
-                raise JobError(notice("no_result.cancelled", id=job.id))
-            raise JobError(notice("no_result.failed", id=job.id, reason=job.error.detail))
-        outcome = from_archive(self._ask("GET", f"{_path(job)}/archive").content)[0]
-        result = Result.of(outcome, self._origins.get(job.id))
-        if outcome.details.has_pairs and outcome.pairs is None:
-            result._fetch_pairs = partial(_pair_blocks, self.url, self._api_key, job.id)
-        return result
+            raise failure(job.id, job.error.detail if job.error else None)
+        archive = self._ask("GET", f"{_path(job)}/archive").content
+        return result_of(self._transport, job.id, archive, self._origins.get(job.id))
 
     def list(
-        self, *, name: str | None = None, status: str | None = None, limit: int | None = None
+        self,
+        *,
+        name: str | None = None,
+        status: str | None = None,
+        limit: int | None = None,
+        batch: Batch | str | None = None,
+        dataset: Dataset | str | None = None,
+        metadata: Mapping[str, str] | None = None,
     ) -> builtins.list[Job]:
         """Your jobs, newest first and without their results: all, or at most `limit`."""
-        jobs: builtins.list[Job] = []
-        query = {"name": name, "status": status, "cursor": None}
-        while limit is None or len(jobs) < limit:
-            query["limit"] = str(1000 if limit is None else min(1000, limit - len(jobs)))
+        query = {"name": name, "status": status, "batch": batch, "dataset": dataset}
+        query |= {f"metadata.{key}": value for key, value in (metadata or {}).items()}
+        return self._pages(Job, "jobs", {k: getattr(v, "id", v) for k, v in query.items()}, limit)
+
+    def _pages(
+        self, kind: type[Document], collection: str, query: dict[str, Any], limit: int | None
+    ) -> builtins.list[Document]:
+        found: builtins.list[Document] = []
+        while limit is None or len(found) < limit:
+            query["limit"] = 1000 if limit is None else min(1000, limit - len(found))
             given = {key: value for key, value in query.items() if value is not None}
             try:
-                page = self._ask("GET", "/v1/jobs", params=given).json()
-                jobs += map(Job.model_validate, page["jobs"])
+                page = self._ask("GET", f"/v1/{collection}", params=given).json()
+                found += map(kind.model_validate, page[collection])
             except (KeyError, TypeError, JSONDecodeError, ValidationError):
-                raise ServiceError(notice("not_pfds", url=self.url, what="pfds jobs")) from None
+                what = f"pfds {collection}"
+                raise ServiceError(notice("not_pfds", url=self.url, what=what)) from None
             if (cursor := page["next"]) is None:
                 break
             query["cursor"] = cursor
-        return jobs
+        return found
+
+    def upload(self, dissimilarities: Any = None, **fields: Any) -> Dataset:
+        """Keep data on the service, with their reading options and a `name`, as `solve` takes them.
+
+        Later calls take the data set as `dataset`, or in place of the matrix.
+        """
+        files = _files({"dissimilarities": dissimilarities, **fields})
+        return parsed(Dataset, self._ask("POST", "/v1/datasets", files=files))
+
+    def dataset(self, dataset: Dataset | str) -> Dataset:
+        return parsed(Dataset, self._ask("GET", path_of("datasets", dataset)))
+
+    def datasets(self, limit: int | None = None) -> builtins.list[Dataset]:
+        """Those that you have uploaded, newest first."""
+        return self._pages(Dataset, "datasets", {}, limit)
+
+    def solve_many(
+        self,
+        jobs: Iterable[Any],
+        *,
+        progress: bool | None = None,
+        return_errors: bool = False,
+        **defaults: Any,
+    ) -> builtins.list[Any]:
+        """A `Result` for each job, in order. A job is a matrix or a mapping of arguments.
+
+        Further arguments hold for every job that lacks its own; but `name` and `webhook` are the
+        batch's. Bad input raises `InputError`. If a job fails the others still run, and then its
+        `JobError` is raised, with all the `results`. With `return_errors`, either kind of error
+        takes its job's place in the list instead. Ctrl-C cancels the jobs.
+        """
+        jobs, began = builtins.list(map(_fields, jobs)), monotonic()
+        results: builtins.list[Any] = []
+        with (
+            progress_bar(progress) as on_progress,
+            closing(self.many(defaults, return_errors).results(jobs)) as each,
+        ):
+            for result in each:
+                results.append(result)
+                if on_progress is not None:
+                    on_progress(of_jobs(len(results), len(jobs), monotonic() - began))
+        for error in results:
+            if isinstance(error, JobError) and not return_errors:
+                error.results = results
+                raise error
+        return results
+
+    def submit_many(
+        self, jobs: Iterable[Any], *, idempotency_key: str | None = None, **defaults: Any
+    ) -> builtins.list[Batch]:
+        """Queue jobs as `solve_many` takes them, in batches of up to 1,000, and return at once."""
+        many = replace(self.many(defaults, False), key=idempotency_key)
+        return [lot.batch for lot in many.lots(map(_fields, jobs)) if lot.batch]
+
+    def many(self, defaults: Mapping[str, Any], goes_on: bool) -> Many:
+        """What `solve_many` and the command are built on."""
+        shared = dict(defaults)
+        own = validated(Envelope, {name: shared.pop(name, None) for name in ("name", "webhook")})
+        return Many(self._transport, shared, {"name": own.name, "webhook": own.webhook}, goes_on)
+
+    def batch(self, batch: Batch | str, wait: float = 0) -> Batch:
+        """A batch as it is now, or once it has ended if that is within `wait` seconds, up to 60."""
+        headers = {"Prefer": f"wait={wait:.3f}"}
+        return parsed(Batch, self._ask("GET", path_of("batches", batch), headers=headers))
+
+    def results(self, batch: Batch | str) -> Iterator[Result | JobError]:
+        """Each job's result or error, in order, as soon as it has ended."""
+        return results_of(self._transport, self.batch(batch), {})
 
     def map_so_far(self, job: Job | str) -> MapSoFar:
         """A running job's best map so far. The job goes on."""
@@ -157,15 +225,21 @@ class Client:
         """Stop searching. The job soon succeeds with its best map so far, which `result` awaits."""
         return _job(self._ask("POST", f"{_path(job)}/finish"))
 
-    def cancel(self, job: Job | str) -> Job:
-        return _job(self._ask("POST", f"{_path(job)}/cancel"))
+    @overload
+    def cancel(self, job: Job | str) -> Job: ...
+    @overload
+    def cancel(self, job: Batch) -> Batch: ...
+    def cancel(self, job: Job | Batch | str) -> Job | Batch:
+        """Stop a job, or all of a batch."""
+        answer = self._ask("POST", f"{_any_path(job)}/cancel")
+        return parsed(Batch, answer) if isinstance(job, Batch) else _job(answer)
 
-    def delete(self, job: Job | str) -> None:
-        """Remove a job and all its data."""
-        self._ask("DELETE", _path(job))
+    def delete(self, job: Job | Batch | Dataset | str) -> None:
+        """Remove a job and all its data; or a batch, or a data set. An id is a job's."""
+        self._ask("DELETE", _any_path(job))
 
     def close(self) -> None:
-        self._http.close()
+        self._transport.http.close()
 
     def __enter__(self) -> Self:
         return self
@@ -174,8 +248,8 @@ class Client:
         self.close()
 
     def __del__(self) -> None:
-        if hasattr(self, "_http"):
-            self._http.close()
+        if hasattr(self, "_transport"):
+            self.close()
 
     def _submit(self, fields: Mapping[str, Any], key: str | None = None) -> Job:
         headers = {"Idempotency-Key": key or secrets.token_hex(16)}
@@ -202,85 +276,23 @@ class Client:
             self._ask("POST", f"{_path(job)}/cancel", patience=3)
             raise
 
-    def _ask(
-        self, method: str, path: str, patience: float | None = None, **details: Any
-    ) -> httpx.Response:
-        deadline, pause = None, 0.1
-        while True:
-            try:
-                response = self._http.request(method, path, **details)
-            except httpx.TransportError as cause:
-                error: Exception = UnavailableError(
-                    notice("unavailable.service", url=self.url, reason=cause)
-                )
-            else:
-                # A repeated DELETE finds the job gone, which is what it was for.
-                if response.is_success or (deadline and (method, response.status_code) == _GONE):
-                    return response
-                error = _error(response)
-                if response.status_code not in _PASSING:
-                    raise error
-                asked = response.headers.get("retry-after", "")
-                pause = float(asked) if asked.isdigit() else pause
-            deadline = deadline or monotonic() + (patience or self.retry_seconds)
-            if monotonic() + pause > deadline:
-                raise error
-            sleep(pause * random.uniform(1, 1.3))
-            pause = min(2 * pause, 2.0)
-
-
-_GONE = ("DELETE", 404)
-
-
-def _pair_blocks(url: str, api_key: str | None, job_id: str) -> Iterator[Floats]:
-    """On a connection of its own, since a result outlives its client."""
-    path, form = f"{_path(job_id)}/pairs", {"format": "binary"}
-    try:
-        with (
-            Client(url, api_key) as client,
-            client._http.stream("GET", path, params=form) as answer,
-        ):
-            if not answer.is_success:
-                answer.read()
-                raise _error(answer)
-            for data in answer.iter_bytes(8 * WIDTH * BLOCK):
-                yield np.frombuffer(data, "<f8").reshape(-1, WIDTH)
-    except httpx.TransportError as cause:
-        raise UnavailableError(notice("unavailable.service", url=url, reason=cause)) from None
-
-
-def _files(fields: Mapping[str, Any]) -> list[tuple[str, tuple[str, BytesIO]]]:
-    # The seed keeps the form from being empty, which the service would not take for a form.
-    # Files go out in blocks; of plain bytes, httpx copies all that is left after every send.
-    parts = form_of({"seed": 0, **fields}).items()
-    return [
-        (name.partition("/")[0], (name.rpartition("/")[2], BytesIO(data))) for name, data in parts
-    ]
-
 
 def _path(job: Job | str) -> str:
-    return f"/v1/jobs/{quote(job if isinstance(job, str) else job.id, safe='') or '-'}"
+    return path_of("jobs", job)
+
+
+def _any_path(item: Job | Batch | Dataset | str) -> str:
+    collections: dict[type, str] = {Batch: "batches", Dataset: "datasets"}
+    return path_of(collections.get(type(item), "jobs"), item)
+
+
+def _files(fields: Mapping[str, Any]) -> Any:
+    return as_files(parts_of(fields))
 
 
 def _job(response: httpx.Response) -> Job:
-    try:
-        return Job.model_validate_json(response.content)
-    except ValueError:
-        raise ServiceError(notice("not_pfds", url=response.url, what="a pfds job")) from None
+    return parsed(Job, response)
 
 
-def _error(response: httpx.Response) -> Exception:
-    """The error that the service raised, raised again here."""
-    status = response.status_code
-    kind = _BY_STATUS.get(status, ServiceError)
-    try:
-        problem = response.json()
-        error = kind(str(problem["detail"]))
-        # A proxy's answer may have `errors` of another form.
-        with suppress(KeyError, TypeError):
-            error = kind.of(problem["errors"] or error.errors)
-    except (ValueError, KeyError, TypeError):
-        reason = response.reason_phrase
-        error = kind(notice("not_pfds.status", url=response.url, status=status, reason=reason))
-    error.status = status
-    return error
+def _fields(job: Any) -> Mapping[str, Any]:
+    return job if isinstance(job, Mapping) else {"dissimilarities": job}

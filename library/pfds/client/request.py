@@ -1,6 +1,9 @@
 """Python's arguments as a form for the service, which alone interprets them."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
+from io import BytesIO
+from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote
 
@@ -15,19 +18,26 @@ from pfds.inputs.forms import SOURCE
 from pfds.inputs.objects import labels_table
 from pfds.inputs.paths import with_files_read
 from pfds.inputs.preferences import with_gaps
-from pfds.options import DATA, options_in
-from pfds.options.data import EARLIER
+from pfds.options import DATA, MATRICES, options_in, validated
+from pfds.options.data import EARLIER, Reference
+from pfds.schema.collections import Dataset
 from pfds.tables.matrix import as_labels, check_labels
 from pfds.tables.table import Table
 
+FormPart = tuple[str, str, bytes]
 _AS_TABLE = {"fixed": as_table, "preferences": with_gaps, "attributes": named}
 _AS_TABLE |= dict.fromkeys(EARLIER, earlier.as_table)
 
 
 def form_of(fields: Mapping[str, Any]) -> dict[str, bytes]:
+    if isinstance(fields.get("dissimilarities"), Dataset):
+        fields = {**fields, "dissimilarities": None, "dataset": fields["dissimilarities"]}
+    dataset = fields.get("dataset")
+    reference = {"dataset": dataset.id if isinstance(dataset, Dataset) else dataset}
+    reference["send_as"] = fields.get("send_as")
     form = {
         name: value.encode() if isinstance(value, str) else orjson.dumps(value)
-        for model in options_in(fields)
+        for model in (*options_in(fields), validated(Reference, reference))
         for name, value in model.model_dump(mode="json", exclude_unset=True).items()
         if value is not None
     }
@@ -42,6 +52,28 @@ def form_of(fields: Mapping[str, Any]) -> dict[str, bytes]:
                 for k, (source, matrix) in enumerate(value.items()):
                     form[f"{SOURCE}{k}/{quote(source, safe='')}.npy"] = _part(name, matrix)
     return form
+
+
+def parts_of(fields: Mapping[str, Any]) -> list[FormPart]:
+    """Each part's name, file name and content. An empty seed counts as not given, and keeps the
+    form from being empty, which the service would not take for a form."""
+    paths = {
+        k: Path(v).name
+        for k, v in fields.items()
+        if k in MATRICES and isinstance(v, str | PurePath)
+    }
+    return [
+        (name.partition("/")[0], paths.get(name) or name.rpartition("/")[2], data)
+        for name, data in ({"seed": b""} | form_of(fields)).items()
+    ]
+
+
+def as_files(parts: Iterable[FormPart]) -> list[tuple[str, tuple[str, BytesIO]]]:
+    """Files go out in blocks; of plain bytes, httpx copies all that is left after every send."""
+    return [
+        (name, (os.fsencode(file).decode(errors="replace"), BytesIO(data)))
+        for name, file, data in parts
+    ]
 
 
 def _part(name: str, value: Any) -> bytes:

@@ -9,7 +9,7 @@ from pfds.inputs import json_text
 from pfds.inputs.sources import names_of_files
 from pfds.limits import Limits
 from pfds.notices import notice
-from pfds.options import ENVELOPE, LISTS, MATRICES
+from pfds.options import DATA, ENVELOPE, LISTS, MATRICES, Options
 
 SOURCE = "sources/"
 """A form may have many parts called sources. Each is known as this, its number, a slash and the
@@ -17,12 +17,14 @@ name of its file, which is percent-encoded where a form cannot carry it."""
 
 
 def fields_of(parts: Mapping[str, bytes | bytearray], limits: Limits) -> dict[str, Any]:
-    """An empty option counts as not given, as a browser sends it."""
+    """An empty option counts as not given, as a browser sends it; one that is null is None."""
     fields: dict[str, Any] = {}
     files: list[tuple[str, bytes | bytearray]] = []
     for name, data in parts.items():
         is_json = data[:100].removeprefix(b"\xef\xbb\xbf").lstrip().startswith((b"[", b"{"))
-        if name == "sources" or name.startswith(SOURCE):
+        if name in DATA and data == b"null":
+            fields[name] = None
+        elif name == "sources" or name.startswith(SOURCE):
             files.append((name.removeprefix(SOURCE).partition("/")[2], data))
         elif name in MATRICES:
             fields[name] = json_text.matrix_or_file(name, data, limits)
@@ -38,7 +40,8 @@ def fields_of(parts: Mapping[str, bytes | bytearray], limits: Limits) -> dict[st
             if len(data) > max(1000, limits.max_text_bytes // 16):
                 raise LimitError(notice("too_large.list", name=name), f"/{name}")
             text = data.decode(errors="replace").strip()
-            fields[name] = None if text in ("", "null") else text
+            if text or name not in Options.model_fields:
+                fields[name] = None if text in ("", "null") else text
     if len(files) == 1 and files[0][1][:100].lstrip().startswith((b"[", b"{")):
         fields["sources"] = json_text.value("sources", files[0][1], limits)
     elif files:

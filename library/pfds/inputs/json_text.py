@@ -25,6 +25,7 @@ from pfds_solver.pairs.condensed import objects_for
 DEEPEST = 3
 """The request, a matrix, a row. Sources have a level more."""
 _TOKEN = re.compile(rb'["\[\]{}]')
+_OUTER = re.compile(rb'["\[\]{},]')
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"', re.DOTALL)
 _COLON = re.compile(rb"\s*+:")
 _MATRIX_FILE = re.compile(
@@ -76,6 +77,38 @@ def request(text: Text, limits: Limits) -> dict[str, Any]:
         with about("sources"):
             raise refusal("wrong_shape.sources")
     return fields
+
+
+def members(text: Text) -> Iterator[tuple[str | None, Text]]:
+    """The name, if it has one, and the text of each member of an object or a list, unparsed."""
+    _check_start(text)
+    text = text.removeprefix(b"\xef\xbb\xbf").strip()
+    is_object, depth, start, position = text[:1] == b"{", 0, 1, 0
+    while token := (_OUTER if depth < 2 else _TOKEN).search(text, position):
+        sign, position = token[0], token.end()
+        if sign == b'"':
+            if not (string := _STRING.match(text, token.start())):
+                break
+            position = string.end()
+        elif sign in b"[{":
+            depth += 1
+        elif (depth := depth - (sign != b",")) == (sign == b","):
+            member = text[start : token.start()].strip()
+            if member or sign == b"," or start > 1:
+                yield _named(member) if is_object else (None, member)
+            if not depth and position == len(text) and sign == (b"}" if is_object else b"]"):
+                return
+            start = position
+        if depth < 1:
+            break
+    raise refusal("invalid_json.open")
+
+
+def _named(member: Text) -> tuple[str, Text]:
+    name = _STRING.match(member)
+    if not name or not (colon := _COLON.match(member, name.end())):
+        raise refusal("invalid_json.open")
+    return _loads(name[0]), member[colon.end() :].strip()
 
 
 def value(name: str, text: Text, limits: Limits) -> Any:

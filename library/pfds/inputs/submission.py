@@ -26,6 +26,7 @@ from pfds.limits import Limits
 from pfds.notices import Notice, collecting, remedies
 from pfds.notices.collector import abridged
 from pfds.options import DATA, Conversion, Envelope, Layout, Options, options_in
+from pfds.options.data import REFERENCE
 from pfds_solver import policy
 from pfds_solver.model import Model
 from pfds_solver.pairs.given import Stacked
@@ -143,6 +144,8 @@ def _checked(fields: Mapping[str, Any], limits: Limits) -> tuple[Request, dict[s
     """All that can be checked before any data are read."""
     options, envelope = options_in(fields)
     _check_options(options, limits)
+    if any(fields.get(name) is not None for name in REFERENCE):
+        raise refusal("unknown_dataset.local", at="/dataset")
     if envelope.webhook is not None:
         with about("webhook"):
             limits.check_webhook(envelope.webhook)

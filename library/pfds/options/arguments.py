@@ -29,6 +29,11 @@ class Arguments(TypedDict, total=False):
     """Groups and variables to read the map by: {"name": [a value for each object]}."""
     labels: Any
     """Unique texts. Default: those in the file, else 1 to n."""
+    dataset: Any
+    """On a service only. A data set, by its id, instead of the data. Other fields override its
+    own."""
+    send_as: Any
+    """On a service only. Take the data set's main table as this field."""
     dimensions: int
     """Dimensions of the map, from 1 to n − 1."""
     level: Literal["ratio", "interval", "ordinal", "spline"]

@@ -1,7 +1,7 @@
 """The fields of a job that are no options: its data, and what it carries for its sender."""
 
 import re
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import (
     Field,
@@ -69,4 +69,14 @@ class Envelope(Strict):
         return (text and text.strip()) or None
 
 
+class Reference(Strict):
+    """Data that a service already has."""
+
+    dataset: Annotated[StrictStr, Field(min_length=1, max_length=64)] | None = None
+    """A data set, by its id, instead of the data. Other fields override its own."""
+    send_as: Literal["dissimilarities", "features", "sources", "preferences"] | None = None
+    """Take the data set's main table as this field."""
+
+
+REFERENCE = tuple(Reference.model_fields)
 ENVELOPE = tuple(Envelope.model_fields)

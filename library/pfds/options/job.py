@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pfds.options.analysis import AnalysisOptions
-from pfds.options.data import DATA, ENVELOPE, Envelope
+from pfds.options.data import DATA, ENVELOPE, REFERENCE, Envelope
 from pfds.options.model import ModelOptions
 from pfds.options.reading import ReadingOptions
 from pfds.options.search import SearchOptions
@@ -42,6 +42,6 @@ class Options(AnalysisOptions, ReadingOptions, SearchOptions, ModelOptions):
 
 
 def options_in(fields: Mapping[str, Any]) -> tuple[Options, Envelope]:
-    own = {name: v for name, v in fields.items() if name not in DATA and name not in ENVELOPE}
+    own = {name: v for name, v in fields.items() if name not in (*DATA, *ENVELOPE, *REFERENCE)}
     envelope = {name: fields[name] for name in ENVELOPE if name in fields}
-    return validated(Options, own, [*DATA, *ENVELOPE]), validated(Envelope, envelope)
+    return validated(Options, own, [*DATA, *ENVELOPE, *REFERENCE]), validated(Envelope, envelope)

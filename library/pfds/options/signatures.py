@@ -12,6 +12,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
 from pfds.options import DATA, LISTS, Envelope, LambdaRange, Options
+from pfds.options.data import Reference
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -41,6 +42,8 @@ def _arguments() -> Iterator[tuple[str, str, Any, str]]:
     for name, meaning in DATA.items():
         if name != "dissimilarities":
             yield name, "Any", None, meaning
+    for name, field in Reference.model_fields.items():
+        yield name, "Any", None, f"On a service only. {field.description}"
     for name, field in (Options.model_fields | Envelope.model_fields).items():
         kind = _written(field.annotation)
         # Other spellings of a metric are taken too, and a list may be one text.

@@ -41,6 +41,11 @@ def progress_bar(wanted: bool | None = None, name: str = "pfds") -> Iterator[OnP
         yield on_progress
 
 
+def of_jobs(ended: int, count: int, seconds: float) -> Progress:
+    """That of many jobs, of which so many have ended in so long."""
+    return Progress(phase=f"{ended:,} of {count:,} jobs", fraction=ended / count).after(seconds)
+
+
 def left(now: Progress) -> str:
     """A clause on the remaining time, if there is an estimate."""
     if not (seconds := now.remaining_seconds):

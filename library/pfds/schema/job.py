@@ -27,7 +27,7 @@ class Status(StrEnum):
 class Progress(Record):
     phase: str = "queued"
     """queued, start, full_dimensional, trajectory, settle, polish, exact_order, search,
-    extend, attributes, scree, holdout, stability or done."""
+    extend, attributes, scree, holdout, stability, finishing or done."""
     fraction: float = 0.0
     """The share of the expected work that is done, or of the time limit if that is larger."""
     remaining_seconds: float | None = None
@@ -64,7 +64,7 @@ class Failure(Record):
 
 
 class Delivery(Record):
-    """The state of a job's webhook."""
+    """The state of a webhook."""
 
     url: str
     status: Literal["waiting", "pending", "delivered", "failed"]
@@ -84,7 +84,7 @@ class Job(Record):
     started_at: datetime | None
     finished_at: datetime | None
     expires_at: datetime | None
-    """When the job and its data will be removed. Null until it ends."""
+    """When the job and its data will be removed. Null until it has ended, and any batch has."""
     options: dict[str, Any]
     """With defaults filled in. A search on a budget gets its `search_rounds` once it has ended."""
     given_options: dict[str, Any] | None = None
@@ -94,6 +94,14 @@ class Job(Record):
     """How many. Null if an earlier release stored the job and it has no result."""
     stress_1: float | None = None
     """The result's, also in lists."""
+    dataset: str | None = None
+    """The id of its data: send that with `given_options` to repeat the job. Null if its upload was
+    too large to keep, if the data set was deleted, or if an earlier release stored the job."""
+    batch: str | None = None
+    computing_seconds: float | None = None
+    """The time that slots have spent on it, without any waiting. Null until they have."""
+    finishing: bool = False
+    """Whether it has been asked to finish early, and has not ended yet."""
     webhook: Delivery | None = None
     progress: Progress
     error: Failure | None

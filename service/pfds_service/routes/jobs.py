@@ -1,38 +1,28 @@
 """Submit, poll, list, finish, cancel and delete."""
 
-import re
-from contextlib import aclosing
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
-from pfds.errors import ExpiredError, UnavailableError, UnknownJobError
 from pfds.schema.job import Job, Status
 from pfds_service.access import Owner
 from pfds_service.context import JobId, Shared, json_response
 from pfds_service.problems import documented
+from pfds_service.query import metadata_in
+from pfds_service.routes.waiting import (
+    LOCATION,
+    PREFER,
+    Cursor,
+    IdempotencyKey,
+    PageSize,
+    accepted,
+    wait_seconds,
+)
 from pfds_service.schemas import JobList
 
-LONGEST_WAIT = 60
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=documented(401, 403, 422, 503))
 ONE_JOB = documented(404, 410)
-
-# Described by hand, because FastAPI would read only the first line of a header of this type.
-_PREFER = {
-    "name": "prefer",
-    "in": "header",
-    "required": False,
-    "description": f"`wait=SECONDS` (up to {LONGEST_WAIT}) holds the answer until the job ends.",
-    "schema": {"type": "string", "examples": ["wait=10"], "default": "", "title": "Prefer"},
-}
-_LOCATION = {"Location": {"description": "The job's address.", "schema": {"type": "string"}}}
-
-
-def _wait_seconds(request: Request) -> float:
-    """Several `Prefer` lines are one list, in which the first `wait` counts (RFC 7240, 2)."""
-    prefer = ",".join(request.headers.getlist("prefer"))
-    asked = re.search(r'(?i)(?:^|[,;])\s*wait\s*=\s*"?([0-9]+(?:\.[0-9]+)?)', prefer)
-    return min(float(asked[1]), LONGEST_WAIT) if asked else 0.0
+_ID = "^[0-9A-Za-z]{1,64}$"
 
 
 @router.post(
@@ -41,44 +31,30 @@ def _wait_seconds(request: Request) -> float:
     response_model=Job,
     response_description="The job is stored, and will end with a result or a reason.",
     responses={
-        200: {"model": Job, "description": "The job ended within the wait.", "headers": _LOCATION},
-        202: {"headers": _LOCATION},
+        200: {"model": Job, "description": "The job ended within the wait.", "headers": LOCATION},
+        202: {"headers": LOCATION},
         **documented(413, 415, 429),
         **ONE_JOB,
     },
-    openapi_extra={"parameters": [_PREFER]},
+    openapi_extra=PREFER,
 )
 async def submit_job(
     request: Request,
     context: Shared,
     owner: Owner,
-    idempotency_key: Annotated[
-        str,
-        Header(max_length=255, description="A retry with the same key returns the first job."),
-    ] = "",
+    idempotency_key: IdempotencyKey = "",
 ) -> Response:
     """Check the input and queue a job.
 
     In a form, the matrices are files in any layout, and a list or object is JSON text.
     """
     job_id = await context.intake.accept(request, owner, idempotency_key or None)
-    seconds, job = _wait_seconds(request), None
-    try:
-        async with aclosing(context.watcher.follow(owner, job_id, seconds)) as states:
-            async for job in states:  # noqa: B007
-                pass
-    except (UnavailableError, UnknownJobError, ExpiredError):
-        # The job was accepted, so its sender should hear of it whatever happened next.
-        if job is None:
-            raise
-    assert job is not None
-    job = context.linked(job)
-    ended = seconds and job["status"].final
-    return json_response(job, 200 if ended else 202, {"Location": job["links"]["self"]})
+    return await accepted(request, context, owner, job_id, "job", context.store.job)
 
 
 @router.get("", response_model=JobList, response_description="A page of jobs.")
 def list_jobs(
+    request: Request,
     context: Shared,
     owner: Owner,
     status: Annotated[Status | None, Query(description="Only jobs with this status.")] = None,
@@ -86,13 +62,20 @@ def list_jobs(
         str | None,
         Query(min_length=1, max_length=200, description="Only jobs of exactly this name."),
     ] = None,
-    limit: Annotated[int, Query(ge=1, le=1000, description="The most jobs on a page.")] = 50,
-    cursor: Annotated[
-        str | None, Query(pattern="^[1-9][0-9]{0,14}$", description="`next` of the page before.")
+    batch: Annotated[str | None, Query(pattern=_ID, description="Only this batch's.")] = None,
+    dataset: Annotated[
+        str | None, Query(pattern=_ID, description="Only those that use this data set.")
     ] = None,
+    limit: PageSize = 50,
+    cursor: Cursor = None,
 ) -> Response:
-    """Your jobs, newest first, without their results."""
-    jobs, following = context.store.page(owner, status, cursor, limit, name or "")
+    """Your jobs, newest first, without their results.
+
+    Any parameter `metadata.KEY=VALUE` keeps only the jobs whose metadata have that pair.
+    """
+    jobs, following = context.store.page(
+        owner, status, cursor, limit, metadata_in(request), name=name, batch=batch, dataset=dataset
+    )
     return json_response({"jobs": [context.linked(job) for job in jobs], "next": following})
 
 
@@ -101,13 +84,11 @@ def list_jobs(
     response_model=Job,
     response_description="The job.",
     responses=ONE_JOB,
-    openapi_extra={"parameters": [_PREFER]},
+    openapi_extra=PREFER,
 )
 async def get_job(request: Request, context: Shared, owner: Owner, job_id: JobId) -> Response:
     """The job with its progress and, once it has succeeded, its result."""
-    async with aclosing(context.watcher.follow(owner, job_id, _wait_seconds(request))) as states:
-        async for job in states:  # noqa: B007
-            pass
+    job = await context.watcher.last(owner, job_id, wait_seconds(request))
     return json_response(context.linked(job))
 
 
@@ -130,5 +111,5 @@ def finish_job(context: Shared, owner: Owner, job_id: JobId) -> Response:
 
 @router.delete("/{id}", status_code=204, response_description="Removed.", responses=ONE_JOB)
 def delete_job(context: Shared, owner: Owner, job_id: JobId) -> None:
-    """Stop the job if it runs, and remove it with all its data."""
+    """Stop the job if it runs, and remove it with all its data that nothing else keeps."""
     context.store.delete(owner, job_id)

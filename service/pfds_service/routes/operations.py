@@ -76,11 +76,18 @@ class _Collector:
                 ended.add_metric([status], count(f"ended:{status}", 0))
         yield ended
         bounds = [*found.buckets, "+Inf"]
-        for name, meaning in (("wait", "accepted to started"), ("run", "started to ended")):
+        yield CounterMetricFamily(
+            "pfds_computing_seconds", "Time that slots have worked.", count("computing", 0) / 1000
+        )
+        for name, meaning in (
+            ("wait", "Time from accepted to started."),
+            ("run", "Time from started to ended, with any waiting between slices."),
+            ("computing", "Time that slots spent on a job."),
+        ):
             totals = accumulate(count(f"{name}:{bound}", 0) for bound in bounds)
             yield HistogramMetricFamily(
                 f"pfds_job_{name}_seconds",
-                f"Time from {meaning}.",
+                meaning,
                 list(zip(bounds, totals, strict=True)),
                 count(f"{name}:sum", 0),
             )

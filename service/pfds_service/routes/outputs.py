@@ -16,6 +16,7 @@ from pfds.reporting.report import frames_of
 from pfds.results.csv_text import configuration_csv, table_csv
 from pfds.schema.result import PlacementsDocument, rows_of
 from pfds_service.access import Owner
+from pfds_service.bodies import is_form
 from pfds_service.compression import declares_gzip, unpacked, whole
 from pfds_service.context import JobId, Shared, json_response
 from pfds_service.intake import limited_body
@@ -29,7 +30,6 @@ from pfds_service.schemas import (
     Rivals,
     TableDocument,
 )
-from pfds_service.uploads import is_form
 
 router = APIRouter(
     prefix="/v1/jobs/{id}", tags=["results"], responses=documented(401, 403, 404, 410, 422, 503)
@@ -148,7 +148,8 @@ async def get_trajectory_configurations(context: Shared, owner: Owner, job_id: J
         document = {"lambdas": lambdas, "configurations": frames}
         return json_response(document | ({"objects": everyone.core.tolist()} if everyone else {}))
 
-    return await to_thread.run_sync(work, limiter=context.computing)
+    async with context.computing.place(owner):
+        return await to_thread.run_sync(work)
 
 
 @router.get(
@@ -183,8 +184,7 @@ def get_attributes(context: Shared, owner: Owner, job_id: JobId) -> Response:
 )
 def get_archive(context: Shared, owner: Owner, job_id: JobId) -> Response:
     """All that a job leaves, as the .npz file from which `pfds.Client` makes its results."""
-    outcome = context.store.outcome(owner, job_id, with_trajectory=True)
-    return Response(context.store.with_pairs(job_id, outcome).archive(), media_type=BYTES)
+    return Response(context.store.archive(owner, job_id), media_type=BYTES)
 
 
 @router.post(
@@ -216,4 +216,5 @@ async def place_objects(request: Request, context: Shared, owner: Owner, job_id:
             raise refusal("unknown_field.placement", name=name)
         return placements(outcome, limits, **fields)
 
-    return json_response((await to_thread.run_sync(work, limiter=context.computing)).model_dump())
+    async with context.computing.place(owner):
+        return json_response((await to_thread.run_sync(work)).model_dump())

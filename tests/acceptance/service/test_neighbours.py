@@ -18,7 +18,10 @@ http {{
   client_body_temp_path {folder}/body; proxy_temp_path {folder}/proxy; fastcgi_temp_path {folder}/a;
   uwsgi_temp_path {folder}/b; scgi_temp_path {folder}/c;
   server {{ listen 127.0.0.1:{ports[0]}; location /tools/mds/ {{ proxy_pass {url}/; }} }}
-  server {{ listen 127.0.0.1:{ports[1]}; location /tools/mds/ {{ proxy_pass {url}; }} }}
+  server {{
+    listen 127.0.0.1:{ports[1]};
+    location /tools/mds/ {{ proxy_pass {url}; proxy_set_header Host $http_host; }}
+  }}
   server {{ listen 127.0.0.1:{ports[2]}; default_type text/html; return 200 "<p>Another site"; }}
 }}
 """
@@ -26,12 +29,14 @@ http {{
 
 @pytest.fixture(scope="module")
 def sites(tmp_path_factory):
-    """A proxy that strips the prefix, one that keeps it, and another site."""
+    """A proxy that strips the prefix and rewrites Host, one that keeps both, and another site."""
     nginx = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
     require(nginx, "nginx is not installed")
     folder, ports = tmp_path_factory.mktemp("proxy"), [free_port() for _ in range(3)]
     urls = [f"http://127.0.0.1:{port}" for port in ports]
-    with Service(folder, root_path="/tools/mds/", cors_origins=urls[2]) as service:
+    with Service(
+        folder, root_path="/tools/mds/", cors_origins=urls[2], allowed_hosts="maps.test"
+    ) as service:
         (folder / "nginx.conf").write_text(
             NGINX.format(folder=folder, ports=ports, url=service.url)
         )
@@ -77,3 +82,15 @@ def test_only_the_pages_of_named_sites_may_call(sites, page):
     assert page.evaluate(call, [target, QUICK]) is None
     plain = httpx.post(target, json=QUICK, headers={"Origin": sites[1]}, trust_env=False)
     assert plain.status_code == 403
+
+
+@pytest.mark.parametrize("proxy", [0, 1], ids=["rewritten", "passed on"])
+def test_the_page_submits_on_plain_http_under_an_allowed_name_and_no_other(sites, page, proxy):
+    """The browser maps every name under .test to loopback."""
+    for name, status in ("maps.test", 202), ("other.test", 403):
+        page.goto(f"{sites[proxy].replace('127.0.0.1', name)}/tools/mds/")
+        with page.expect_response(
+            lambda r: r.request.method == "POST" and "/jobs" in r.url
+        ) as sent:
+            page.get_by_role("button", name="Try it").click()
+        assert sent.value.status in (status, 200 * (status == 202))

@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.support.data import QUICK
+from tests.support.data import QUICK, require
 from tests.support.processes import ROOT, Service
 
 DOCUMENT = ROOT / "openapi/openapi.json"
@@ -30,15 +30,43 @@ def test_a_generated_client_submits_a_job_and_reads_its_result(service, tmp_path
     program = f"""
 from made import Client
 from made.api.jobs import get_job, submit_job
-from made.api.results import get_trajectory
-from made.models import JobRequest
+from made.api.results import get_plot_png, get_trajectory
+from made.api.batches import submit_batch
+from made.api.datasets import create_dataset
+from made.models import BatchRequest, DatasetRequest, JobRequest, Kind
 
 client = Client({service.url!r})
 job = submit_job.sync(client=client, body=JobRequest(dissimilarities=[3, 4, 5], dimensions=1))
 result = get_job.sync(job.id, client=client, prefer="wait=60").result
 print(result.order, result.optimality.proven, get_trajectory.sync(job.id, client=client).rows[0].lambda_)
+assert get_plot_png.sync(job.id, Kind.MAP, client=client).payload.read(4) == b"\\x89PNG"
+dataset = create_dataset.sync(client=client, body=DatasetRequest(dissimilarities=[3, "<4", 5]))
+many = BatchRequest(jobs=[JobRequest(dataset=dataset.id)])
+assert submit_batch.sync(client=client, body=many, prefer="wait=60").status == "succeeded"
 """
     assert run(sys.executable, "-c", program, cwd=tmp_path) == "['2', '1', '3'] True 0.0\n"
+
+
+def test_a_generated_typescript_client_compiles_and_runs_a_job(service, tmp_path):
+    tools = ROOT / "node_modules"
+    require((tools / ".bin/tsc").exists(), "TypeScript is not installed: make lint does that")
+    (tmp_path / "node_modules").symlink_to(tools)
+    run(tools / ".bin/openapi-typescript", DOCUMENT, "--output", "schema.d.ts", cwd=tmp_path)
+    (tmp_path / "main.mts").write_text(f"""
+import createClient from "openapi-fetch";
+import type {{ components, paths }} from "./schema.js";
+
+const client = createClient<paths>({{ baseUrl: "{service.url}" }});
+const body: components["schemas"]["JobRequest"] = {{ dissimilarities: [3, 4, 5] }};
+const params = {{ header: {{ prefer: "wait=60" }} }};
+const job = await client.POST("/v1/jobs", {{ body, params }});
+const jobs = [{{ dataset: job.data?.dataset, lambdas: {{ stop: 1, count: 5 }} }}];
+const batch = await client.POST("/v1/batches", {{ body: {{ jobs }}, params }});
+console.log(job.data?.result?.configuration?.length, batch.data?.status);
+""")
+    flags = "--strict", "--module", "nodenext", "--target", "es2022"
+    run(tools / ".bin/tsc", *flags, "main.mts", cwd=tmp_path)
+    assert run("node", "main.mjs", cwd=tmp_path) == "3 succeeded\n"
 
 
 def test_schemathesis_finds_no_server_error_and_nothing_outside_the_schema(tmp_path):

@@ -95,9 +95,11 @@ def test_stored_jobs_open_whole_and_unfinished_ones_finish(redis_server, version
     np.testing.assert_allclose(frames[-1], stored["result"]["configuration"], atol=1e-9)
     assert jobs.submit("owner", prepare(REQUEST, SETTINGS), "key 0") == (done, False)
 
+    assert {jobs.job("owner", job_id)["objects"] for job_id in unfinished} == {5}
     while lease := work.claim():
         TimeSlice(Slot(SETTINGS, work, ModelCache(), lambda: False), lease).take()
     for job_id in unfinished:
+        assert jobs.job("owner", job_id)["objects"] == 5
         assert jobs.outcome("owner", job_id).result.stress == pytest.approx(
             stored["result"]["stress"]
         )

@@ -1,11 +1,16 @@
+import base64
 import select
 import signal
 import socket
+from email.utils import formatdate
+from time import time
 
 import pytest
+from standardwebhooks import Webhook
 
 import pfds
 from pfds_jobs.settings import Settings
+from pfds_service.courier import _retry_after
 from tests.support.data import ENDLESS, QUICK
 from tests.support.processes import Service, free_port, signal_all, until
 from tests.support.receiver import SECRET, SETTINGS, Receiver
@@ -100,3 +105,25 @@ def test_webhooks_are_off_unless_the_operator_sets_both(service):
     for bad in ({"webhook_secret": "hunter2"}, {"webhook_hosts": "http://a/"}, {"cors_origins": "*"}, {"namespace": "a'b"}):  # fmt: skip
         with pytest.raises(pfds.InputError, match=next(iter(bad)).upper()):
             Settings.load(**bad)
+
+
+def test_a_batch_has_one_webhook_which_heeds_retry_after_and_is_signed_by_each_secret(tmp_path):
+    short = "whsec_" + base64.b64encode(bytes(range(16))).decode()
+    settings = SETTINGS | {"webhook_secret": f"{short},{SECRET}"}
+    with Receiver() as receiver, Service(tmp_path, **settings) as service:
+        request = {"jobs": [QUICK] * 3, "webhook": f"{receiver.url}/429-4/200", "name": "night"}
+        batch = service.http.post("/v1/batches", json=request).json()
+        until(lambda: service.metric("pfds_webhooks_delivered_total"))
+        (first, second) = receiver.calls.pop(batch["id"])
+        assert not receiver.calls
+        assert second["at"] - first["at"] >= 4
+        assert (second["type"], second["data"]["jobs"]) == ("batch.succeeded", batch["jobs"])
+        assert Webhook(short).verify(*second["signed"])["data"]["name"] == "night"
+        hook = service.http.get(batch["links"]["self"]).json()["webhook"]
+        assert (hook["status"], hook["attempts"]) == ("delivered", 2)
+        assert service.text().count("has 16 bytes") == 1
+
+
+def test_retry_after_may_be_a_date():
+    assert _retry_after(formatdate(time() + 100, usegmt=True)) == pytest.approx(100, abs=5)
+    assert [_retry_after(text) for text in ("7", "", "soon", "-3")] == [7, 0, 0, 0]

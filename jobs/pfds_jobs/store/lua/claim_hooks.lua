@@ -1,4 +1,4 @@
--- Take up to `most` webhooks that are due: {id, the named fields...} for each. Unless it is
+-- Take up to `most` webhooks that are due: {member, the named fields...} for each. Unless it is
 -- reported on, each is due again after `lease`, so a courier that dies loses none.
 local most, lease = unpack(ARGV)
 local due = {}

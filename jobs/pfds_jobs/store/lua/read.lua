@@ -1,17 +1,17 @@
--- One consistent view of a job: why it is hidden, or a value for each name. A name is a field of
--- the job, 'frames', or 'table:OFFSET'.
-local owner, id = ARGV[1], ARGV[2]
-local reason = hidden(owner, id)
+-- One consistent view of a job, batch or data set: why it is hidden, or a value for each name.
+-- A name is one of its fields; or for a job 'frames' or 'table:OFFSET'.
+local owner, id, kind = ARGV[1], ARGV[2], KINDS[ARGV[3]]
+local reason = hidden(owner, id, kind)
 if reason then return reason end
 local values = {}
-for k = 3, #ARGV do
+for k = 4, #ARGV do
   local offset = string.match(ARGV[k], '^table:(%d+)$')
   if offset then
-    values[k - 2] = redis.call('GETRANGE', job(id) .. ':table', offset, -1)
+    values[k - 3] = redis.call('GETRANGE', job(id) .. ':table', offset, -1)
   elseif ARGV[k] == 'frames' then
-    values[k - 2] = redis.call('GET', job(id) .. ':frames')
+    values[k - 3] = redis.call('GET', job(id) .. ':frames')
   else
-    values[k - 2] = redis.call('HGET', job(id), ARGV[k])
+    values[k - 3] = redis.call('HGET', kind(id), ARGV[k])
   end
 end
 return values

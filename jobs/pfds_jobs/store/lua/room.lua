@@ -1,2 +1,2 @@
--- Whether a new job's input of this many bytes would fit.
+-- Whether a new input of this many bytes would fit.
 return has_room(tonumber(ARGV[1])) and 1 or 0

@@ -5,8 +5,7 @@ if not holds(unit, token) then return 0 end
 local id, task = string.match(unit, '^(.+)/(%d+)$')
 redis.call('HSET', job(id) .. ':pieces', task, state)
 redis.call('HDEL', P .. 'losses', unit)
-if next ~= 'keep' then release(unit) end
-if next == 'yield' then redis.call('ZADD', P .. 'ready', now + REQUEUE_DELAY, unit) end
+if next == 'yield' then enqueue(unit) end
 if next == 'done' then
   count('pieces')
   local progress = cjson.decode(redis.call('HGET', job(id), 'progress'))
@@ -14,9 +13,8 @@ if next == 'done' then
   redis.call('HSET', job(id), 'progress', cjson.encode(progress), 'progress_at', now)
   announce(id)
   redis.call('SREM', job(id) .. ':open', task)
-  if redis.call('EXISTS', job(id) .. ':open') == 0 then
-    redis.call('ZADD', P .. 'ready', now + REQUEUE_DELAY, id)
-  end
+  if not exists(job(id) .. ':open') then enqueue(id) end
 end
+if next == 'keep' then count_time(unit) else release(unit) end
 wake_workers()
 return 1

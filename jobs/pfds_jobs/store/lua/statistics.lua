@@ -3,7 +3,7 @@ return {
   redis.call('ZRANGEBYSCORE', P .. 'workers', now, '+inf'),
   redis.call('HGETALL', P .. 'counters'),
   table.concat(BUCKETS, ' '),
-  redis.call('ZCARD', P .. 'ready'),
+  waiting_units(),
   redis.call('ZCARD', P .. 'leases'),
   redis.call('SCARD', P .. 'active'),
   redis.call('ZCARD', P .. 'hooks'),

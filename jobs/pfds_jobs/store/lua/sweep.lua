@@ -22,13 +22,14 @@ for _, unit in ipairs(redis.call('ZRANGEBYSCORE', P .. 'leases', 0, now)) do
   -- An earlier unit of this loop may have failed the whole job.
   if redis.call('HEXISTS', P .. 'holders', unit) == 1 then
     local counted = redis.call('SISMEMBER', P .. 'excused', unit) == 1 and EXCUSED_LOSS or LOSS
+    redis.call('HDEL', P .. 'since', unit, unit .. '+') -- nobody knows when its worker stopped
     release(unit)
     if redis.call('HINCRBY', P .. 'losses', unit, counted) >= FATAL then
       redis.call('HSET', job(job_of(unit)), 'error', failure)
       finish(job_of(unit), 'failed')
       table.insert(failed, unit)
     else
-      redis.call('ZADD', P .. 'ready', redis.call('HGET', job(job_of(unit)), 'created'), unit)
+      enqueue(unit)
       count('recovered')
       table.insert(recovered, unit)
     end
@@ -36,8 +37,14 @@ for _, unit in ipairs(redis.call('ZRANGEBYSCORE', P .. 'leases', 0, now)) do
 end
 
 for _, id in ipairs(redis.call('ZRANGEBYSCORE', P .. 'expiry', 0, now, 'LIMIT', 0, 1000)) do
-  expire(id)
+  remove(id, true)
 end
+for _, id in ipairs(redis.call('ZRANGEBYSCORE', P .. 'dataset_expiry', 0, now, 'LIMIT', 0, 1000)) do
+  -- One that a job still uses goes with the last of them, unless that job's end renews it.
+  redis.call('ZREM', P .. 'dataset_expiry', id)
+  if not exists(dataset(id) .. ':jobs') then remove_dataset(id, true) end
+end
+adopt_earlier_queue()
 redis.call('ZREMRANGEBYSCORE', P .. 'gone', 0, now - REMEMBERED)
 wake_workers()
 return {recovered, failed}

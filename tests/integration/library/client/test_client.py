@@ -107,7 +107,7 @@ def test_a_submission_whose_answer_is_lost_is_repeated_without_a_second_job(serv
             raise httpx.ReadError("lost")
 
     before = service.metric("pfds_jobs_submitted_total")
-    client._http.event_hooks["response"] = [lose_the_first]
+    client._transport.http.event_hooks["response"] = [lose_the_first]
     client.submit(**QUICK)
     assert (len(answers), service.metric("pfds_jobs_submitted_total")) == (2, before + 1)
 

@@ -3,7 +3,7 @@
 import httpx
 import pytest
 
-from pfds.client.client import _error
+from pfds.client.transport import _error
 from pfds.errors import UnavailableError
 
 
