@@ -22,7 +22,7 @@ def fault(cause: Notice, pointer: str = "") -> Fault:
 
 
 def _in_a_batch(entry: Fault) -> bool:
-    return str(entry.get("pointer")).startswith("/jobs/")
+    return "pointer" in entry and str(entry["pointer"]).startswith("/jobs/")
 
 
 class PfdsError(Exception):

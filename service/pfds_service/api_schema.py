@@ -87,8 +87,9 @@ def _published(part: dict[str, Any]) -> dict[str, Any]:
 def _describe_defaults(schema: dict[str, Any]) -> None:
     """openapi-typescript takes a field that has a default for one that must be sent."""
     for field in schema["properties"].values():
-        if (default := field.pop("default", None)) not in (None, {}):
-            field["x-default"] = default
+        if "default" in field:
+            field["x-default"] = field.pop("default")
+        if (default := field.get("x-default")) not in (None, {}):
             field["description"] = (
                 f"{field.get('description', '')} Default: {json.dumps(default)}.".strip()
             )

@@ -9,7 +9,13 @@ from playwright.sync_api import expect
 
 from tests.support.data import noise
 
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+FLAGS = [
+    "--host-resolver-rules=MAP *.test 127.0.0.1",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-sync",
+]
 # Fewer processes to start, and no emulated GPU, which the page does not use.
 FLAGS += ["--in-process-gpu", "--disable-software-rasterizer"]
 

@@ -75,8 +75,8 @@ def http():
         for field, about in schema.get("properties", {}).items():
             yield f"field {name}.{field}"
             yield from (f"value {name}.{field} {value}" for value in about.get("enum", ()))
-            if name == "JobRequest" and "default" in about:
-                yield f"field {name}.{field} = {json.dumps(about['default'])}"
+            if name == "JobRequest" and "x-default" in about:
+                yield f"field {name}.{field} = {json.dumps(about['x-default'])}"
 
 
 def surface():

@@ -20,6 +20,7 @@ from pfds_solver.arrays import Floats
 LONG = 400
 """Past this many characters, a line is worth not cutting into cells."""
 MOST_LINES = 13_000_000
+_LONE_SIGN = re.compile(rf"(?<!\S)([{BOUND_SIGNS}]=?) (?=[\d.])")
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 _BLANK = re.compile(r"[\s,;]*+")
 _QUOTE_OPEN = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*+$')
@@ -200,6 +201,8 @@ def _made_plain(sheet: Sheet, hints: Hints) -> Sheet:
     for row, line in enumerate(lines):
         if any(sign in line for sign in BOUND_SIGNS):
             cells = sheet.cells(row)
+            if sheet.delimiter is None and '"' not in line:
+                cells = _LONE_SIGN.sub(r"\1", line).split()
             if (plain := stand_ins.in_cells(cells, sheet.mark)) != cells:
                 lines[row] = joined(plain, sheet.delimiter)
     return replace(sheet, lines=lines)

@@ -96,7 +96,10 @@ def _reconcile(
     opposed = differ & (of_a == -of_b)
     # Where the bound does not hold for the other triangle's number.
     broken = differ & ((a - b) * (of_a - of_b) > 0) & (opposed | (not options.symmetrize))
-    for bad, key in ((broken, "contradict"), (opposed, "both_ways")):
+    twice = (
+        (of_a * of_b > 0) & (np.abs(a - b) > pairs.ROUNDING * np.abs(a)) & (not options.symmetrize)
+    )
+    for bad, key in ((broken, "contradict"), (opposed | twice, "both_ways")):
         if bad.any():
             k, signs = int(bad.argmax()), ("", ">", "<")
             one, other = f"{signs[of_a[k]]}{a[k]:g}", f"{signs[of_b[k]]}{b[k]:g}"

@@ -9,7 +9,7 @@ import numpy as np
 from pfds.analysis.finished import Finished, Report
 from pfds.errors import InputError, about, refusal
 from pfds.files import Hints, read_rows
-from pfds.inputs import fixed
+from pfds.inputs import fixed, preferences
 from pfds.inputs.features.labelling import coordinates
 from pfds.inputs.objects import Objects
 from pfds.inputs.variant import Variant
@@ -27,21 +27,28 @@ MUCH_BETTER = 0.05
 """A notice says so when the free map's Stress-1 is lower by this share, and by over 0.001."""
 OTHER_UNITS = 1.5
 """Another says so when one of the two maps is so many times the size of the other."""
+UNLIKE = 0.75
+"""And another when, at one size, they are this many radii apart. Shuffled labels give about 1.3."""
 
 
 def as_table(given: Any) -> Any:
     """A result, or a mapping with a point in each item. One of named columns stays as it is."""
     if isinstance(given, ResultFields):
         result: Any = given
-        is_numbered = result.labels == numbered(len(result.labels), 1)
-        if is_numbered and getattr(result, "_index", None) is not None:
-            return result.to_frame()  # its objects are known by the index of their data frame
+        if "".join(result.labels).isdigit() and _is_by_index(result):
+            return result.to_frame()
         return Table(np.asarray(result.configuration), result.labels)
     if isinstance(given, Mapping) and given:
         rows = [row if hasattr(row, "__len__") else [row] for row in given.values()]
         if len(rows) < len(rows[0]) or any(isinstance(c, str) for row in rows for c in row):
             return given
     return fixed.as_table(given) if not isinstance(given, Mapping) or given else given
+
+
+def _is_by_index(result: Any) -> bool:
+    """Whether its objects are known by the index of their data frame."""
+    index = getattr(result, "_index", None)
+    return index is not None and result.labels in (numbered(len(index), 1), list(map(str, index)))
 
 
 def with_earlier(
@@ -111,6 +118,8 @@ def _rows(
     spellings = [everyone, objects.matrix.labels or everyone]
     if table.indexed and objects.matrix.default_index:
         spellings.insert(0, numbered(len(everyone), 0))  # both are pandas's own numbers
+    if objects.rows:
+        spellings.append(preferences.other_spelling(everyone, objects.rows))
     labels = labels and respelled(labels, everyone)
     names = max(spellings, key=lambda names: len(set(names).intersection(labels or ())))
     place = {label: k for k, label in enumerate(labels or ())}
@@ -157,6 +166,10 @@ def _report(finished: Finished) -> Report:
         factor = _radius(x[kept]) / _radius(old[kept])
         if not 1 / OTHER_UNITS < factor < OTHER_UNITS:
             warn("other_size", field="follow", factor=factor)
+        new, then = (each[kept] - each[kept].mean(axis=0) for each in (x, old))
+        if _radius(new - factor * then) > UNLIKE * _radius(new):
+            numbers = "".join(finished.named(np.flatnonzero(kept))).isdigit()
+            warn("unlike_earlier_map", field="follow", numbers=numbers)
     movement = Movement(
         added=finished.named(np.flatnonzero(~kept)),
         removed=finished.removed or [],

@@ -12,6 +12,7 @@ from pfds.inputs.sources import named
 from pfds.limits import Limits
 from pfds.options import DATA
 from pfds.options.data import EARLIER, job_id_in
+from pfds.schema.job import Job
 
 
 def with_files_read(fields: Mapping[str, Any], limits: Limits | None) -> dict[str, Any]:
@@ -26,7 +27,9 @@ def with_files_read(fields: Mapping[str, Any], limits: Limits | None) -> dict[st
         if limits is not None:
             read["sources"] = source_files(read["sources"], limits)
     for name in (name for name in DATA if name != "sources"):
-        if name in EARLIER and _names_a_job(fields.get(name)):
+        if name in EARLIER and isinstance(fields.get(name), Job):
+            read[name] = fields[name].id.encode()
+        elif name in EARLIER and _names_a_job(fields.get(name)):
             read[name] = os.fsencode(fields[name])
         elif isinstance(path := fields.get(name), os.PathLike) or (
             isinstance(path, str) and name != "labels"

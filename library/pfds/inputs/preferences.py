@@ -50,6 +50,7 @@ def read(given: Mapping[str, Any], options: Options, limits: Limits, notes: Note
     check_count("preferences", len(objects.kept), options, limits, listed=True)
     kept = matrix.among(objects.kept)
     assert kept.sparse is not None
+    rows_unnamed = objects.all_labels[0] == "row 1"
     known = np.append(kept.sparse.i, kept.sparse.j)
     with about("preferences"):
         if min(rows, len(objects.kept) - rows) < 2:
@@ -64,6 +65,11 @@ def read(given: Mapping[str, Any], options: Options, limits: Limits, notes: Note
             warn("looks_like_titres", remedies.TITRES)
         elif options.conversion is not Conversion.TITRE:
             _warn_of_doubts(kept.sparse, rows, objects.labels, options)
+        elif odd := titres.off_the_series(kept.sparse.values, kept.sparse.j):
+            names = [objects.labels[k] for k in odd]
+            first = odd == [rows] and not options.transpose and rows_unnamed
+            way = remedies.as_labels(names[0]) if first else remedies.without_objects(names)
+            warn("odd_items.titres", way, names=names)
     notes.steps.append(f"Unfolded {rows:,} rows and {len(objects.kept) - rows:,} columns.")
     return MainTable(objects, kept, row_count=rows, stand_ins=stand_ins)
 
@@ -94,7 +100,8 @@ def rectangle(given: Any, options: Options, hints: Hints, notes: Notes) -> tuple
         raise refusal("too_large", count=chosen.values.size, what="cells", most=MOST_CELLS)
     count, columns = len(chosen.values), chosen.names
     rows = found.labels or [f"row {k}" for k in numbered(count, 1)]
-    if not (options.layout or (table.rows if options.transpose else table.columns)):
+    named = table.rows or not "".join(columns).isdigit() if options.transpose else table.columns
+    if not (options.layout or named):
         columns = [f"column {k}" for k in numbered(len(columns), 1)]
     if set(rows) & set(columns):
         rows = [f"row {label}" for label in rows]
@@ -102,6 +109,14 @@ def rectangle(given: Any, options: Options, hints: Hints, notes: Notes) -> tuple
     i, j = np.nonzero(~np.isnan(chosen.values))
     sparse = Sparse(count + len(columns), i, j + count, chosen.values[i, j].astype(np.float64))
     return Matrix(np.empty((0, 0)), [*rows, *columns], sparse=sparse), count
+
+
+def other_spelling(labels: list[str], rows: int) -> list[str]:
+    """The labels as they would be if rows and columns began, or ceased, to share a name."""
+    columns = set(labels[rows:])
+    if columns.isdisjoint(bare := [label.removeprefix("row ") for label in labels[:rows]]):
+        return [f"row {label}" for label in labels[:rows]] + labels[rows:]
+    return [f"row {name}" if name in columns else name for name in bare] + labels[rows:]
 
 
 def with_gaps(given: Any) -> Any:

@@ -7,7 +7,7 @@ Smith and others (2004), "Mapping the antigenic and genetic evolution of influen
 import numpy as np
 
 from pfds.options import Options
-from pfds_solver.arrays import Floats, Integers
+from pfds_solver.arrays import Flags, Floats, Integers
 
 FEWEST_DILUTIONS = 5
 """Ranks from 1 to 8 have four doublings among them."""
@@ -27,7 +27,20 @@ def look_like(values: Floats) -> bool:
     values = values[np.isfinite(values)][:100_000]
     if not len(values) or values.min() < 1:
         return False
-    fractions, steps = np.frexp(values.round(6))
+    on_it = _on_the_series(values)
+    steps = np.frexp(values[on_it].round(6))[1]
+    return bool(on_it.mean() > 0.55 and len(np.unique(steps)) >= FEWEST_DILUTIONS)
+
+
+def off_the_series(values: Floats, sera: Integers) -> list[int]:
+    """The few columns, such as years or numbers of strains, that keep to no series of dilutions
+    while the others do."""
+    columns = np.unique(sera).tolist()
+    odd = [k for k in columns if _on_the_series(values[sera == k]).mean() < 0.5]
+    return odd if 2 * len(odd) < len(columns) else []
+
+
+def _on_the_series(values: Floats) -> Flags:
+    fractions = np.frexp(values.round(6))[0]
     series, counts = np.unique(fractions, return_counts=True)
-    on_it = fractions == series[counts.argmax()]
-    return bool(on_it.mean() > 0.55 and len(np.unique(steps[on_it])) >= FEWEST_DILUTIONS)
+    return np.asarray(fractions == series[counts.argmax()])

@@ -134,6 +134,10 @@ def as_groups(name: str, old: Names) -> Remedy | None:
     return _adding(f"Take {quoted(name)} as groups", "categorical", old, [name])
 
 
+def as_missing(word: str, old: Names) -> Remedy | None:
+    return _adding(f"Take {quoted(word)} as missing", "missing_values", old, [word])
+
+
 def presence(old: Names) -> Remedy | None:
     return _adding("Keep to presence and absence", "standardize", old, ["presence"])
 

@@ -32,9 +32,11 @@ ROWS_AT_ONCE = 256
 
 
 def new_rows(dissimilarities: Any, labels: list[str], stand_ins: StandIns | None = None) -> Floats:
-    """A row for each new object; a data frame or a series is matched by label."""
+    """A row for each new object; a data frame or series goes by label, and may lack some."""
     if issparse(dissimilarities):
         dissimilarities = filled(dissimilarities, np.nan)
+    if hasattr(dissimilarities, "iloc") and _names_some(dissimilarities.axes[-1], labels):
+        dissimilarities = dissimilarities.reindex(labels, axis=dissimilarities.ndim - 1)
     values = np.array(_numbers(dissimilarities, stand_ins), ndmin=2)
     if not len(values) or values.shape[1] != len(labels):
         raise refusal("cannot_place.values", needed=len(labels), count=values.shape[1])
@@ -46,6 +48,10 @@ def new_rows(dissimilarities: Any, labels: list[str], stand_ins: StandIns | None
     table = Matrix(values.T, axis_labels(names), default_index=hasattr(dissimilarities, "iloc"))
     positions = positions_in(table, None if labels == numbered(len(labels), 1) else labels, None)
     return values if positions is None else values[:, positions]
+
+
+def _names_some(names: Any, labels: list[str]) -> bool:
+    return bool(names.is_unique) and set(names) < set(labels)
 
 
 def _numbers(given: Any, stand_ins: StandIns | None) -> Floats:

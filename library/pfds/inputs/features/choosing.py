@@ -15,7 +15,7 @@ from pfds.inputs.features.labelling import MEASUREMENT, is_distinct, label_colum
 from pfds.inputs.features.roles import Guess, Role
 from pfds.inputs.notes import Notes
 from pfds.limits import Limits
-from pfds.notices import Notice, notice, remedies, warn
+from pfds.notices import Notice, Remedy, notice, remedies, warn
 from pfds.notices.text import counted, listed, quoted
 from pfds.options import Layout, Options
 from pfds.tables.columns import find
@@ -298,13 +298,19 @@ class Chooser:
         cells = [cell for cell in table.cells(column)[:200] if known(cell)]
         amounts = [cell for cell in cells if MEASUREMENT.fullmatch(cell)]
         named = column in table.categorical and all(map(numbers.is_number, cells))
-        if not named and 4 * len(amounts) > len(cells):
+        # Among preferences, text columns are rare and sparse ones are not.
+        if not named and 4 * len(amounts) > (len(cells) if self.measurements else 0):
             odd = next((cell for cell in cells if not numbers.is_number(cell)), cells[0])
             names, found = table.names, measured(table.cells(column))
             has_unit = found and found[1] and self.options.metric != "gower"
             columns = [names[k] for k in sorted([*used, column])]
-            way = remedies.with_columns(columns, [names[column]]) if has_unit else None
+            way = remedies.with_columns(columns, [names[column]]) if has_unit else self._as_gap(odd)
             warn("column_taken_for_text", way, name=names[column], cell=odd)
+
+    def _as_gap(self, cell: str) -> Remedy | None:
+        """Preferences may have gaps, for which every laboratory has its own word."""
+        is_word = not self.measurements and not any(map(str.isdigit, cell))
+        return remedies.as_missing(cell.strip(), self.options.missing_values) if is_word else None
 
     def _check(self, table: Table, numeric: list[int], compared: list[int]) -> None:
         names, options = table.names, self.options
@@ -315,7 +321,8 @@ class Chooser:
             groups = others and len(stray) == 1 and table.columns is not None
             groups = groups and not is_distinct(table.cells(first))
             as_groups = groups and remedies.as_groups(names[first], options.categorical)
-            check_numbers(table, first, drop, as_groups)
+            gap = self._as_gap(table.texts[first][unread(table, first)[0]])
+            check_numbers(table, first, gap, drop, as_groups)
         if compared and options.metric != "gower":
             words = [names[k] for k in compared]
             drop = bool(numeric) and remedies.without_columns(words)

@@ -10,6 +10,7 @@ from pfds.tables.matrix import Matrix, from_array
 from pfds.tables.table import Table
 
 MEASUREMENT = re.compile(r"[<>~≤≥$€£]?\s*[-+]?\d[\d.,]*\s*(%|[a-zµ°][a-zA-Z/²³]{0,4}|€)?")
+_AXIS = re.compile(r"dimension_\d+")
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
 
 
@@ -58,10 +59,11 @@ def labels_in(table: Table, column: int) -> list[str]:
 
 
 def coordinates(table: Table) -> Matrix:
-    """A start: every column of numbers is an axis."""
+    """A start: every column of numbers is an axis, unless some are named as our own axes are."""
     if table.values.ndim == 2 and table.values.size:
         column = None if table.rows else label_column(table, set(), by_content=False)
         axes = [k for k in range(table.values.shape[1]) if k != column and not holds_text(table, k)]
+        axes = [k for k in axes if _AXIS.fullmatch(table.names[k])] or axes
         for k in axes:
             check_numbers(table, k)
         rows = table.rows if column is None else labels_in(table, column)

@@ -222,3 +222,58 @@ def test_sera_may_be_fixed():
     sera = free.to_frame()[free.row_count :] + 10
     held = pfds.solve(preferences=table, conversion="titre", fixed=sera, effort="quick")
     assert held.configuration == pytest.approx(free.configuration + 10, abs=1e-3)
+
+
+def sera_table():
+    titres = 10 * 2 ** np.random.default_rng(1).integers(0, 8, (12, 6))
+    return pd.DataFrame(titres, [f"A/{k}" for k in range(12)], [f"S{k}" for k in range(6)])
+
+
+def titre_map(table, **fields):
+    return pfds.solve(preferences=table, conversion="titre", effort="quick", **fields)
+
+
+def test_a_column_that_keeps_to_no_dilutions_is_named_with_a_way_out():
+    dated = sera_table().assign(year=range(2001, 2013)).to_csv().encode()
+    numbered = sera_table().set_axis([5, 17, 23, 88, 102, 7, 9, 31, 77, 61, 13, 59])
+    assert "odd_items" not in {each.code for each in titre_map(sera_table()).notices}
+    for file in dated, numbered.rename_axis("Virus").to_csv().encode():
+        (odd,) = (each for each in titre_map(file).notices if each.code == "odd_items")
+        assert len(titre_map(file, **odd.remedies[0].set).labels) == 18
+
+
+@pytest.mark.parametrize("gaps", [1, 9])
+def test_a_word_for_no_titre_is_offered_as_missing(gaps):
+    table = sera_table().astype(object)
+    table.iloc[:gaps, 3] = "ND"
+    try:
+        notices = titre_map(file := table.to_csv().encode()).notices
+    except pfds.InputError as error:
+        notices = error.notices
+    assert notices[0].remedies[0].set == {"missing_values": ["ND"]}
+    assert "S3" in titre_map(file, missing_values=["ND"]).labels
+
+
+def test_sera_in_rows_keep_their_names():
+    found = titre_map(sera_table().T.to_csv().encode(), transpose=True)
+    assert found.labels == [*sera_table().index, *sera_table().columns]
+
+
+def test_a_sign_may_stand_apart_where_spaces_part_the_cells():
+    spaced = b"a b 3\na c > 4.5\na d < 5\nb c 6\nb d 7\nc d 8"
+    assert read(dissimilarities=spaced).problem.pairs.senses.tolist() == [0, 1, -1, 0, 0, 0]
+
+
+def test_two_bounds_for_one_pair_are_shown_with_their_signs():
+    error = refused([*PAIRS, ["c", "a", ">7"]])
+    assert error.code == "invalid_bounds"
+    assert ">4.5" in str(error)
+    assert ">7" in str(error)
+
+
+def test_a_new_antigen_needs_titres_against_only_some_sera():
+    found, new = titre_map(sera_table()), sera_table()[:1].astype(float)
+    some = found.place(new[["S4", "S0", "S1", "S2"]])
+    assert np.array_equal(
+        some.configuration, found.place(new.assign(S3=np.nan, S5=np.nan)).configuration
+    )

@@ -145,3 +145,28 @@ def test_the_plot_shows_who_moved_and_survives_saving(yesterday, tmp_path):
     assert f"Stayed ({54 - len(result.movement.moved)})" in names
     with pytest.raises(pfds.InputError, match="no earlier one"):
         yesterday.plot(kind="movement")
+
+
+def test_a_filtered_frame_and_a_whole_one_are_matched_by_their_index(tmp_path):
+    whole = POOL[:40].reset_index(drop=True) * [3, 2, 0.2, 0.2, 0.2, 0.2]
+    grown = pfds.solve(features=whole, follow=pfds.solve(features=whole[3:]))
+    assert (grown.movement.added, grown.movement.moved) == (["1", "2", "3"], [])
+    assert "unlike_earlier_map" not in codes(grown)
+    # A file has lost the index, so each object meets its neighbour's place.
+    grown.to_csv(file := tmp_path / "map.csv")
+    misled = pfds.solve(features=whole.drop(7), follow=file)
+    assert "count from 1" in next(n for n in misled.notices if n.code == "unlike_earlier_map").text
+
+
+def test_only_the_axes_of_our_own_table_are_followed(yesterday, tmp_path):
+    yesterday.to_csv(file := tmp_path / "map.csv")
+    places = read(features=TODAY, follow=file.read_bytes()).problem.earlier.places
+    assert np.allclose(places[:54], yesterday.configuration[6:])
+
+
+@pytest.mark.parametrize("days", [(4, 5), (5, 4)])
+def test_rows_are_followed_when_they_begin_or_cease_to_share_a_name_with_a_column(days):
+    table = POOL[:20].abs().iloc[:, :5].set_axis(POOL.index[:5], axis=1)
+    first = pfds.solve(preferences=table[days[0] :], level="ratio")
+    moves = pfds.solve(preferences=table[days[1] :], level="ratio", follow=first).movement
+    assert moves.added + moves.removed == ["row o4"]

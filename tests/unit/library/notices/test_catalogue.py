@@ -10,6 +10,7 @@ import pfds
 from pfds.notices import notice, remedies
 from pfds.notices.sentences import chapters, clauses
 from pfds.options import DATA, ENVELOPE, Options
+from pfds.options.data import Reference
 from pfds.plots.parameters import Parameters
 from tests.support.processes import ROOT
 
@@ -64,7 +65,13 @@ def test_each_call_gives_the_values_that_its_sentence_needs():
 
 def test_each_sentence_is_used_and_names_only_fields_that_exist():
     known = {n.value for n in NODES if isinstance(n, ast.Constant) and isinstance(n.value, str)}
-    fields = {*Options.model_fields, *DATA, *ENVELOPE, *Parameters.model_fields}
+    fields = {
+        *Options.model_fields,
+        *Reference.model_fields,
+        *DATA,
+        *ENVELOPE,
+        *Parameters.model_fields,
+    }
     for key in KEYS:
         code, _, name = key.partition(".")
         assert key in known or (name in known and {code, f"{code}."} & known), key

@@ -7,6 +7,7 @@ import pytest
 import pfds
 from pfds.options import DATA, ENVELOPE, Options
 from pfds.options.arguments import Arguments
+from pfds.options.data import Reference
 
 
 def test_every_field_of_a_job_is_an_argument():
@@ -14,6 +15,7 @@ def test_every_field_of_a_job_is_an_argument():
         *Options.model_fields,
         *DATA,
         *ENVELOPE,
+        *Reference.model_fields,
     }
 
 
