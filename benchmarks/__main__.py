@@ -7,7 +7,7 @@ NAMES = (
     *("schedule", "quality", "unseen", "speed", "middle", "kernel", "scale", "large", "few"),
     *("graphs", "ordinal", "models", "reading", "plots", "analyses", "latency", "load"),
     *("faults", "chance", "calibration", "designs", "page", "moves", "work"),
-    *("bounds", "following"),
+    *("bounds", "following", "batches"),
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -1,4 +1,4 @@
-"""10,000 jobs, each with a webhook, while parts of the service are killed. On loopback; bounded."""
+"""10,000 jobs, singly and in batches, while the service's parts are killed. On loopback; bounded."""
 
 import random
 import signal
@@ -17,13 +17,37 @@ from tests.support.processes import Service, signal_all, until
 from tests.support.receiver import SETTINGS, Receiver
 
 CLIENTS, JOBS_EACH, MOST_KILLS = 50, 200, 200
+LASTING = {b"counters", b"seq", b"pulse", b"workers", b"prompts"}
+"""The keys that a service has without any job."""
 
 
-def _client(url: str, webhook: str, number: int) -> list[pfds.Job]:
+def _client(url: str, webhook: str, number: int) -> list[pfds.Job | pfds.Batch]:
+    """A third send single jobs, a third batches of matrices, and a third sweeps of data sets."""
+    matrices = [noise(6, JOBS_EACH * number + k) for k in range(JOBS_EACH)]
+    options, ended = {"search_rounds": 0, "certify": False, "webhook": webhook}, []
     with pfds.Client(url, retry_seconds=300) as client:
-        matrices = (noise(6, JOBS_EACH * number + k) for k in range(JOBS_EACH))
-        options = {"search_rounds": 0, "certify": False, "webhook": webhook}
-        return [client.wait(client.submit(delta, **options), 600) for delta in matrices]
+        if number % 3 == 0:
+            return [client.wait(client.submit(delta, **options), 600) for delta in matrices]
+        for first in range(0, JOBS_EACH, 20):
+            jobs = matrices[first : first + 20]
+            if number % 3 == 2:
+                dataset = client.upload(jobs[0])
+                jobs = [{"dataset": dataset, "seed": seed} for seed in range(len(jobs))]
+            (batch,) = client.submit_many(jobs, **options)
+            assert all(isinstance(each, pfds.Result) for each in client.results(batch))
+            ended.append(client.batch(batch, 60))
+    return ended
+
+
+def _keys_left(service: Service, ended: list[pfds.Job | pfds.Batch]) -> list[bytes]:
+    """Once all is deleted. What a killed request had staged is to expire by itself."""
+    with pfds.Client(service.url) as client:
+        for each in [*ended, *client.datasets()]:
+            client.delete(each)
+    redis = service.redis()
+    keys = [key for key in redis.keys("pfds:*") if key.removeprefix(b"pfds:") not in LASTING]
+    row("Keys that will expire", sum(redis.ttl(key) > 0 for key in keys))
+    return [key for key in keys if redis.ttl(key) == -1]
 
 
 def _kill_one(service: Service, name: str) -> int:
@@ -48,9 +72,12 @@ def _run(service: Service, receiver: Receiver) -> None:
         until(lambda: not service.ready().metric("pfds_pending_webhooks"), 120)
     row("Kills", ", ".join(f"{name} {count}" for name, count in sorted(kills.items())))
     row("Jobs made", f"{service.metric('pfds_jobs_submitted_total'):,.0f}")
-    row("Succeeded", f"{sum(job.status == 'succeeded' for job in jobs):,}")
+    counts = (getattr(job, "counts", {job.status: 1}) for job in jobs)
+    row("Succeeded", f"{sum(each.get('succeeded', 0) for each in counts):,}")
+    row("Single jobs and batches", f"{len(jobs):,}")
     row("Ends received and verified", f"{sum(job.id in receiver.calls for job in jobs):,}")
     row("Recorded as delivered", f"{service.metric('pfds_webhooks_delivered_total'):,.0f}")
+    row("Keys left behind", _keys_left(service, jobs) or "none")
 
 
 def main() -> None:

@@ -15,6 +15,7 @@ from pydantic import BaseModel
 from pfds.notices.sentences import chapters
 from pfds.options import DATA, Envelope
 from pfds.options.analysis import AnalysisOptions
+from pfds.options.data import Reference
 from pfds.options.model import ModelOptions
 from pfds.options.reading import ReadingOptions
 from pfds.options.search import SearchOptions
@@ -55,7 +56,8 @@ def tables() -> dict[str, str]:
         "analysis": AnalysisOptions,
         "envelope": Envelope,
     }
-    found = {"data": _table(["Field", "Meaning"], ([f"`{k}`", text] for k, text in DATA.items()))}
+    data = DATA | {name: field.description or "" for name, field in Reference.model_fields.items()}
+    found = {"data": _table(["Field", "Meaning"], ([f"`{k}`", text] for k, text in data.items()))}
     found |= {name: _options(model) for name, model in models.items()}
     for name, codes in chapters().items():
         rows = ([f"`{code}`", codes[code]["means"]] for code in sorted(codes))

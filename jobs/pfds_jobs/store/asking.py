@@ -7,16 +7,22 @@ from pfds.notices import notice
 from pfds_jobs.store.connection import Connection
 
 Subject = Literal["job", "batch", "dataset"]
+_ABSENT = {
+    "job": ("unknown_job", "job_expired"),
+    "batch": ("unknown_batch", "batch_expired"),
+    "dataset": ("unknown_dataset", "dataset_expired"),
+}
 
 
 def ask(
     connection: Connection, script: str, owner: str, own_id: str, kind: Subject, *arguments: Any
 ) -> list[Any]:
     answer = connection.run(script, owner, own_id, kind, *arguments) if is_id(own_id) else b""
+    unknown, expired = _ABSENT[kind]
     if answer == b"expired":
-        raise ExpiredError(notice(f"{kind}_expired"))
+        raise ExpiredError(notice(expired))
     if isinstance(answer, bytes):
-        raise UnknownJobError(notice(f"unknown_{kind}"))
+        raise UnknownJobError(notice(unknown))
     return list(answer)
 
 

@@ -50,3 +50,28 @@ def test_a_long_remote_solve_tells_its_id(service):
         job_id = solving.stderr.readline().split()[4].rstrip(".")
         service.http.post(f"/v1/jobs/{job_id}/finish").raise_for_status()
         assert "finished early" in solving.communicate()[0]
+
+
+def test_many_files_are_a_batch_and_a_data_set_is_solved_again(service, tmp_path, monkeypatch):
+    def run(*words, code=0):
+        done = CliRunner().invoke(app, [*map(str, words)], env={"PFDS_URL": service.url})
+        assert done.exit_code == code, done.output
+        return done
+
+    monkeypatch.chdir(tmp_path)
+    for name, text in {"a": "3 4 5", "bad": "3 -4 5", "c": "2 2 3"}.items():
+        (tmp_path / f"{name}.txt").write_text(text)
+    done = run("solve", "a.txt", "bad.txt", "c.txt", "--json", code=2)
+    assert [json.loads(line)["file"] for line in done.stdout.splitlines()] == ["a.txt", "c.txt"]
+    assert "bad.txt" in done.stderr
+    first, second = run("solve", "a.txt", "c.txt", "--detach").stdout.split()
+    batch = service.job(first)["batch"]
+    assert "succeeded" in run("jobs", "wait", batch).stdout
+    run("jobs", "fetch", batch, "-o", "{name}.csv")
+    assert (tmp_path / f"{second}.csv").exists()
+    (dataset,) = run("datasets", "upload", "c.txt", "--power", 2).stdout.split()
+    assert dataset in run("datasets", "list").stdout
+    again = json.loads(run("solve", "--dataset", dataset, "--json", "--dimensions", 1).stdout)
+    assert again["stress"] == pfds.solve([2, 2, 3], power=2, dimensions=1).stress
+    run("datasets", "delete", dataset)
+    run("datasets", "show", dataset, code=2)
