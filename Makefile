@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # Have uv trust the certificates that the machine does, as a company's network may require.
 export UV_SYSTEM_CERTS ?= true
 
-.PHONY: run quick test searches lint benchmark generated openapi lock
+.PHONY: run quick test searches lint benchmark generated openapi lock vendored
 
 run: .venv/run.done
 	@exec $(BIN)/pfds serve --demo
@@ -34,6 +34,15 @@ lint: .venv/lint.done .venv/test.done node_modules/.package-lock.json
 	node_modules/.bin/eslint service/pfds_service/page
 	$(BIN)/hadolint Dockerfile
 	$(COMPOSE) config --quiet
+
+# The page's libraries, at the versions in package.json. A browser needs a path in each import.
+LIB := service/pfds_service/page/lib
+vendored: node_modules/.package-lock.json
+	sed '/^... sourceMappingURL/d' node_modules/preact/dist/preact.module.js > $(LIB)/preact.js
+	sed '/^... sourceMappingURL/d; s|from"preact"|from"./preact.js"|' node_modules/preact/hooks/dist/hooks.module.js > $(LIB)/hooks.js
+	cp node_modules/htm/dist/htm.module.js $(LIB)/htm.js
+	cp node_modules/preact/LICENSE $(LIB)/preact.LICENSE
+	cp node_modules/htm/LICENSE $(LIB)/htm.LICENSE
 
 benchmark: .venv/bench.done .venv/test.done
 	$(BIN)/python -m benchmarks $(ARGS)

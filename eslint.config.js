@@ -2,6 +2,7 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
+  { ignores: ["service/pfds_service/page/lib/"] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.browser },

@@ -1,4 +1,4 @@
-"""10,000 jobs, singly and in batches, while the service's parts are killed. On loopback; bounded."""
+"""10,000 jobs, singly and in batches, while parts are killed. On loopback; bounded."""
 
 import random
 import signal

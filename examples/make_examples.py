@@ -162,3 +162,7 @@ if __name__ == "__main__":
     kilometres = great_circles().tolist()
     write("cities", {"labels": list(CITIES), "dissimilarities": kilometres, "initial": north_up})
     write_table("cities", ["", *CITIES], list(CITIES), great_circles())
+    (PAGE / "tasters").mkdir(exist_ok=True)
+    for name in ("meadows*.csv", "rankings.csv", "titres.csv", "tasters/*.csv"):
+        for file in HERE.glob(name):
+            (PAGE / file.relative_to(HERE)).write_bytes(file.read_bytes())

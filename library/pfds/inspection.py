@@ -62,6 +62,7 @@ def inspection_of(
             "labels": labels,
             "layout": submission.layout,
             "sheets": sheet_names(data, Hints(limits)),
+            "attributes": submission.attributes.names if submission.attributes else [],
             "notices": submission.notices,
             "preview": Preview(rows=labels[: len(values)], columns=shown, values=values),
         }

@@ -22,6 +22,13 @@ from pfds_service.schemas import (
 )
 
 _REFERENCE = "#/components/schemas/{model}"
+_PACKED = {
+    "name": "Content-Encoding",
+    "in": "header",
+    "required": False,
+    "description": "gzip, if the body is compressed.",
+    "schema": {"type": "string"},
+}
 
 
 def document(app: FastAPI) -> dict[str, Any]:
@@ -50,7 +57,7 @@ def document(app: FastAPI) -> dict[str, Any]:
         ("Permanova", {"permutations"}),
         ("Group", {"mean_distance"}),
         ("StabilityReport", {"shuffled", "rearranged_by"}),
-        ("Inspection", {"sheets"}),
+        ("Inspection", {"sheets", "attributes"}),
         ("SearchSummary", {"starts"}),
         ("Configuration", {"stress", "stress_1", "partial"}),
         ("Configurations", {"objects"}),
@@ -71,6 +78,7 @@ def document(app: FastAPI) -> dict[str, Any]:
     ):
         content = {kind: {"schema": _ref(model)} for kind, model in bodies.items()}
         spec["paths"][path]["post"]["requestBody"] = {"required": True, "content": content}
+        spec["paths"][path]["post"].setdefault("parameters", []).append(_PACKED)
     for operations in spec["paths"].values():
         for operation in operations.values():
             # A service without keys needs none.

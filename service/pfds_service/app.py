@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 from pfds_jobs import logs
 from pfds_jobs.settings import Settings
 from pfds_jobs.sweeper import Sweeper
-from pfds_service import api_schema, problems, spool
+from pfds_service import api_schema, page_rules, problems, spool
 from pfds_service.context import Context
 from pfds_service.methods import HeadAsGet, route_path
 from pfds_service.routes import (
@@ -59,7 +59,7 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.state.context = Context(settings)
     modules = jobs, inspections, events, outputs, exports, plots, datasets, batches, operations
-    for module in (*modules, bundle):
+    for module in (*modules, bundle, page_rules):
         app.include_router(module.router)
     app.add_api_route("/", lambda: FileResponse(PAGE / "index.html"), include_in_schema=False)
     app.mount("/page", StaticFiles(directory=PAGE))

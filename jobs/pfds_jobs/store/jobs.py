@@ -117,11 +117,15 @@ class JobStore:
         cursor: str | None,
         limit: int,
         metadata: Mapping[str, str] | None = None,
+        one_per_batch: bool = False,
         **equal: str | None,
     ) -> tuple[list[dict[str, Any]], str | None]:
         """`equal` may have the `name`, `batch` or `dataset` that the jobs must have."""
         wanted = {name: value for name, value in (equal | {"status": status}).items() if value}
-        asked, rows = orjson.dumps(wanted | {"metadata": metadata or {}}), list[Any]()
+        asked, rows = (
+            orjson.dumps(wanted | {"metadata": metadata or {}, "one": one_per_batch}),
+            list[Any](),
+        )
         before: str | bytes | None = cursor or "+inf"
         while before and len(rows) <= limit:
             before, *found = self.connection.run("list", owner, asked, before, limit + 1, *FIELDS)

@@ -6,7 +6,7 @@ from pfds.errors import InputError, fault, refusal
 from pfds.inputs import bounds, earlier, fixed, preferences, sources
 from pfds.notices import Notice, notice, remedies
 from pfds.notices.sentences import Offer
-from pfds.options import Conversion, Layout, Options
+from pfds.options import LISTS, Conversion, Layout, Options
 from pfds_solver.problem import Level, Stability
 
 MAIN = {
@@ -26,7 +26,7 @@ VARIANTS = {
 """Each by the field that brings it about, if one does."""
 _MATRICES = ("dissimilarities", "sources")
 _TABLES = ("features", "preferences")
-_ONLY_FOR = {
+ONLY_FOR = {
     **dict.fromkeys(("metric", "missing", "standardize"), ("features",)),
     **dict.fromkeys(("transpose", "label_column", "exclude_columns"), _TABLES),
     "paths": _MATRICES,
@@ -34,6 +34,17 @@ _ONLY_FOR = {
     "model": ("sources",),
     "conditionality": ("preferences",),
 }
+"""Options that are refused with any other data."""
+NEEDS: dict[str, tuple[str, tuple[str, ...] | None]] = {
+    "ceiling": ("conversion", (Conversion.SUBTRACT,)),
+    "minimum_titre": ("conversion", (Conversion.TITRE,)),
+    "pseudocount": ("standardize", ("clr",)),
+    "knots": ("level", (Level.SPLINE,)),
+    "ties": ("level", (Level.ORDINAL,)),
+    "replicates": ("stability", (Stability.BOOTSTRAP, Stability.PERMUTATION)),
+    "term_tests": ("terms", None),
+}
+"""Options that mean something only if another is given, or has one of certain values."""
 
 
 def main_field(given: Container[str]) -> str:
@@ -55,6 +66,13 @@ def _is_set(options: Options, name: str) -> bool:
     return bool(getattr(options, name) != Options.model_fields[name].default)
 
 
+def _lacks_its_need(options: Options, name: str) -> bool:
+    other, values = NEEDS[name]
+    given = getattr(options, other)
+    is_met = given and (values is None or {*values} & {*(given if other in LISTS else [given])})
+    return _is_set(options, name) and not is_met
+
+
 def _about(code: str, sentence: str, name: str, *offers: Offer, **values: object) -> Notice:
     """A notice on an option, which can always be left out."""
     offers = (*offers, remedies.without(name))
@@ -64,15 +82,15 @@ def _about(code: str, sentence: str, name: str, *offers: Offer, **values: object
 def conflicts(field: str, variants: Collection[str], options: Options) -> Iterator[Notice]:
     """A notice on each field that cannot be used with the data in `field`, or with the rest."""
     code = "option_does_not_apply"
-    if options.ceiling is not None and options.conversion is not Conversion.SUBTRACT:
+    if _lacks_its_need(options, "ceiling"):
         yield _about(code, "ceiling", "ceiling")
-    if options.minimum_titre is not None and options.conversion is not Conversion.TITRE:
+    if _lacks_its_need(options, "minimum_titre"):
         yield _about(code, "minimum_titre", "minimum_titre", remedies.TITRES)
     if options.conversion is Conversion.TITRE and field in _MATRICES:
         yield _about(code, "titre", "conversion", field == "dissimilarities" and remedies.AS_TITRES)
-    if options.pseudocount is not None and "clr" not in (options.standardize or ()):
+    if _lacks_its_need(options, "pseudocount"):
         yield _about(code, "pseudocount", "pseudocount")
-    for name, suited in _ONLY_FOR.items():
+    for name, suited in ONLY_FOR.items():
         if field not in suited and _is_set(options, name):
             yield _about(
                 code, "data", name, data=MAIN[field], suited=suited[0] if len(suited) == 1 else None
@@ -85,7 +103,7 @@ def conflicts(field: str, variants: Collection[str], options: Options) -> Iterat
         yield _about(code, "long", "weights_layout")
     if options.conversion is Conversion.PATTERN and field == "preferences":
         yield _about(code, "data", "conversion", data=MAIN[field], suited=None)
-    if _is_set(options, "knots") and options.level is not Level.SPLINE:
+    if _lacks_its_need(options, "knots"):
         yield _about(code, "knots", "knots", remedies.SPLINE)
     if "fixed" in variants and field == "sources":
         yield _about(code, "data", "fixed", data=MAIN[field], suited=None)
@@ -112,10 +130,10 @@ def idle(field: str, weighted: bool, tested: bool, options: Options) -> Iterator
     automatic = options.lambdas == "auto"
     weights_matrix = weighted and field != "preferences"
     cases = {
-        "ties": options.level is not Level.ORDINAL,
-        "replicates": options.stability in (None, Stability.JACKKNIFE),
+        "ties": _lacks_its_need(options, "ties"),
+        "replicates": _lacks_its_need(options, "replicates"),
         "permutations": not tested,
-        "term_tests": options.terms is None,
+        "term_tests": _lacks_its_need(options, "term_tests"),
         "effort": options.search_rounds is not None or not automatic,
         "tolerance": automatic,
         "max_iterations": automatic,

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
@@ -76,7 +76,12 @@ def styled(width: float) -> Iterator[None]:
 class Picture(Figure):
     """A figure that is saved in the style it was laid out in, and that a notebook can show."""
 
+    not_in_svg: Sequence[Text] = ()
+
     def savefig(self, *arguments: Any, **options: Any) -> None:
+        form = options.get("format") or str(arguments[0] if arguments else "").rpartition(".")[2]
+        for text in self.not_in_svg:
+            text.set_visible(form != "svg")
         with styled(self.get_figwidth()), matplotlib.rc_context({"pdf.fonttype": _font_type(self)}):
             super().savefig(*arguments, **options)
 
@@ -113,6 +118,18 @@ def _is_picture(artist: Artist) -> bool:
 
 def _font_type(figure: Figure) -> int:
     """Journals want TrueType (42), but the CJK font's outlines can be embedded only as Type 3."""
-    font = font_manager.get_font(font_manager.findfont("DejaVu Sans"))
-    used = {c for text in figure.findobj(Text) for c in text.get_text()} - {"\n"}
-    return 42 if all(font.get_char_index(ord(c)) for c in used) else 3
+    return 3 if _lacking(_letters(figure), font_manager.findfont("DejaVu Sans")) else 42
+
+
+def lacks_letters(figure: Figure) -> bool:
+    others = _lacking(_letters(figure), font_manager.findfont("DejaVu Sans"))
+    return bool(others and _lacking(others, str(FONT_PATH)))
+
+
+def _letters(figure: Figure) -> set[str]:
+    return {c for text in figure.findobj(Text) for c in text.get_text()} - {"\n"}
+
+
+def _lacking(letters: set[str], path: str) -> set[str]:
+    font = font_manager.get_font(path)
+    return {c for c in letters if not font.get_char_index(ord(c))}

@@ -106,7 +106,8 @@ def line(
         seen = sorted((row for row in named if low <= row[0] <= high), key=lambda row: row[0])
         longest = labels.LONGEST if plate.width > 320 else 16
         shown = [seen[k] for k in evenly(len(seen), min(MOST_LINE_LABELS, int(plate.width / 8)))]
-        rows += [(x, labels.printable(name, longest), style) for x, name in shown]
+        names = map(labels.printable, labels.shortened([name for _, name in shown], longest))
+        rows += [(x, name, style) for (x, _), name in zip(shown, names, strict=True)]
         if len(shown) < len(seen):
             plate.notes.append(f"{len(shown)} of {len(seen):,}{noun} labelled.")
     rows.sort(key=lambda row: row[0])

@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from os.path import commonprefix
 from typing import Any
 
 import numpy as np
@@ -25,6 +28,29 @@ def printable(label: str, longest: int = LONGEST) -> str:
     label = re.sub("[\0-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]", " ", label)
     half = longest // 2
     return label if len(label) <= longest else f"{label[: half - 1]}…{label[-half:]}"
+
+
+def shortened(names: Sequence[str], longest: int = LONGEST) -> list[str]:
+    """In so many letters, and no two alike. Those that would be keep the part where they begin to
+    differ, and a number if that is not enough."""
+    texts = [name if len(name) <= longest else printable(name, longest) for name in names]
+
+    def alike() -> list[list[int]]:
+        groups = defaultdict(list)
+        for k in (k for k, name in enumerate(names) if len(name) > longest):
+            groups[texts[k]].append(k)
+        return [group for group in groups.values() if len(group) > 1]
+
+    head = longest * 2 // 7
+    for group in alike():
+        start = max(head, len(commonprefix([names[k] for k in group])) - 4)  # noqa: RUF071
+        end = start + longest - head - 2
+        for k in group:
+            texts[k] = f"{names[k][:head]}…{names[k][start:end]}{'…' * (len(names[k]) > end)}"
+    for group in alike():
+        for number, k in enumerate(group, 1):
+            texts[k] = f"{texts[k][: longest - 7]}… {number}"
+    return texts
 
 
 def width_of(label: str, size: float) -> float:

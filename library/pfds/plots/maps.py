@@ -117,13 +117,14 @@ class Map:
         for overlay, starts, ends in spans:
             if overlay.arrows:
                 overlays.name(plate, self.placer, overlay, starts, ends, crowded)
+        self._ring_the_marked()
         self._name_groups(crowded)
         wanted = self.asked.labels
         if wanted is None and crowded and (scene.grouping or scene.shading):
             wanted = False
         if not self.flat:
             chosen = np.flatnonzero(scene.kept) if named is None else np.array(named, int)
-            chosen = self._mark_special(chosen, wanted)
+            chosen = self._mark_special(chosen[~np.isin(chosen, scene.marked)], wanted)
             names = [scene.names[k] for k in chosen]
             frames.label_plane(plate, self.placer, self.xy[chosen], names, wanted)
         for overlay, starts, ends in spans:
@@ -136,6 +137,15 @@ class Map:
             *captions.of_vectors(scene, self.options),
             *overlays.described(self.result, self.overlays),
         ]
+
+    def _ring_the_marked(self) -> None:
+        style: dict[str, Any] = {"color": INK, "weight": "bold", "bbox": labels.BACKING}
+        for k in self.scene.marked:
+            xy, name, size = self.xy[k], self.scene.names[k], self.plate.size
+            if self.scene.kept[k] and self.placer.inside(xy[None])[0]:
+                self.axes.scatter(xy[0], xy[1], s=70, fc="none", ec=INK, lw=1, zorder=6)
+                if not self.placer.put(xy, name, size, 6, **style):
+                    self.axes.text(xy[0], xy[1], f"  {labels.printable(name)}", zorder=7, **style)
 
     def _mark_special(self, chosen: Integers, wanted: bool | None) -> Integers:
         """Ring and name the columns, or the fixed points. Returns the others to be named."""

@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.patches import FancyArrowPatch
 
 from pfds.plots.canvas import INK, MUTED
-from pfds.plots.labels import BACKING, Placer
+from pfds.plots.labels import BACKING, Placer, shortened
 from pfds.plots.marks import FEATURE, FEATURE_TEXT
 from pfds.plots.parameters import Parameters
 from pfds.plots.plate import Plate
@@ -35,11 +35,13 @@ def of(scene: Scene, asked: Parameters) -> list[Overlay]:
     found = [_arrows("vector", scene.vectors, scene, asked, {"color": INK, "weight": "bold"})]
     if averaged := [score for score in scene.features if score.abundance]:
         places = np.array([score.weighted_average for score in averaged]) @ scene.projection
-        found.append(Overlay("feature", [s.name for s in averaged], places, False, FEATURE_TEXT))
+        found.append(
+            Overlay("feature", shortened([s.name for s in averaged]), places, False, FEATURE_TEXT)
+        )
     else:
         found.append(_arrows("feature", scene.features, scene, asked, FEATURE_TEXT))
     if asked.view is not None:
-        tips = scene.projection[:3] * _reach(scene.projection[:3], scene, asked) / 2
+        tips = scene.projection[:3] * _reach(np.eye(len(scene.projection))[:3], scene, asked) / 2
         seen = np.flatnonzero(np.linalg.norm(scene.projection[:3], axis=1) > 0.05)
         names = [f"Dim. {k + 1}" for k in seen]
         found.append(Overlay("dimension", names, scene.origin + tips[seen], True, {"color": MUTED}))
@@ -55,18 +57,24 @@ def _arrows(
 ) -> Overlay:
     fits = [fit for fit in fits if fit.direction]
     tips = np.array([np.array(fit.direction) * max(fit.r_squared, 0) ** 0.5 for fit in fits])
-    tips = tips.reshape(-1, len(scene.projection)) @ scene.projection
-    ends = scene.origin + tips * _reach(tips, scene, asked)
-    return Overlay(noun, [fit.name for fit in fits], ends, True, text)
+    tips = tips.reshape(-1, len(scene.projection))
+    ends = scene.origin + tips @ scene.projection * _reach(tips, scene, asked)
+    return Overlay(noun, shortened([fit.name for fit in fits]), ends, True, text)
 
 
 def _reach(tips: Floats, scene: Scene, asked: Parameters) -> float:
-    """The factor that makes the longest nearly as long as the map, or as the part that is shown."""
+    """The factor that makes the longest nearly as long as the map, or as the part that is shown.
+
+    `tips` have all the map's dimensions, so an arrow that leaves the plane is foreshortened.
+    """
     if not tips.any():
         return 1.0
     reach = np.abs(scene.points - scene.origin).max() / np.linalg.norm(tips, axis=1).max()
     for along, centre, given in zip(
-        tips.T[::-1], scene.origin[::-1], (asked.ylim, asked.xlim), strict=False
+        (tips @ scene.projection).T[::-1],
+        scene.origin[::-1],
+        (asked.ylim, asked.xlim),
+        strict=False,
     ):
         limits = given and (given[0] - centre, given[1] - centre)
         if limits and limits[0] < 0 < limits[1] and along.any():

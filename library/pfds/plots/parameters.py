@@ -38,6 +38,8 @@ class Parameters(Strict):
     """Show features: true for the 30 with the highest R², another count, or their names."""
     labels: bool | None = None
     """Whether to label the objects: true or false. Default: by their number."""
+    mark: list[str] | None = None
+    """The labels of objects to ring and to name in any case."""
     title: str | None = Field(None, max_length=300)
     """The figure's title; empty for none."""
     width: float = Field(7.0, ge=2.5, le=20)
@@ -101,6 +103,13 @@ class Parameters(Strict):
     def _some(cls, value: Any) -> list[str]:
         if not (names := _names(value)):
             raise ValueError("it must name at least one group")
+        return names
+
+    @field_validator("mark", mode="before")
+    @classmethod
+    def _a_few(cls, value: Any) -> list[str]:
+        if len(names := _names(value)) > MOST_FEATURES:
+            raise ValueError(f"it may have at most {MOST_FEATURES} labels")
         return names
 
     @model_validator(mode="before")

@@ -17,8 +17,8 @@ from matplotlib.legend import Legend
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D, ScaledTranslation
 
-from pfds.plots.canvas import INK, MUTED, Picture, font_size
-from pfds.plots.labels import printable
+from pfds.plots.canvas import INK, MUTED, Picture, font_size, lacks_letters
+from pfds.plots.labels import printable, shortened
 from pfds.plots.parameters import Parameters
 
 EDGE = 5
@@ -84,7 +84,7 @@ class Plate:
 
     def legend_beside(self, handles: Sequence[Artist], names: Sequence[str], title: str) -> bool:
         """To the right of the next panel, which narrows. False if it would crowd that panel."""
-        names, title = [printable(name, 60) for name in names], printable(title, 60)
+        names, title = [printable(name, 60) for name in shortened(names, 60)], printable(title, 60)
         widths = [self._width(name, self.size) + 2 * self.size for name in names]
         width = max(*widths, self._width(title, self.size, "bold")) + self.size
         if self.width < 400 or len(names) > 13 or width > 0.3 * self.room:
@@ -106,6 +106,11 @@ class Plate:
 
     def finished(self) -> Figure:
         self.write(" ".join(self.notes), max(6, self.size - 1.5), MUTED)
+        if lacks_letters(self.figure):
+            first = len(self.figure.texts)
+            note = "Boxes stand for letters that the fonts lack. The SVG has them as text."
+            self.write(note, max(6, self.size - 1.5), MUTED)
+            self.figure.not_in_svg = self.figure.texts[first:]
         self.figure.set_size_inches(self.width / 72, round(self._depth + EDGE) / 72)
         for axes in self._boxes:
             self._position(axes)

@@ -10,6 +10,7 @@ from pfds.errors import refusal
 from pfds.notices import remedies
 from pfds.notices.text import closest, quoted
 from pfds.options import Conversion
+from pfds.plots.labels import shortened
 from pfds.plots.parameters import USUAL_FEATURES, Parameters
 from pfds.reporting.outcome import Outcome
 from pfds.schema.result import Attribute, FeatureScore, Group, ResultDocument
@@ -43,6 +44,7 @@ class Scene:
     points: Floats
     """Every object, projected."""
     names: list[str]
+    """The objects' labels, as they are printed."""
     kept: NDArray[np.bool_]
     """The objects in the groups that are shown."""
     grouping: Grouping | None
@@ -53,6 +55,7 @@ class Scene:
     """Where arrows begin: the map's centre."""
     shapes: Grouping | None = None
     """A second factor, which then takes the markers' shapes from the first."""
+    marked: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, outcome: Outcome, asked: Parameters) -> "Scene":
@@ -70,7 +73,7 @@ class Scene:
         return cls(
             matrix,
             x @ matrix,
-            result.labels,
+            shortened(result.labels),
             kept,
             grouping,
             shading,
@@ -78,6 +81,7 @@ class Scene:
             features,
             origin,
             _shapes(outcome, asked),
+            _marked(result.labels, asked),
         )
 
 
@@ -173,6 +177,12 @@ def _shapes(outcome: Outcome, asked: Parameters) -> Grouping | None:
         )
     codes = np.nan_to_num(outcome.details.attributes[k], nan=-1).astype(np.int64)
     return Grouping(attribute, codes, _shown(attribute, bool(codes.min() < 0), Parameters()))
+
+
+def _marked(labels: list[str], asked: Parameters) -> tuple[int, ...]:
+    places = {label: k for k, label in enumerate(labels)} if asked.mark else {}
+    _check("mark", asked.mark or [], places, "an object")
+    return tuple(places[label] for label in asked.mark or ())
 
 
 def is_antigenic(outcome: Outcome) -> bool:

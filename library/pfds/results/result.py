@@ -207,6 +207,7 @@ class Result(ResultFields):
         vectors : True for all numeric attributes, or their names
         features : True, a count, or names
         labels : whether to label the objects; by default, by their number
+        mark : labels of objects to ring and name
         title : text; "" for none
         width, dpi : in inches, and in dots an inch
         rival : the rival to draw instead of the best map, counted from 1

@@ -36,3 +36,5 @@ class Inspection(Noticed):
     preview: Preview
     sheets: list[str] = []
     """All those of the data's file, if it is a workbook."""
+    attributes: list[str] = []
+    """The names of the groups and variables that the map would be read by."""

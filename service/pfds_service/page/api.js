@@ -1,6 +1,6 @@
 // Requests, with the key where the service wants one.
 
-import { $, element } from "./dom.js";
+import { amend, now } from "./state.js";
 
 export class Problem extends Error {
   constructor(status, document) {
@@ -10,27 +10,12 @@ export class Problem extends Error {
   }
 }
 
-export const key = () => sessionStorage.getItem("pfds-key");
-
-export function askForKey() {
-  $("#key-form").hidden = false;
-  $("#key-error").textContent = key() ? "The service did not accept that key." : "";
-  sessionStorage.removeItem("pfds-key");
-  $("#key").focus();
-}
-
-export function onKey(then) {
-  $("#key-form").addEventListener("submit", (event) => {
-    event.preventDefault();
-    sessionStorage.setItem("pfds-key", $("#key").value.trim().replace(/[^ -~]/g, "?"));
-    $("#key").value = "";
-    $("#key-form").hidden = true;
-    then();
-  });
-}
+// A fault that trying again may cure. A body that breaks off gives a TypeError.
+export const isOutage = (error) => error.status >= 500 || error instanceof TypeError;
 
 export async function ask(path, options = {}) {
-  const headers = { ...options.headers, ...(key() && { Authorization: `Bearer ${key()}` }) };
+  const { key } = now().access;
+  const headers = { ...options.headers, ...(key && { Authorization: `Bearer ${key}` }) };
   let response;
   try {
     response = await fetch(path, { ...options, headers });
@@ -39,12 +24,16 @@ export async function ask(path, options = {}) {
     throw new Problem(503, { detail: "The service cannot be reached." });
   }
   if (response.ok) return response;
-  if (response.status === 401 && $("#key-form").hidden) askForKey();
+  if (response.status === 401 && key === now().access.key) amend("access", { needed: true, asking: true, refused: Boolean(key) });
   const fallback = { detail: `The service answered ${response.status}.` };
   throw new Problem(response.status, await response.json().catch(() => fallback));
 }
 
-export const json = async (path, options) => (await ask(path, options)).json();
+export async function json(path, options) {
+  const document = await (await ask(path, options)).json();
+  options?.signal?.throwIfAborted();
+  return document;
+}
 
 // EventSource cannot send a key, so the stream is read by hand.
 export async function* events(path, signal) {
@@ -58,21 +47,4 @@ export async function* events(path, signal) {
       if (field("event")) yield { name: field("event"), data: JSON.parse(field("data")) };
     }
   }
-}
-
-export async function save(path, name) {
-  const href = URL.createObjectURL(await (await ask(path)).blob());
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
-}
-
-// A plain link cannot send a key either.
-export function downloadLink(text, path, name) {
-  const link = element("a", { href: path, download: name }, text);
-  link.addEventListener("click", (event) => {
-    if (!key()) return;
-    event.preventDefault();
-    save(path, name);
-  });
-  return link;
 }

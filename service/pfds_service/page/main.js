@@ -1,132 +1,62 @@
-// Which job is shown: the address says, and this follows it to its end.
+// The page as a whole.
 
-import { ask, askForKey, events, json, key, onKey } from "./api.js";
-import { $, short } from "./dom.js";
-import { chooseExample, learnFrom, rerunsOf, showInForm, startForm } from "./form.js";
-import { listJobs } from "./jobs.js";
-import { showResult } from "./result.js";
+import { KeyButtons, KeyForm } from "./access.js";
+import { json } from "./api.js";
+import { submit } from "./form/actions.js";
+import { chooseExample } from "./form/examples.js";
+import { Form } from "./form/form.js";
+import { Preview } from "./form/reading.js";
+import { followAddress } from "./job/address.js";
+import { Job } from "./job/job.js";
+import { Recent } from "./job/list.js";
+import { render } from "./lib/preact.js";
+import { now, onUpdate, update } from "./state.js";
+import { html, useLayoutEffect, useMemo, useState } from "./ui.js";
 
-const PHASES = {
-  queued: "Waiting for a worker",
-  start: "Preparing",
-  full_dimensional: "Solving in full dimension",
-  trajectory: "Squeezing out the extra dimensions",
-  settle: "Moving misplaced points",
-  polish: "Polishing",
-  holdout: "Predicting the pairs that were held out",
-  exact_order: "Proving the best order",
-  search: "Searching for a better map",
-  extend: "Placing every object",
-  attributes: "Testing the groups and variables",
-  scree: "Trying other numbers of dimensions",
-  stability: "Refitting, to see how stable the map is",
-  done: "Finishing",
-};
+const Welcome = () => html`
+  <section id="welcome" class="card">
+    <h2>Your map appears here</h2>
+    <p>pfds starts with as many dimensions as the data need, squeezes the extra ones out, and then searches for a better arrangement.</p>
+    <p>It tells you whether the map is proven best, or how often the search found it.</p>
+    <p><button id="try" type="button" onClick=${async () => (await chooseExample("cities")) && submit()}>Try it on European cities</button></p>
+  </section>`;
 
-let viewing = new AbortController();
-let edited = false;
-const currentId = () => new URLSearchParams(location.search).get("job");
-const pathOf = (id) => `v1/jobs/${encodeURIComponent(id)}`;
-
-function open(id, fromForm = false) {
-  history.pushState(null, "", `?job=${id}`);
-  show(fromForm);
-  $("#status").focus();
+function App() {
+  const [{ rules, access, draft, aside, reading, sending, shown, view }, setState] = useState(now);
+  useLayoutEffect(() => onUpdate(setState), []);
+  const admitted = !access.needed || (Boolean(access.key) && !access.refused);
+  // Moving the map need not draw the form again.
+  const form = useMemo(() => html`<${Form} ...${{ rules, draft, aside, reading, sending }} apiKey=${admitted && access.key} />`,
+    [draft, aside, reading, sending, access]);
+  const previews = draft.edited && reading.inspection;
+  return html`
+    <header>
+      <h1><a href="./"><img src="page/icon.svg" alt="" width="26" height="26" />pfds</a></h1>
+      <p>Turn a table of dissimilarities or measurements into the best map.</p>
+      <${KeyButtons} access=${access} />
+      <a href="docs">API docs</a>
+    </header>
+    <main>
+      <div id="side">
+        ${access.asking && html`<${KeyForm} access=${access} />`}
+        ${form}
+        ${admitted && html`<${Recent} key=${access.key} rules=${rules} id=${shown.id} status=${shown.job?.status} />`}
+      </div>
+      <div id="view">
+        ${previews && html`<${Preview} reading=${reading} />`}
+        ${shown.id && admitted && html`<${Job} key=${`${shown.id} ${access.key}`} ...${{ rules, shown, view, draft }} hasKey=${access.needed} />`}
+        ${!shown.id && !previews && html`<${Welcome} />`}
+      </div>
+    </main>`;
 }
 
-function showProgress({ status, phase, fraction, stress, stress_name: stressName, remaining_seconds: left }) {
-  $("#status").textContent = status === "queued" ? "Queued" : "Working";
-  $("#running").hidden = false;
-  $("#progress").value = fraction;
-  $("#phase").textContent = status === "running" && phase === "queued" ? PHASES.start : PHASES[phase];
-  if (stress !== null) $("#phase").append(`; ${stressName ?? "stress"} ${short(stress)}`);
-  if (left) $("#phase").append(`; about ${left < 90 ? `${Math.ceil(left)} s` : `${Math.round(left / 60)} min`} left`);
+const root = document.querySelector("#app");
+try {
+  const [rules, { keys }] = await Promise.all([json("page/rules.json"), json("healthz")]);
+  update({ rules, access: { ...now().access, needed: keys, asking: keys && !now().access.key } });
+  followAddress();
+  addEventListener("popstate", followAddress);
+  render(html`<${App} />`, root);
+} catch (error) {
+  render(html`<p class="error" role="alert">${error.message} Reload the page to try again.</p>`, root);
 }
-
-// A large job's document leaves out what it has for each object.
-async function completed(job, signal) {
-  const links = job.result && !job.result.labels ? [job.links.configuration, job.links.point_stress] : [];
-  for (const link of links) Object.assign(job.result, await json(link, { signal }));
-  return job;
-}
-
-// The job once it has ended. An outage is waited out: the job outlives it.
-async function followed(id, signal, fromForm) {
-  for (let first; ; ) {
-    try {
-      if (!first) {
-        const job = await completed(await json(pathOf(id), { signal }), signal);
-        if (!fromForm) await showInForm(job, signal);
-        if (job.finished_at) return job;
-        first = job;
-      }
-      for await (const { name, data } of events(`${pathOf(id)}/events`, signal)) {
-        if (name !== "progress") {
-          await completed(data, signal);
-          // The result tells more of the input, but an edit made meanwhile is the user's.
-          if (!fromForm && !edited) await showInForm(data, signal);
-          return data;
-        }
-        $("#job-error").textContent = "";
-        showProgress(data);
-      }
-    } catch (error) {
-      // A stream that breaks gives a TypeError; any other fault of a script is no outage.
-      if (signal.aborted || !(error.status >= 500 || error instanceof TypeError)) throw error;
-      $("#job-error").textContent = "The connection was lost; trying again. The job is safe.";
-    }
-    await new Promise((resolve) => setTimeout(resolve, 1000));
-  }
-}
-
-async function show(fromForm = false) {
-  edited = false;
-  viewing.abort();
-  viewing = new AbortController();
-  const [{ signal }, id] = [viewing, currentId()];
-  $("#welcome").hidden = Boolean(id);
-  $("#job").hidden = !id;
-  $("#result").hidden = $("#more").hidden = $("#running").hidden = true;
-  $("#status").textContent = "Loading";
-  $("#job-error").textContent = "";
-  showRecent();
-  if (!id) return;
-  try {
-    const job = await followed(id, signal, fromForm);
-    $("#job-error").textContent = "";
-    showRecent();
-    if (fromForm && !edited) learnFrom(job);
-    if (job.result) return await showResult(job, signal, rerunsOf(job, signal));
-    $("#status").textContent = job.error ? "The job failed" : "The job was cancelled";
-    $("#job-error").textContent = job.error?.detail ?? "";
-  } catch (error) {
-    if (signal.aborted) return;
-    if ($("#result").hidden) $("#status").textContent = "This job cannot be shown";
-    $("#job-error").textContent = error.message;
-  }
-  $("#running").hidden = true;
-}
-
-const showRecent = () => listJobs(currentId(), open, (id) => {
-  if (id !== currentId()) return;
-  history.pushState(null, "", "./");
-  show();
-});
-
-startForm((id, untouched) => {
-  open(id, true);
-  edited = !untouched;
-});
-for (const kind of ["input", "drop"]) document.addEventListener(kind, () => (edited = true));
-onKey(show);
-addEventListener("popstate", () => show());
-for (const action of ["cancel", "finish"]) {
-  $(`#${action}`).addEventListener("click", () =>
-    ask(`${pathOf(currentId())}/${action}`, { method: "POST" }).catch((error) => ($("#job-error").textContent = error.message)));
-}
-$("#try").addEventListener("click", async () => {
-  await chooseExample("cities");
-  $("#job-form").requestSubmit();
-});
-if (!key() && (await json("healthz")).keys) askForKey();
-else show();

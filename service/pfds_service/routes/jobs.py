@@ -66,6 +66,9 @@ def list_jobs(
     dataset: Annotated[
         str | None, Query(pattern=_ID, description="Only those that use this data set.")
     ] = None,
+    one_per_batch: Annotated[
+        bool, Query(description="Of each batch, only the last of its jobs.")
+    ] = False,
     limit: PageSize = 50,
     cursor: Cursor = None,
 ) -> Response:
@@ -74,7 +77,15 @@ def list_jobs(
     Any parameter `metadata.KEY=VALUE` keeps only the jobs whose metadata have that pair.
     """
     jobs, following = context.store.page(
-        owner, status, cursor, limit, metadata_in(request), name=name, batch=batch, dataset=dataset
+        owner,
+        status,
+        cursor,
+        limit,
+        metadata_in(request),
+        one_per_batch,
+        name=name,
+        batch=batch,
+        dataset=dataset,
     )
     return json_response({"jobs": [context.linked(job) for job in jobs], "next": following})
 

@@ -11,7 +11,14 @@ from tests.support.answers import assert_problem
 from tests.support.data import QUICK, noise
 from tests.support.processes import Service, until
 
-LASTING = {b"pfds:seq", b"pfds:counters", b"pfds:workers", b"pfds:pulse", b"pfds:gone"}
+LASTING = {
+    b"pfds:seq",
+    b"pfds:counters",
+    b"pfds:workers",
+    b"pfds:pulse",
+    b"pfds:gone",
+    b"pfds:prompts",
+}
 SITES = pd.DataFrame(np.random.default_rng(0).poisson(6, (9, 4)), list("abcdefghi"), list("wxyz"))
 FAST = {"search_rounds": 0}
 

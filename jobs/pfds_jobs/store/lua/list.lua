@@ -7,12 +7,15 @@ local key = filter.batch and batch(filter.batch) .. ':jobs'
   or P .. 'list:' .. owner .. (filter.status and ':' .. filter.status or '')
 
 local function passes(id)
-  local actual, status, name, metadata =
-    unpack(redis.call('HMGET', job(id), 'owner', 'status', 'name', 'metadata'))
+  local actual, status, name, metadata, own_batch =
+    unpack(redis.call('HMGET', job(id), 'owner', 'status', 'name', 'metadata', 'batch'))
   if actual ~= owner or (filter.status or status) ~= status or (filter.name or name) ~= name then
     return false
   end
   if filter.dataset and not redis.call('ZSCORE', dataset(filter.dataset) .. ':jobs', id) then
+    return false
+  end
+  if filter.one and own_batch and redis.call('ZRANGE', batch(own_batch) .. ':jobs', -1, -1)[1] ~= id then
     return false
   end
   metadata = next(filter.metadata) and cjson.decode(metadata or '{}')

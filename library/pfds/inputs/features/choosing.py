@@ -321,7 +321,8 @@ class Chooser:
             groups = others and len(stray) == 1 and table.columns is not None
             groups = groups and not is_distinct(table.cells(first))
             as_groups = groups and remedies.as_groups(names[first], options.categorical)
-            gap = self._as_gap(table.texts[first][unread(table, first)[0]])
+            word, *more = {table.texts[k][row] for k in stray for row in unread(table, k)}
+            gap = not more and self._as_gap(word)
             check_numbers(table, first, gap, drop, as_groups)
         if compared and options.metric != "gower":
             words = [names[k] for k in compared]

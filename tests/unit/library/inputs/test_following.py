@@ -155,7 +155,9 @@ def test_a_filtered_frame_and_a_whole_one_are_matched_by_their_index(tmp_path):
     # A file has lost the index, so each object meets its neighbour's place.
     grown.to_csv(file := tmp_path / "map.csv")
     misled = pfds.solve(features=whole.drop(7), follow=file)
-    assert "count from 1" in next(n for n in misled.notices if n.code == "unlike_earlier_map").message
+    assert (
+        "count from 1" in next(n for n in misled.notices if n.code == "unlike_earlier_map").message
+    )
 
 
 def test_only_the_axes_of_our_own_table_are_followed(yesterday, tmp_path):
