@@ -61,7 +61,7 @@ def _waits() -> None:
             busy.submit(noise(60, k), search_rounds=10**6)
         row("Behind 20 endless jobs of another key", _slowest_small_job(other))
         job = busy.submit(noise(200), search_rounds=10**6)
-        until(lambda: busy.get(job).computing_seconds > 2, 300)
+        until(lambda: (busy.get(job).computing_seconds or 0) > 2, 300)
         row("`finish` of one more, until its result", f"{timed(_finish, busy, job)[1]:.2f}")
         for each in busy.list():
             busy.cancel(each)

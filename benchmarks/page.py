@@ -23,16 +23,16 @@ TIMINGS = """async () => {
         }
         return Math.round(times.sort((a, b) => a - b)[5]);
     };
-    const [area, input] = [".nsewdrag", "#find"].map((part) => document.querySelector(part));
+    const [area, input] = ["#map", "#find"].map((part) => document.querySelector(part));
     const { left, top } = area.getBoundingClientRect();
     const at = (k, buttons) =>
         ({ bubbles: true, buttons, clientX: left + 280 - 8 * k, clientY: top + 280 });
-    const mouse = (kind, k, buttons) => new MouseEvent(kind, at(k, buttons));
-    const pointer = (k) => new PointerEvent("pointermove", at(k, 0));
-    const hover = await median((k) => area.dispatchEvent(pointer(k)));
-    area.dispatchEvent(mouse("mousedown", 0, 1));
-    const pan = await median((k) => document.dispatchEvent(mouse("mousemove", k + 2, 1)));
-    document.dispatchEvent(mouse("mouseup", 12, 0));
+    const pointer = (kind, k, buttons) =>
+        area.dispatchEvent(new PointerEvent(kind, { ...at(k, buttons), pointerId: 1 }));
+    const hover = await median((k) => pointer("pointermove", k, 0));
+    pointer("pointerdown", 0, 1);
+    const pan = await median((k) => pointer("pointermove", k + 2, 1));
+    pointer("pointerup", 12, 0);
     const find = await median((k) => {
         input.value = `cell ${4001 * k}`;
         input.dispatchEvent(new Event("input"));

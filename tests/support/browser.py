@@ -36,6 +36,24 @@ def submitted(page, service, button=None):
     return service.finished(job_id)
 
 
+def unfold(page, summary):
+    part = page.locator("#job-form summary", has_text=summary)
+    if not part.evaluate("summary => summary.parentElement.open"):
+        part.click()
+
+
+def control(page, name):
+    """That of a job's field, unfolded."""
+    found = page.locator(f"#job-form [name={name}]")
+    found.evaluate("input => input.closest('details')?.setAttribute('open', '')")
+    return found
+
+
+def tags(page):
+    """The files and settings that are listed beside the data."""
+    return page.locator("#data-tags li > span")
+
+
 def opened(page, service, job):
     """Without the service's own figures, which are slow to draw."""
     empty = '<svg xmlns="http://www.w3.org/2000/svg"/>'

@@ -10,13 +10,17 @@ expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")
-def browser():
+def browser_driver():
+    with sync_playwright() as playwright:
+        yield playwright
+
+
+@pytest.fixture(scope="session")
+def browser(browser_driver):
     path = chromium_path()
     require(path, "Chromium is not installed")
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path, args=FLAGS)
+    with browser_driver.chromium.launch(executable_path=path, args=FLAGS) as chromium:
         yield chromium
-        chromium.close()
 
 
 @pytest.fixture

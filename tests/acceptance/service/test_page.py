@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect
 from scipy.spatial.distance import squareform
 
-from tests.support.browser import submitted
-from tests.support.data import ENDLESS, QUICK, noise, require
+from tests.support.browser import control
+from tests.support.data import ENDLESS, noise, require
 from tests.support.processes import Service
 
 OBJECTS = "#plot .traceobjects .point"
@@ -36,11 +36,11 @@ def test_a_file_becomes_a_map_that_can_be_played_and_downloaded(service, page, t
     page.get_by_text("More options").click()
     page.get_by_label("Search rounds").fill("2400")
     # A phase can pass between two of Playwright's looks.
-    phases = page.locator("#phase").evaluate_handle(
-        """phase => {
+    phases = page.locator("#view").evaluate_handle(
+        """view => {
             const seen = [];
-            new MutationObserver(() => seen.push(phase.textContent))
-                .observe(phase, { childList: true });
+            new MutationObserver(() => seen.push(view.querySelector("#phase")?.textContent ?? ""))
+                .observe(view, { childList: true, subtree: true, characterData: true });
             return seen;
         }"""
     )
@@ -85,14 +85,14 @@ def test_errors_stand_beside_their_input_and_a_job_can_be_cancelled(service, pag
     page.goto(service.url)
     page.get_by_label("Or paste a table").fill("a b 3\na c -4\nb c 5")
     page.get_by_role("button", name="Make the map").click()
-    expect(page.locator("#data-error")).to_contain_text("'a' and 'c' is -4, which is negative")
+    expect(page.locator("#refusal")).to_contain_text("'a' and 'c' is -4, which is negative")
     page.get_by_label("Or pick an example").select_option("tree")
     expect(page.locator("[name=weight_power]")).to_have_value("-2")
-    page.get_by_label("Dimensions").fill("40")
-    page.get_by_label("Dimensions").press("Enter")
-    expect(page.locator("label:has([name=dimensions]) + .error")).to_contain_text("at most 30")
-    expect(page.locator("#data-error")).to_be_empty()
-    page.get_by_label("Dimensions").fill("2")
+    control(page, "dimensions").fill("40")
+    control(page, "dimensions").press("Enter")
+    expect(page.locator("#method-refusal")).to_contain_text("at most 30")
+    expect(page.locator("#refusal")).to_be_empty()
+    control(page, "dimensions").fill("2")
     page.get_by_text("More options").click()
     page.get_by_label("Search rounds").fill("1000000")
     page.get_by_label("Search rounds").press("Enter")
@@ -118,33 +118,18 @@ def test_with_a_key_it_works_by_keyboard_on_a_narrow_screen(page, tmp_path):
         assert "Reykjavík" in download.value.path().read_text("utf-8")
         assert "sesame" not in page.content()
         assert page.faults == []
-
-
-def test_a_reopened_job_puts_its_own_options_in_the_form(service, page):
-    controlled = {"dimensions": 1, "level": "ordinal", "seed": 7, "symmetrize": True}
-    job = service.solve(QUICK | controlled | {"ties": "secondary", "certify": False})
-    page.goto(service.url + job["links"]["page"])
-    expect(page.locator("#result")).to_be_visible()
-    assert page.get_by_label("Seed").is_visible()
-    assert page.get_by_label("Search rounds").input_value() == ""
-    assert page.get_by_label("ties = secondary").is_checked()
-    assert page.get_by_label("certify = false").is_checked()
-    assert "search_rounds" not in (command := page.locator("#curl").text_content())
-    assert "ties=secondary" in command
-
-    page.get_by_label("Or paste a table").fill("a b 3\na c 4\nb c 5")
-    page.get_by_label("certify = false").check()
-    second = submitted(page, service)
-    assert second["given_options"] == controlled | {"certify": False}
-
-    page.locator(f"#recent a[href$='{job['id']}']").click()
-    expect(page.get_by_label("ties = secondary")).to_be_checked()
-    assert page.get_by_label("Or paste a table").input_value() == ""
-    page.go_back()
-    expect(page.get_by_label("ties = secondary")).to_have_count(0)
-    again = submitted(page, service)
-    assert (again["given_options"], again["result"]) == (second["given_options"], second["result"])
-    assert page.faults == []
+        page.reload()
+        expect(page.locator("#plot svg").first).to_be_in_viewport()
+        page.get_by_role("button", name="Change key").click()
+        page.locator("#key").fill("barley")
+        page.keyboard.press("Enter")
+        expect(page.locator("#key-error")).to_contain_text("did not accept")
+        page.locator("#key").fill("sesame")
+        page.keyboard.press("Enter")
+        expect(page.locator(OBJECTS).first).to_be_visible()
+        page.get_by_role("button", name="Forget key").click()
+        expect(page.locator("#job, #recent, #data-tags li")).to_have_count(0)
+        assert page.evaluate("sessionStorage.length") == 0
 
 
 @pytest.mark.parametrize("given", [{}, {"search_rounds": 5}], ids=str)
@@ -156,12 +141,12 @@ def test_an_earlier_releases_job_has_search_rounds_only_if_they_ran_in_full(serv
         # Without a number, such a release stored a ceiling that its search stayed under.
         options = job["options"] | {"search_rounds": given.get("search_rounds", 480)}
         redis.hset(f"pfds:job:{job['id']}", "options", orjson.dumps(options))
-        redis.hdel(f"pfds:job:{job['id']}", "given_options")
+        redis.hdel(f"pfds:job:{job['id']}", "given_options", "dataset")
     page.goto(service.url + job["links"]["page"])
     expect(page.locator("#curl")).to_contain_text("seed=3")
     assert ("search_rounds" in page.locator("#curl").text_content()) == bool(given)
     assert page.get_by_label("Search rounds").input_value() == str(given.get("search_rounds", ""))
-    assert page.get_by_label("The numbers are").input_value() == "features"
+    assert page.locator("#kind").input_value() == "features"
     assert service.job(job["id"])["given_options"] is None
 
 

@@ -2,13 +2,16 @@ import re
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from pfds.plots import marks, regions
+import pfds
+from pfds.plots import marks, overlays, regions
+from pfds.plots.labels import shortened
 from pfds.plots.parameters import Parameters
-from pfds.plots.scene import projection
-from tests.support.browser import enlarged, opened, submitted
+from pfds.plots.scene import Scene, projection
+from tests.support.browser import control, enlarged, opened, submitted, tags, unfold
 from tests.support.data import noise
 from tests.support.processes import ROOT
 
@@ -45,7 +48,7 @@ def ranges(page):
 
 
 def on_screen(page, point):
-    area = page.locator("#plot .nsewdrag")
+    area = page.locator("#area")
     area.scroll_into_view_if_needed()
     box, ((left, right), (bottom, top)) = area.bounding_box(), ranges(page)
     return (
@@ -75,11 +78,10 @@ def test_an_ecologist_goes_from_two_files_to_the_figure_for_the_paper(service, p
     page.get_by_role("button", name="Map its rows as measurements").click()
     page.get_by_label("Metric").select_option(label="Bray–Curtis")
     page.get_by_role("combobox", name="Trust").select_option(label="Only their order (NMDS)")
-    page.get_by_text("Groups and variables", exact=True).click()
-    page.get_by_label("Attributes file").set_input_files(EXAMPLES / "meadows_sites.csv")
+    control(page, "attributes").set_input_files(EXAMPLES / "meadows_sites.csv")
     page.get_by_text("Check the map").click()
-    page.get_by_label("Scree plot").fill("3")
-    page.get_by_label("Stability").select_option("bootstrap")
+    control(page, "scree").fill("3")
+    control(page, "stability").select_option("bootstrap")
     page.get_by_label("Replicates").fill("5")
     job = submitted(page, service)
     result = job["result"]
@@ -109,7 +111,7 @@ def test_an_ecologist_goes_from_two_files_to_the_figure_for_the_paper(service, p
     page.get_by_label("Top features").fill("6")
     species = sorted(result["feature_scores"], key=lambda score: -score["r_squared"])[:6]
     np.testing.assert_allclose(points(page, "averages"), [s["weighted_average"] for s in species])
-    page.get_by_label("pasture").uncheck()
+    page.locator("#legend").get_by_label("pasture").uncheck()
     expect(page.locator(OBJECTS)).to_have_count(20)
     page.mouse.move(*on_screen(page, x[2]))
     expect(page.locator("#tip")).to_contain_text("M03management: haymoisture: 64")
@@ -133,11 +135,9 @@ def test_an_ecologist_goes_from_two_files_to_the_figure_for_the_paper(service, p
     page.set_viewport_size({"width": 360, "height": 700})
     page.evaluate("sessionStorage.clear()")
     opened(page, service, job)
-    for label, value in ("Scree plot", "3"), ("Stability", "bootstrap"), ("Replicates", "5"):
-        expect(page.get_by_label(label)).to_be_visible()
-        expect(page.get_by_label(label)).to_have_value(value)
-    expect(page.locator("#curl")).to_contain_text("attributes=@attributes.csv")
-    expect(page.locator("#add-attributes")).to_be_hidden()
+    checks = ["Scree plot, from 1 up to: 3", re.compile("Stability: Bootstrap"), "Replicates: 5"]
+    expect(page.locator("#method-tags li > span")).to_have_text(checks)
+    expect(tags(page)).to_have_text(["meadows.csv", "Attributes file: meadows_sites.csv"])
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
@@ -147,14 +147,14 @@ def test_a_finished_job_takes_attributes_in_one_step_and_numbers_can_be_names(
     (sheet := tmp_path / "plots.csv").write_text("id,block\na,1\nb,1\nc,2\nd,2\n")
     page.goto(service.url)
     page.get_by_label("Or paste a table").fill("a b 3\na c 4\nb c 5\na d 5\nb d 4\nc d 3")
-    page.get_by_text("Groups and variables", exact=True).click()
-    page.get_by_label("Attributes file").set_input_files(sheet)
-    page.get_by_text("Numbers that are only names").click()
+    control(page, "attributes").set_input_files(sheet)
+    unfold(page, "Numbers that are only names")
     page.locator("#categorical").get_by_label("block").check()
     assert submitted(page, service)["result"]["attributes"][0]["kind"] == "categorical"
     expect(page.locator("#legend label")).to_have_text(["1 (2)", "2 (2)"])
 
-    page.get_by_role("button", name="Remove the file").click()
+    page.get_by_role("button", name="Remove Attributes file").click()
+    page.get_by_role("button", name="Remove Numbers that are only names").click()
     assert submitted(page, service)["result"]["attributes"] == []
     page.get_by_label("Add a file of groups and variables").set_input_files(sheet)
     page.get_by_label("Colour by").select_option(label="block")
@@ -188,7 +188,7 @@ def test_a_map_is_moved_turned_and_flipped_and_its_figure_follows(service, page)
     asked = Parameters(**query)
     np.testing.assert_allclose([asked.xlim, asked.ylim], dragged)
 
-    page.get_by_label("Across").select_option("3")
+    page.locator("#axes select").first.select_option("3")
     np.testing.assert_allclose(points(page), x[:, [2, 1]])
     page.get_by_label("Turn in 3D").check()
     drag(page, 60, 0)
@@ -285,3 +285,95 @@ def test_a_large_jobs_objects_are_fetched_by_their_links(service, page):
     expect(page.locator("#in-view")).to_contain_text("10,001 of 10,001")
     expect(page.locator("#frame")).to_contain_text("A sample of 1,500 objects")
     expect(page.locator("#plots img")).to_have_count(4, timeout=60_000)
+
+
+def test_arrows_are_foreshortened_and_keep_their_heads_in_a_zoom_as_in_print(service, page):
+    x = np.random.default_rng(0).normal(size=(30, 3)) * [3, 2, 1]
+    best = np.array(
+        service.solve({"features": x.tolist(), "dimensions": 3})["result"]["configuration"]
+    )
+    deep = {"deep": (best @ [0.2, 0, 1]).tolist()}
+    job = service.solve({"features": x.tolist(), "dimensions": 3, "attributes": deep})
+    outcome = pfds.solve(features=x, dimensions=3, attributes=deep)._outcome
+
+    def printed():
+        asked = Parameters(**figure(page, "SVG")[1])
+        return overlays.of(Scene.of(outcome, asked), asked)[0].places[0]
+
+    opened(page, service, job)
+    page.locator("#vectors").get_by_label("deep").check()
+    tip = points(page, "vector-arrows")[1]
+    assert np.linalg.norm(tip) == pytest.approx(0.8 * np.abs(best[:, :2]).max() * 0.2 / 1.04**0.5)
+    np.testing.assert_allclose(printed(), tip, atol=1e-6)
+    page.goto(f'{page.url.partition("#")[0]}#{{"vectors":["deep"],"zoom":[[-0.4,0.4],[-0.1,0.1]]}}')
+    expect(page.locator("#plot .textpoint", has_text="deep")).to_be_visible()
+    assert points(page, "vector-arrows")[1, 0] == pytest.approx(0.32)
+    assert printed()[0] == pytest.approx(0.32)
+
+
+def test_the_view_outlives_a_reload_and_the_downloads_follow_it(service, page):
+    long = [f"Station of the northern {k} transect, spring survey" for k in ("upper", "lower")]
+    labels = ["São Paulo", *long, *(f"o{k}" for k in range(17))]
+    job = service.solve(
+        {"dissimilarities": noise(20, 3).tolist(), "dimensions": 3, "labels": labels}
+    )
+    opened(page, service, job)
+    names = {text for text in page.locator("#plot .textpoint").all_text_contents() if "…" in text}
+    assert names == {*shortened(long)} and len(names) == 2
+    page.get_by_label("Turn in 3D").check()
+    x, y = on_screen(page, ranges(page).mean(axis=1))
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 20, y - 20, steps=20)
+    page.mouse.up()
+    page.get_by_label("Which map").select_option("1")
+    page.get_by_label("Show labels").uncheck()
+    page.get_by_label("Find a label").fill("sao paulo")
+    expect(page.locator("#found")).to_be_in_viewport()
+    expect(page).to_have_url(re.compile("paulo"))
+    page.reload()
+    expect(page.locator("#plot .annotation-text")).to_have_text("São Paulo")
+    svg, query = figure(page, "SVG")
+    assert (query["view"], query["rival"]) == ("-70,20", "1")
+    assert "São Paulo" in svg.decode() and b">o1<" not in svg
+
+    def table(name):
+        with page.expect_download() as download:
+            page.get_by_role("link", name=name).click()
+        return pd.read_csv(download.value.path())
+
+    rival = service.http.get(job["links"]["rivals"]).json()["rivals"][0]
+    np.testing.assert_allclose(table("Coordinates").iloc[:, 1:], rival["configuration"])
+    stresses = table("Stress table")["stress_1"][:2]
+    np.testing.assert_allclose(stresses, [job["result"]["stress_1"], rival["stress_1"]])
+
+
+def test_the_player_stops_at_the_last_lambda_and_draws_no_step_to_the_result(service, page):
+    job = service.solve({"dissimilarities": noise(12).tolist()})
+    opened(page, service, job)
+    page.get_by_label("Lambda", exact=True).press("ArrowLeft")
+    expect(page.locator("#frame")).to_contain_text("This is the last λ")
+    frames = service.http.get(job["links"]["configurations"]).json()["configurations"]
+    np.testing.assert_allclose(points(page), frames[-2])
+
+
+def test_one_finger_scrolls_the_page_and_two_zoom_the_map(service, browser):
+    job = service.solve({"dissimilarities": noise(12).tolist()})
+    with browser.new_context(viewport={"width": 360, "height": 640}, has_touch=True) as context:
+        opened(page := context.new_page(), service, job)
+        screen, whole = context.new_cdp_session(page), ranges(page)
+
+        def touch(*paths):
+            for step in range(11):
+                at = [{"x": x + step * dx, "y": y + step * dy} for x, y, dx, dy in paths]
+                kind = "touchMove" if step else "touchStart"
+                screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": at})
+            screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+        x, y = on_screen(page, whole.mean(axis=1))
+        touch((x - 30, y, -3, 0), (x + 30, y, 3, 0))
+        np.testing.assert_allclose(np.ptp(ranges(page), axis=1), np.ptp(whole, axis=1) / 2, 0.01)
+        closer, top = ranges(page), page.evaluate("scrollY")
+        touch((x, y, 0, -10))
+        assert page.evaluate("scrollY") > top
+        np.testing.assert_array_equal(ranges(page), closer)

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import pfds
-from tests.support.browser import submitted
+from tests.support.browser import control, submitted, tags, unfold
 from tests.support.data import require
 from tests.support.processes import ROOT
 
@@ -34,15 +34,15 @@ def page(page, service):
 def choose(page, tmp_path):
     def chosen(text, name="table.csv", features=False):
         (tmp_path / name).write_text(text, "utf-8")
-        if features:
-            page.get_by_label("The numbers are").select_option("features")
         page.set_input_files("#file", tmp_path / name)
+        if features:
+            page.locator("#kind").select_option("features")
         return tmp_path / name
 
     return chosen
 
 
-def remedy(page, words, within="#preview"):
+def remedy(page, words, within="#reading"):
     return page.locator(within).get_by_role("button", name=words)
 
 
@@ -58,12 +58,11 @@ def assert_solves(job, data, **options):
     np.testing.assert_allclose(job["result"]["configuration"], expected.configuration, atol=1e-6)
 
 
-def test_a_matrix_keeps_the_form_simple(page):
-    controls = page.locator("#job-form :is(input, select, textarea):visible")
-    expect(controls).to_have_count(6)
+def test_the_form_is_one_box_and_one_button_until_it_has_data(page):
+    expect(page.locator("#job-form > :visible:not(h2, :empty, #reading)")).to_have_count(2)
     page.get_by_label("Or pick an example").select_option("cities")
     shows(page, "read as a square matrix")
-    expect(controls).to_have_count(6)
+    expect(page.locator("#job-form :is(input, select, textarea):visible")).to_have_count(8)
 
 
 def test_samples_are_one_key_from_their_refusal_on_a_phone(service, page):
@@ -72,7 +71,7 @@ def test_samples_are_one_key_from_their_refusal_on_a_phone(service, page):
     expect(page.locator("#job-form #refusal")).to_contain_text("must be square")
     remedy(page, "Map its rows as measurements").press("Enter")
     shows(page, "30 objects and 16 columns")
-    expect(page.locator("#preview-title")).to_be_focused()
+    expect(page.locator("#preview-status")).to_be_focused()
     first = MEADOWS.read_text().splitlines()[1].split(",")[:7]
     expect(page.locator("#corner tbody tr:first-child > *")).to_have_text(first)
     page.get_by_label("Metric").select_option(label="Bray–Curtis")
@@ -93,28 +92,22 @@ def test_remedies_add_up_and_the_job_can_be_reopened_and_repeated(service, page,
     remedy(page, "Count empty cells as 0").click()
     remedy(page, "Do without column 'year'").click()
     shows(page, "4 objects and 3 columns")
-    page.get_by_label("Label column").fill("site")
+    control(page, "label_column").fill("site")
     job = submitted(page, service)
     assert_solves(job, file, missing="zero", exclude_columns=["year"], label_column="site")
 
-    page.evaluate("sessionStorage.clear()")
     page.reload()
     expect(page.locator("#input")).to_contain_text("Columns left out“year”, “Total”")
-    expect(page.get_by_label("Empty cells")).to_have_value("zero")
-    expect(page.get_by_label("Label column")).to_have_value("site")
-    expect(page.locator("#columns label:has(:checked)")).to_have_text(["a", "b", "c"])
-    expect(page.locator("#warnings")).to_contain_text("Use 'Total' anyway: see “Columns to use”")
-    expect(page.locator("#warnings button")).to_have_count(0)
+    settings = ["Label column: site", "Columns left out: “year”", "Empty cells: Count as zero"]
+    expect(tags(page)).to_have_text(["table.csv", *settings])
     require(shutil.which("curl"), "curl is not installed")
     command = page.locator("#curl").text_content()
-    answer = subprocess.run(command, shell=True, cwd=file.parent, capture_output=True, check=True)
+    answer = subprocess.run(command, shell=True, cwd="/", capture_output=True, check=True)
     assert orjson.loads(answer.stdout)["result"] == job["result"]
 
-    choose(SITES, "other.csv")
-    expect(page.locator("#cleared")).to_contain_text("leaving out “year”")
-    shows(page, "4 objects and 4 columns")
-    page.get_by_role("button", name="Use them here too").click()
-    shows(page, "4 objects and 3 columns")
+    unfold(page, "Columns to use")
+    expect(page.locator("#columns label:has(:checked)")).to_have_text(["a", "b", "c"])
+    page.set_input_files("#file", file)
     page.locator("#columns").get_by_label("Total").check()
     shows(page, "4 objects and 4 columns")
     options = {"columns": ["a", "b", "c", "Total"], "label_column": "site"}
@@ -135,7 +128,7 @@ def test_a_pair_list_is_corrected_and_loses_the_options_of_measurements(service,
     rows = ["a,b,9,3", "a,c,8,-1", "b,c,7,5", "c,d,9,2"]
     file = choose("\n".join(["from,to,count,length", *rows]), features=True)
     page.get_by_label("Metric").select_option("cosine")
-    page.get_by_label("The numbers are").select_option("")
+    page.locator("#kind").select_option("dissimilarities")
     shows(page, "a list of pairs")
     page.get_by_text("How the table is read").click()
     page.get_by_label("Their value").fill("length")
@@ -157,19 +150,22 @@ def test_similarities_get_a_ceiling_only_while_they_are_subtracted(service, page
     assert_solves(submitted(page, service), file, conversion="correlation")
 
 
-def test_a_sheet_is_asked_of_workbooks_and_stays_with_its_own(service, page, choose, tmp_path):
+def test_a_sheet_is_picked_and_stays_with_its_own(service, page, choose, tmp_path):
     book = openpyxl.Workbook()
-    book.active.title = "Spring"
+    book.active.append(["", "a", "b"])
+    book.active.append(["a", 0, 1])
+    book.active.append(["b", 1, 0])
+    spring = book.create_sheet("Spring")
     for row in ["", "a", "b", "c"], ["a", 0, 3, 4], ["b", 3, 0, 6], ["c", 4, 6, 0]:
-        book.active.append(row)
+        spring.append(row)
     book.save(file := tmp_path / "book.xlsx")
     page.set_input_files("#file", file)
-    page.get_by_label("Sheet").fill("Spring")
+    page.locator("select[name=sheet]").select_option("Spring")
     assert_solves(submitted(page, service), file, sheet="Spring")
     choose(PLAIN, features=True)
     shows(page, "5 objects")
-    expect(page.locator("#cleared")).to_contain_text("Spring")
-    expect(page.get_by_label("Sheet")).to_be_hidden()
+    expect(tags(page)).to_have_text(["table.csv"])
+    expect(page.locator("[name=sheet]")).to_have_count(0)
 
 
 def test_two_thousand_columns_are_searched_and_ticked_together(service, page, tmp_path):
@@ -177,10 +173,10 @@ def test_two_thousand_columns_are_searched_and_ticked_together(service, page, tm
     values = np.random.default_rng(0).random((5, 2000)).round(3).tolist()
     with (file := tmp_path / "wide.csv").open("w", newline="") as out:
         csv.writer(out).writerows([names, *values])
-    page.get_by_label("The numbers are").select_option("features")
     page.set_input_files("#file", file)
+    page.locator("#kind").select_option("features")
     shows(page, "2,000 columns")
-    page.get_by_text("Columns to use").click()
+    unfold(page, "Columns to use")
     expect(page.locator("#columns [type=checkbox]")).to_have_count(100)
     page.locator("#columns").get_by_role("button", name="None").click()
     expect(page.locator("#columns summary")).to_contain_text("use 0 of 2,000")
@@ -193,7 +189,7 @@ def test_two_thousand_columns_are_searched_and_ticked_together(service, page, tm
 @pytest.mark.parametrize("name", ["<img src=x> set metric to yule", "it's set paths to true"])
 def test_a_users_text_is_neither_markup_nor_a_remedy(page, choose, name):
     choose(f"site,{name},b,c\nA,900,0,2\nB,10,3,0\nC,400,6,1\nD,-70,2,7\n", features=True)
-    warning = page.locator("#preview .warnings li", has_text="swamps")
+    warning = page.locator("#reading .warnings li", has_text="swamps")
     expect(warning).to_contain_text(f"Column {name!r} swamps")
     expect(warning.get_by_role("button")).to_have_count(2)
     expect(page.locator("#corner thead th").first).to_have_text(name)
@@ -204,8 +200,7 @@ def test_a_users_text_is_neither_markup_nor_a_remedy(page, choose, name):
 def test_sending_the_data_as_another_kind_keeps_their_conversion(service, page, choose):
     choose("a,b,9\na,c,2\nb,c,3\na,d,4\nb,d,5\nc,d,8")
     page.get_by_label("The numbers are").select_option("subtract")
-    page.get_by_text("More options").click()
-    page.get_by_label("The table is").last.select_option("sources")
+    page.locator("#kind").select_option("sources")
     remedy(page, "Map it as one matrix").click()
     shows(page, "4 objects")
     assert submitted(page, service)["given_options"] == {"conversion": "subtract"}
@@ -216,7 +211,7 @@ def test_a_refused_job_names_controls_and_its_remedy_clears_the_refusal(service,
     page.get_by_text("Check the map").click()
     page.get_by_label("Scree plot, from 1 up to").fill("30")
     page.get_by_role("button", name="Make the map").click()
-    refusal = page.locator("#job-form .fields .error")
+    refusal = page.locator("#method-refusal li")
     expect(refusal).to_contain_text("“Scree plot, from 1 up to” is 30")
     refusal.get_by_role("button").click()
     expect(refusal).to_have_count(0)
@@ -235,10 +230,11 @@ def test_a_slow_answer_is_given_up_for_a_newer_question(page, choose):
 
 def test_a_large_file_is_uploaded_again_only_when_asked(page, choose):
     rows = (f"{line},{'x' * 100_000}" for line in (f"o{k},{k % 7},{k % 11}" for k in range(90)))
-    choose("\n".join(["site,a,b,note", *rows]), features=True)
+    choose("\n".join(["site,a,b,note", *rows]))
+    remedy(page, "Map its rows as measurements").click()
     shows(page, "90 objects")
     page.get_by_label("Metric").select_option("cityblock")
     shows(page, "only when you ask")
     page.get_by_role("button", name="Update the preview").click()
     expect(page.locator("#preview .facts")).to_contain_text("cityblock")
-    assert sum(url.endswith("/v1/inspections") for url in page.asked) == 2
+    assert sum(url.endswith("/v1/inspections") for url in page.asked) == 3

@@ -104,7 +104,7 @@ function Further({ form }) {
   const [open, setOpen] = useState(false);
   return html`
     <details onToggle=${({ currentTarget }) => setOpen(currentTarget.open)}>
-      <summary>An earlier map, weights and fixed points</summary>
+      <summary>Following, weights, fixed points</summary>
       <div class="fields">
         ${open && html`<${EarlierJob} data=${form.data} />`}
         <div class="wide flow">${FURTHER_FILES.map((field) => html`<${AddFile} ...${{ form, field }} />`)}</div>

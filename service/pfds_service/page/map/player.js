@@ -28,12 +28,9 @@ function stressName({ options, result }) {
 }
 
 function captionOf(job, stops, place) {
-  if (place === null) {
-    const leap = job.result.search.rounds ? ", where the search leapt from the last λ" : "";
-    return `The result${leap}. Drag the slider or press Play to see the extra dimensions squeezed out.`;
-  }
+  if (place === null) return "The result, which is no step of λ. Drag the slider or press Play to see the extra dimensions squeezed out.";
   const { row } = stops[Math.floor(place)];
-  const last = Math.floor(place) === stops.length - 1 ? ". This is the last λ; the result comes from polishing and any search." : "";
+  const last = Math.floor(place) === stops.length - 1 ? ". This is the last λ; from here polishing and any search leap to the result." : "";
   return `λ = ${short(row.lambda)}: ${stressName(job)} ${short(row.stress)}, penalty ${short(row.penalty)}${last}`;
 }
 

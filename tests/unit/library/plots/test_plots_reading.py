@@ -238,3 +238,21 @@ def test_a_mistake_is_refused_with_what_to_do(deep, tmp_path, asked, message):
 def test_measurements_get_arrows_and_a_count_of_one_is_one():
     said = words(solved().plot(features=1))
     assert "Thin arrows are 1 of 6 features" in said
+
+
+def test_long_labels_stay_apart_and_a_marked_one_is_named_without_the_others():
+    names = [f"Station of the northern {k} transect, in spring" for k in ("upper", "lower")]
+    names += [f"{'a' * 20}{k}{'b' * 20}{j}{'c' * 20}" for k, j in ("00", "01", "10")]
+    result = pfds.solve(features=COUNTS[:5], labels=names, search_rounds=0)
+    shown = {text for text in words(result.plot()).split("\n") if "…" in text}
+    assert len(shown) == 5
+    assert "upper" in (marked := words(result.plot(labels=False, mark=names[:1])))
+    assert "lower" not in marked
+
+
+def test_a_figure_says_that_it_has_boxes_unless_it_is_an_svg(tmp_path):
+    figure = pfds.solve([3, 4, 5], labels=["दिल्ली", "กรุงเทพ", "Oslo"]).plot(tmp_path / "a.pdf")
+    assert any("Boxes stand" in text.get_text() and text.get_visible() for text in figure.texts)
+    figure.savefig(tmp_path / "a.svg")
+    assert "Boxes" not in (tmp_path / "a.svg").read_text("utf-8")
+    assert "Boxes" not in words(pfds.solve([3, 4, 5], labels=["東京", "Ωμέγα", "Oslo"]).plot())
