@@ -54,19 +54,23 @@ def inspection_of(
     rows = zip(*(columns[name] for name in shown), strict=True)
     values = [[cell if cell == cell else None for cell in row] for row in rows]
     assert submission.notes is not None
-    data = fields[submission.request.field]
-    data = next(iter(data.values())) if isinstance(data, Mapping) and len(data) == 1 else data
     return Inspection.model_validate(
         {
             "input": submission.notes.as_input(len(labels)),
             "labels": labels,
             "layout": submission.layout,
-            "sheets": sheet_names(data, Hints(limits)),
+            "sheets": sheets_in(fields[submission.request.field], limits),
             "attributes": submission.attributes.names if submission.attributes else [],
             "notices": submission.notices,
             "preview": Preview(rows=labels[: len(values)], columns=shown, values=values),
         }
     )
+
+
+def sheets_in(data: Any, limits: Limits) -> list[str]:
+    """Those of a workbook, also if it is the only source."""
+    data = next(iter(data.values())) if isinstance(data, Mapping) and len(data) == 1 else data
+    return sheet_names(data, Hints(limits))
 
 
 def _corner(problem: Problem) -> Floats:

@@ -98,6 +98,9 @@ class Intake:
         """The inspection, as JSON."""
         return await self._handle(uploads.inspect, request, owner, None)
 
+    async def sheets(self, request: Request, owner: str) -> list[str]:
+        return await self._handle(uploads.sheets, request, owner, None)
+
     async def _handle(
         self,
         action: Action[T],

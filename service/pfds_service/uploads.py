@@ -8,10 +8,10 @@ from functools import cache
 from typing import Any, TypeVar
 
 from pfds.errors import Fault, InputError, refusal
-from pfds.inputs.applicability import MAIN
+from pfds.inputs.applicability import MAIN, main_field
 from pfds.inputs.main_table import MainTable
 from pfds.inputs.submission import Submission, prepare_with_table
-from pfds.inspection import inspected, inspection_of
+from pfds.inspection import inspected, inspection_of, sheets_in
 from pfds.limits import Limits
 from pfds.options import DATA, Envelope, Options, validated
 from pfds.options.reading import ReadingOptions
@@ -88,6 +88,12 @@ def store_job(upload: Upload, limits: Limits, store: JobStore) -> tuple[str, boo
 def inspect(upload: Upload, limits: Limits, store: JobStore) -> str:
     resolved = Resolver(upload, limits, store).resolved(bodies.one_job(upload, limits))
     return inspected(resolved.fields, limits).model_dump_json()
+
+
+def sheets(upload: Upload, limits: Limits, store: JobStore) -> list[str]:
+    """Those of the main file, even if none of them can be mapped as it stands."""
+    fields = Resolver(upload, limits, store).resolved(bodies.one_job(upload, limits)).fields
+    return sheets_in(fields[main_field({k for k in fields if fields[k] is not None})], limits)
 
 
 def store_dataset(upload: Upload, limits: Limits, store: JobStore) -> str:

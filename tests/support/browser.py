@@ -62,6 +62,7 @@ def opened(page, service, job):
     )
     page.goto(service.url + job["links"]["page"])
     expect(page.locator("#frame")).to_contain_text("The result")
+    expect(page.locator("#plot svg").first).to_be_attached()
 
 
 def enlarged(page, service, n):

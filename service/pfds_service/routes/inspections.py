@@ -14,3 +14,9 @@ router = APIRouter(tags=["jobs"], responses=documented(401, 403, 413, 415, 422, 
 async def inspect_input(request: Request, context: Shared, owner: Owner) -> Response:
     """Read and check a job's body, and say what would be mapped. Nothing is stored or solved."""
     return Response(await context.intake.inspect(request, owner), media_type="application/json")
+
+
+@router.post("/v1/inspections/sheets", include_in_schema=False)
+async def list_sheets(request: Request, context: Shared, owner: Owner) -> list[str]:
+    """For the page, which offers a choice of sheets also when the first is refused."""
+    return await context.intake.sheets(request, owner)

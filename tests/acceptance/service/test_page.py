@@ -31,10 +31,10 @@ def test_a_file_becomes_a_map_that_can_be_played_and_downloaded(service, page, t
         rows = ([label, *row] for label, row in zip(LABELS, squareform(noise(18)), strict=True))
         csv.writer(file).writerows([["", *LABELS], *rows])
     page.goto(service.url)
-    assert not [url for url in page.asked if "/lib/" in url]
+    assert not [url for url in page.asked if "plotly.min" in url]
     page.set_input_files("#file", tmp_path / "it's mine.csv")
     page.get_by_text("More options").click()
-    page.get_by_label("Search rounds").fill("2400")
+    control(page, "search_rounds").fill("2400")
     # A phase can pass between two of Playwright's looks.
     phases = page.locator("#view").evaluate_handle(
         """view => {
@@ -94,8 +94,8 @@ def test_errors_stand_beside_their_input_and_a_job_can_be_cancelled(service, pag
     expect(page.locator("#refusal")).to_be_empty()
     control(page, "dimensions").fill("2")
     page.get_by_text("More options").click()
-    page.get_by_label("Search rounds").fill("1000000")
-    page.get_by_label("Search rounds").press("Enter")
+    control(page, "search_rounds").fill("1000000")
+    control(page, "search_rounds").press("Enter")
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#status")).to_have_text("The job was cancelled")
 
@@ -145,7 +145,7 @@ def test_an_earlier_releases_job_has_search_rounds_only_if_they_ran_in_full(serv
     page.goto(service.url + job["links"]["page"])
     expect(page.locator("#curl")).to_contain_text("seed=3")
     assert ("search_rounds" in page.locator("#curl").text_content()) == bool(given)
-    assert page.get_by_label("Search rounds").input_value() == str(given.get("search_rounds", ""))
+    assert control(page, "search_rounds").input_value() == str(given.get("search_rounds", ""))
     assert page.locator("#kind").input_value() == "features"
     assert service.job(job["id"])["given_options"] is None
 
@@ -157,7 +157,7 @@ def test_stress_1_leads_and_every_other_stress_is_named(service, page, normalize
         page.goto(f"{service.url}/?job={running}")
         expect(page.locator("#phase")).to_contain_text("stress")
         assert f"; {name} stress " in page.locator("#phase").text_content()
-        assert page.get_by_label("Search rounds").input_value() == "1000000"
+        assert control(page, "search_rounds").input_value() == "1000000"
     finally:
         service.http.delete(f"/v1/jobs/{running}")
     job = service.solve({"dissimilarities": noise(6).tolist(), "normalize": normalize})

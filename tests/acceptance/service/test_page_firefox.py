@@ -8,13 +8,16 @@ import pfds
 from tests.support.data import require
 from tests.support.processes import ROOT, until
 
+AS_IT_IS = dict.fromkeys(("color_scheme", "reduced_motion", "forced_colors", "contrast"), "null")
+"""Firefox cannot emulate these."""
+
 
 def test_a_file_becomes_a_map_that_is_reopened_and_run_again(service, browser_driver):
     path = shutil.which("firefox-esr") or shutil.which("firefox")
     require(path, "Firefox is not installed")
     file, faults = ROOT / "examples/meadows.csv", []
     with browser_driver.firefox.launch(channel="moz-firefox", executable_path=path) as firefox:
-        page = firefox.new_page()
+        page = firefox.new_page(**AS_IT_IS)
         page.on("pageerror", faults.append)
         page.goto(service.url)
         page.set_input_files("#file", file)

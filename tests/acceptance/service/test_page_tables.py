@@ -78,9 +78,9 @@ def test_samples_are_one_key_from_their_refusal_on_a_phone(service, page):
     page.get_by_label("Standardize, step 1").select_option("sqrt")
     page.get_by_label("Standardize, step 2").select_option("wisconsin")
     page.get_by_text("Objects to map").press("Enter")
-    page.get_by_label("M02").press("Space")
+    page.get_by_label("M02", exact=True).press("Space")
     shows(page, "29 objects")
-    expect(page.get_by_label("M02")).to_be_focused()
+    expect(page.get_by_label("M02", exact=True)).to_be_focused()
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     options = {"standardize": ["sqrt", "wisconsin"], "exclude_objects": ["M02"]}
     assert_solves(submitted(page, service), MEADOWS, metric="braycurtis", **options)
@@ -138,7 +138,7 @@ def test_a_pair_list_is_corrected_and_loses_the_options_of_measurements(service,
     assert_solves(submitted(page, service), file, **options)
     page.reload()
     expect(page.get_by_label("Their value")).to_have_value("length")
-    expect(page.get_by_label("These are a graph's edges")).to_be_checked()
+    expect(control(page, "paths")).to_be_checked()
 
 
 def test_similarities_get_a_ceiling_only_while_they_are_subtracted(service, page, choose):
@@ -223,7 +223,7 @@ def test_a_slow_answer_is_given_up_for_a_newer_question(page, choose):
     with page.expect_request("**/v1/inspections") as slow:
         choose(OTUS, "first.tsv", features=True)
     with page.expect_event("requestfailed") as failed:
-        choose(PLAIN)
+        choose(PLAIN, features=True)
     assert failed.value == slow.value
     shows(page, "5 objects and 3 columns")
 

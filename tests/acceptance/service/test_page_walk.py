@@ -78,4 +78,5 @@ def test_each_job_is_what_a_fresh_page_would_send(service, page, seed):
         assert sent == what_was_sent(service, submitted(fresh, service)), steps
         if ("example", "tree") not in steps and chance.random() < 0.5:
             page.reload()
+            expect(page.locator("#data-tags li").first).to_be_visible()
             assert sent == what_was_sent(service, submitted(page, service)), steps

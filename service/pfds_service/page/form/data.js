@@ -134,7 +134,7 @@ export function Choices({ form }) {
     <details>
       <summary>How the table is read</summary>
       <div class="fields">
-        ${known.sheets.length < 2 && !known.layout && html`<${Field} form=${form} name="sheet" />`}
+        ${known.sheets.length < 2 && (!known.layout || form.values.sheet) && html`<${Field} form=${form} name="sheet" />`}
         ${isList && html`<${ListColumns} ...${{ form, known }} />`}
         <${Fields} form=${form} names=${["label_column", ...form.rest(PLACED, ({ part }) => part === "data")]} />
       </div>

@@ -21,10 +21,11 @@ export const EXAMPLES = {
 };
 
 async function ofRequest(name) {
-  const { dissimilarities, labels, ...options } = await json(`page/examples/${name}.json`);
+  const { dissimilarities, labels, initial, ...options } = await json(`page/examples/${name}.json`);
   const names = labels ?? dissimilarities.map((_, k) => k + 1);
   const rows = [["", ...names], ...dissimilarities.map((row, k) => [names[k], ...row])];
-  return { text: rows.join("\n"), options: Object.fromEntries(Object.entries(options).map(([option, value]) => [option, asText(value)])) };
+  const files = initial ? { initial: [onDisk(new File([JSON.stringify(initial)], "north up.json"))] } : {};
+  return { text: rows.join("\n"), files, options: Object.fromEntries(Object.entries(options).map(([option, value]) => [option, asText(value)])) };
 }
 
 async function ofFiles({ kind, options = {}, files }) {

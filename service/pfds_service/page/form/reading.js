@@ -5,7 +5,7 @@ import { faultsOf } from "../notices.js";
 import { amend, now, update } from "../state.js";
 import { aborting, counted, html, listed, pause, short, useEffect } from "../ui.js";
 import { bodyFor } from "./actions.js";
-import { learned } from "./choices.js";
+import { learned, UNKNOWN } from "./choices.js";
 import { hasData, optionsOf, withData } from "./draft.js";
 
 const PAUSE_MS = 250;
@@ -15,6 +15,11 @@ const LAYOUTS = {
   upper: "an upper triangle", upper_diagonal: "an upper triangle with its diagonal", condensed: "a condensed vector",
   sources: "several sources", preferences: "rows against columns", pairs: "a list of pairs",
 };
+
+async function learnSheets(signal) {
+  const sheets = await json("v1/inspections/sheets", { method: "POST", body: await bodyFor(now().draft, () => false), signal }).catch(() => null);
+  if (sheets) update({ draft: withData(now().draft, { known: { ...UNKNOWN, sheets } }) });
+}
 
 // Large data are read when they are new, and then only when the user asks.
 export function useReading(rules, draft, asked, apiKey) {
@@ -33,7 +38,9 @@ export function useReading(rules, draft, asked, apiKey) {
       const inspection = await json("v1/inspections", { method: "POST", body: await bodyFor(now().draft, reads), signal });
       update({ reading: { asked, inspection }, draft: withData(now().draft, { known: learned(now().draft.data, inspection) }) });
     } catch (problem) {
-      if (!signal.aborted) update({ reading: { asked, faults: faultsOf(problem), held: problem.status >= 500 } });
+      signal.throwIfAborted();
+      update({ reading: { asked, faults: faultsOf(problem), held: problem.status >= 500 } });
+      if (problem.status === 422 && data.files.table && !now().draft.data.known && bytes <= LARGE_BYTES) await learnSheets(signal);
     }
   }), [data.files, data.text, data.kind, options, asked, apiKey]);
 }

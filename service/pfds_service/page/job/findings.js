@@ -7,11 +7,11 @@ const fixed = (number, digits = 3) => number?.toFixed(digits) ?? "–";
 const chance = (p) => (p ? short(p, 3) : "–");
 
 // Of bounds, an earlier map and pairs that were held out: a sentence each.
-export function Particulars({ result: { bounds, movement, holdout_error: error } }) {
+export function Particulars({ result: { bounds, movement, holdout_error: error }, follows }) {
   const some = (labels, what) => (labels.length ? ` ${what}: ${listed(labels, 6)}.` : "");
   return html`
     ${bounds && html`<p id="bounds">Only a bound is known for ${counted(bounds.count, "pair")}, and the map breaks ${whole(bounds.violated)} of those bounds.</p>`}
-    ${movement && html`
+    ${follows && movement && html`
       <p id="movement">Since the earlier map, objects have shifted by ${short(movement.rms_shift, 3)} (root mean square).${
         some(movement.moved, "Moved far")}${some(movement.added, "New")}${some(movement.removed, "Gone")}</p>`}
     ${typeof error === "number" && html`<p id="holdout">Pairs that were held out are predicted with an error of ${short(error, 3)} (root mean square).</p>`}`;

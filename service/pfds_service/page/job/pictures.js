@@ -7,7 +7,7 @@ import { aborting, html, useEffect, useState } from "../ui.js";
 
 // What each shows, and whether a result has it.
 const PLOTS = {
-  movement: ["Where each object was in the earlier map", (result) => result.movement],
+  movement: ["Where each object was in the earlier map", (result, follows) => follows],
   sources: ["The sources' weights or fit", (result) => result.sources.length],
   scree: ["Stress-1 against the number of dimensions", (result) => result.scree.length],
   stability: ["How the replicates differ from the map", (result) => result.stability],
@@ -20,12 +20,12 @@ const PLOTS = {
 const INCHES_ON_SCREEN = 4.5;
 
 // By kind, as they arrive: { path(form), src } or { error }. They are asked for one at a time.
-export function usePictures({ links, result }, axes) {
+export function usePictures({ links, result }, follows, axes) {
   const [pictures, setPictures] = useState({});
   useEffect(aborting(async (signal) => {
     setPictures({});
     for (const [kind, [, has = () => true]] of Object.entries(PLOTS)) {
-      if (!has(result)) continue;
+      if (!has(result, follows)) continue;
       const path = (form, more) => `${links.self}/plots/${kind}.${form}?${new URLSearchParams({ ...(axes && { axes }), ...more })}`;
       const picture = await ask(path("svg", { width: INCHES_ON_SCREEN }), { signal }).then((answer) => answer.blob())
         .then((blob) => ({ path, src: URL.createObjectURL(blob) }), (error) => ({ error: errorText(error) }));

@@ -58,7 +58,7 @@ export function Result({ rules, job, view, draft }) {
       <${Notices} id="warnings" kind="warnings" notices=${result.notices} onRemedy=${onRemedy} />
       <${Explorer} job=${job} view=${view} />
       <p id="interpretation">${result.interpretation}</p>
-      <${Particulars} result=${result} />
+      <${Particulars} result=${result} follows=${Boolean(draft.data.files.follow)} />
       ${again && html`
         <p id="add-attributes"><${FileButton} onFiles=${(blobs) => again((old) => withFiles(old, "attributes", blobs.map(onDisk)))}
           label=${result.attributes.length ? "Use another file of groups and variables" : "Add a file of groups and variables"} /></p>`}
@@ -99,7 +99,7 @@ function Downloads({ job, rival }) {
 export function More({ rules, job, view, draft, hasKey }) {
   const { result } = job;
   const asked = settled(view, result);
-  const pictures = usePictures(job, axesQuery(asked, result).axes?.join());
+  const pictures = usePictures(job, Boolean(draft.data.files.follow), axesQuery(asked, result).axes?.join());
   const findings = useMemo(() => html`<${Findings} result=${result} pictures=${pictures} />`, [result, pictures]);
   return html`
     <div id="more">

@@ -244,7 +244,7 @@ def test_long_labels_stay_apart_and_a_marked_one_is_named_without_the_others():
     names = [f"Station of the northern {k} transect, in spring" for k in ("upper", "lower")]
     names += [f"{'a' * 20}{k}{'b' * 20}{j}{'c' * 20}" for k, j in ("00", "01", "10")]
     result = pfds.solve(features=COUNTS[:5], labels=names, search_rounds=0)
-    shown = {text for text in words(result.plot()).split("\n") if "…" in text}
+    shown = {text.get_text() for text in result.plot().axes[0].texts}
     assert len(shown) == 5
     assert "upper" in (marked := words(result.plot(labels=False, mark=names[:1])))
     assert "lower" not in marked
