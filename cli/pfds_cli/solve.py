@@ -99,7 +99,11 @@ def solve(
 
     def read(file: Path) -> dict[str, Any]:
         if dataset is not None:
-            return common | {"dataset": dataset}
+            return (
+                common
+                | {"dataset": dataset}
+                | ({"send_as": field} if features or sources or preferences else {})
+            )
         fields, words[file] = job_fields(file, field, files, common, limits)
         return fields
 

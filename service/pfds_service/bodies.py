@@ -18,7 +18,7 @@ from pfds.schema.collections import MOST_JOBS
 from pfds_service.compression import unpacked, whole
 from pfds_service.multipart import parts_of
 
-_PART = re.compile(r"(?:jobs/([0-9]{1,9})|defaults)/(.+)", re.DOTALL)
+_PART = re.compile(r"(?:jobs/(0|[1-9][0-9]{0,8})|defaults)/(.+)", re.DOTALL)
 _OWN = ("name", "webhook")
 
 

@@ -1,8 +1,8 @@
 """What is done with a request's body: in the API, or in a reader that loads no FastAPI."""
 
 import hashlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
@@ -14,6 +14,7 @@ from pfds.inputs.submission import Submission, prepare_with_table
 from pfds.inspection import inspected, inspection_of, sheets_in
 from pfds.limits import Limits
 from pfds.options import DATA, Envelope, Options, validated
+from pfds.options.data import EARLIER
 from pfds.options.reading import ReadingOptions
 from pfds_jobs.files import KeptFile, files_of, least_size
 from pfds_jobs.settings import Settings
@@ -75,12 +76,23 @@ class _Read:
         deposit.add_job(job_id, self.submission, batch=batch, dataset=dataset, based_on=based_on)
 
 
+@contextmanager
+def _naming_what_was_made(deposit: Deposit, kind: str) -> Iterator[None]:
+    """A retry may name a data set that has gone since. It must not be told to send it again."""
+    try:
+        yield
+    except InputError as error:
+        if error.notices[0].field in ("dataset", *EARLIER) and (made := deposit.made_before(kind)):
+            raise refusal("idempotency_key_reused.gone", kind=kind, id=made) from None
+        raise
+
+
 def store_job(upload: Upload, limits: Limits, store: JobStore) -> tuple[str, bool, int]:
     """The job's id, whether it is new, and its objects."""
-    read = _Read.of(
-        Resolver(upload, limits, store).resolved(bodies.one_job(upload, limits)), limits
-    )
     with store.deposit(upload.owner, upload.idempotency_key) as deposit:
+        with _naming_what_was_made(deposit, "job"):
+            resolved = Resolver(upload, limits, store).resolved(bodies.one_job(upload, limits))
+        read = _Read.of(resolved, limits)
         read.as_job(deposit, upload.new_id)
         return *store.commit(deposit, read.submission), read.submission.problem.objects
 
@@ -138,7 +150,8 @@ def store_batch(upload: Upload, limits: Limits, store: JobStore) -> tuple[str, b
                 job_id = hashlib.sha256(f"{upload.new_id}/{k}".encode()).hexdigest()[:24]
                 read.as_job(deposit, job_id, upload.new_id)
         if faults:
-            raise InputError.of(faults)
+            with _naming_what_was_made(deposit, "batch"):
+                raise InputError.of(faults)
         outcome, batch_id = deposit.commit_batch(upload.new_id, batch.envelope)
     if outcome == "conflict":
         raise refusal("idempotency_key_reused")

@@ -25,7 +25,7 @@ def until(condition, seconds=60, what=None):
     """The condition's first true value."""
     deadline, pause = time.monotonic() + seconds, 0.02
     while True:
-        with suppress(httpx.TransportError, redis.ConnectionError):
+        with suppress(httpx.TransportError, redis.ConnectionError, ConnectionRefusedError):
             if value := condition():
                 return value
         if time.monotonic() > deadline:

@@ -94,11 +94,11 @@ class Deposit:
 
     def commit_job(self) -> tuple[Verdict, str]:
         """What became of the one job, and its id; or that of the job that has its key."""
-        key = self.key and hashlib.sha256(self.key.encode()).hexdigest()
+        key = self._hashed("job")
         return self._commit("job", self._jobs[0]["id"], key, "".join(self._fingerprints))
 
     def commit_batch(self, batch_id: str, envelope: Envelope) -> tuple[Verdict, str]:
-        key = self.key and f"batch:{hashlib.sha256(self.key.encode()).hexdigest()}"
+        key = self._hashed("batch")
         own = {"name": envelope.name, "webhook": envelope.webhook}
         fingerprint = hashlib.sha256(orjson.dumps([own, self._fingerprints])).hexdigest()
         fields = _texts(own | {"jobs": orjson.dumps([job["id"] for job in self._jobs])})
@@ -140,6 +140,20 @@ class Deposit:
         if outcome == b"created":
             self._staged.clear()
         return outcome.decode(), found[0].decode()
+
+    def made_before(self, kind: str) -> str | None:
+        """The id of the job or batch that has its idempotency key."""
+        if (key := self._hashed(kind)) is None:
+            return None
+        with self.connection.reaching():
+            found = self.connection.redis.get(
+                f"{self.connection.keys.prefix}idem:{self.owner}:{key}"
+            )
+        return found.decode() if isinstance(found, bytes) else None
+
+    def _hashed(self, kind: str) -> str | None:
+        digest = self.key and hashlib.sha256(self.key.encode()).hexdigest()
+        return f"batch:{digest}" if digest and kind == "batch" else digest
 
     def _carry(self, key: str, chunks: list[codec.Bytes]) -> None:
         name, size = key.removeprefix(self.connection.keys.prefix), sum(map(len, chunks))

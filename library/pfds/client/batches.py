@@ -57,7 +57,10 @@ class Many:
             try:
                 if isinstance(job, InputError):
                     raise job
-                lot.parts[k], lot.origins[k] = parts_of(job), Origin.of({**self.defaults, **job})
+                lot.parts[k], lot.origins[k] = (
+                    parts_of(job, overrides=True),
+                    Origin.of({**self.defaults, **job}),
+                )
                 size += sum(len(data) for *_, data in lot.parts[k])
             except InputError as error:
                 lot.refused[k] = error

@@ -2,10 +2,13 @@
 
 import builtins
 import secrets
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import closing
+from copy import deepcopy
 from dataclasses import replace
+from itertools import chain
 from json import JSONDecodeError
+from pathlib import PurePath
 from time import monotonic
 from typing import Any, Self, Unpack, overload
 
@@ -16,7 +19,7 @@ from pfds.client.batches import Many, results_of
 from pfds.client.request import as_files, parts_of
 from pfds.client.results import failure, result_of
 from pfds.client.transport import Document, Transport, parsed, path_of
-from pfds.errors import JobError, ServiceError, refusal
+from pfds.errors import InputError, JobError, ServiceError, refusal
 from pfds.notices import notice
 from pfds.options import Envelope, validated
 from pfds.options.arguments import Arguments
@@ -178,7 +181,7 @@ class Client:
         `JobError` is raised, with all the `results`. With `return_errors`, either kind of error
         takes its job's place in the list instead. Ctrl-C cancels the jobs.
         """
-        jobs, began = builtins.list(map(_fields, jobs)), monotonic()
+        jobs, began = builtins.list(_each(jobs)), monotonic()
         results: builtins.list[Any] = []
         with (
             progress_bar(progress) as on_progress,
@@ -197,9 +200,19 @@ class Client:
     def submit_many(
         self, jobs: Iterable[Any], *, idempotency_key: str | None = None, **defaults: Any
     ) -> builtins.list[Batch]:
-        """Queue jobs as `solve_many` takes them, in batches of up to 1,000, and return at once."""
-        many = replace(self.many(defaults, False), key=idempotency_key)
-        return [lot.batch for lot in many.lots(map(_fields, jobs)) if lot.batch]
+        """Queue jobs as `solve_many` takes them, in batches of up to 1,000, and return at once.
+
+        If a job is refused, the batches before it are deleted again.
+        """
+        many, batches = replace(self.many(defaults, False), key=idempotency_key), []
+        try:
+            for lot in many.lots(_each(jobs)):
+                batches += [lot.batch] if lot.batch else []
+        except InputError:
+            for batch in batches:
+                self.delete(batch)
+            raise
+        return batches
 
     def many(self, defaults: Mapping[str, Any], goes_on: bool) -> Many:
         """What `solve_many` and the command are built on."""
@@ -212,9 +225,10 @@ class Client:
         headers = {"Prefer": f"wait={wait:.3f}"}
         return parsed(Batch, self._ask("GET", path_of("batches", batch), headers=headers))
 
-    def results(self, batch: Batch | str) -> Iterator[Result | JobError]:
-        """Each job's result or error, in order, as soon as it has ended."""
-        return results_of(self._transport, self.batch(batch), {})
+    def results(self, batch: Batch | str | Sequence[Batch | str]) -> Iterator[Result | JobError]:
+        """Each job's result or error, in order, as soon as it has ended. A list is of batches."""
+        found = map(self.batch, [batch] if isinstance(batch, Batch | str) else batch)
+        return chain(*(results_of(self._transport, each, {}) for each in found))
 
     def map_so_far(self, job: Job | str) -> MapSoFar:
         """A running job's best map so far. The job goes on."""
@@ -294,5 +308,9 @@ def _job(response: httpx.Response) -> Job:
     return parsed(Job, response)
 
 
-def _fields(job: Any) -> Mapping[str, Any]:
-    return job if isinstance(job, Mapping) else {"dissimilarities": job}
+def _each(jobs: Iterable[Any]) -> Iterator[Mapping[str, Any]]:
+    """What a generator gives is copied, since it may fill the same array again."""
+    if isinstance(jobs, str | bytes | PurePath | Mapping) or hasattr(jobs, "columns"):
+        raise refusal("invalid_batch.lone", at="/jobs")
+    for job in jobs if isinstance(jobs, Sized) else map(deepcopy, jobs):
+        yield job if isinstance(job, Mapping) else {"dissimilarities": job}

@@ -12,13 +12,14 @@ import orjson
 from pfds.errors import about
 from pfds.files import npy
 from pfds.inputs import earlier
+from pfds.inputs.applicability import MAIN
 from pfds.inputs.attributes import named
 from pfds.inputs.fixed import as_table
 from pfds.inputs.forms import SOURCE
 from pfds.inputs.objects import labels_table
 from pfds.inputs.paths import with_files_read
 from pfds.inputs.preferences import with_gaps
-from pfds.options import DATA, MATRICES, options_in, validated
+from pfds.options import DATA, MATRICES, Options, options_in, validated
 from pfds.options.data import EARLIER, Reference
 from pfds.schema.collections import Dataset
 from pfds.tables.matrix import as_labels, check_labels
@@ -27,9 +28,11 @@ from pfds.tables.table import Table
 FormPart = tuple[str, str, bytes]
 _AS_TABLE = {"fixed": as_table, "preferences": with_gaps, "attributes": named}
 _AS_TABLE |= dict.fromkeys(EARLIER, earlier.as_table)
+_REMOVABLE = {*Options.model_fields, *DATA} - {*MAIN}
 
 
-def form_of(fields: Mapping[str, Any]) -> dict[str, bytes]:
+def form_of(fields: Mapping[str, Any], overrides: bool = False) -> dict[str, bytes]:
+    """If it `overrides` a batch's defaults, or names a data set, None and [] remove a field."""
     if isinstance(fields.get("dissimilarities"), Dataset):
         fields = {**fields, "dissimilarities": None, "dataset": fields["dissimilarities"]}
     dataset = fields.get("dataset")
@@ -51,10 +54,12 @@ def form_of(fields: Mapping[str, Any]) -> dict[str, bytes]:
                     form[name] = b"[]"
                 for k, (source, matrix) in enumerate(value.items()):
                     form[f"{SOURCE}{k}/{quote(source, safe='')}.npy"] = _part(name, matrix)
+    if overrides or dataset is not None:
+        return {name: b"null" for name in fields if name in _REMOVABLE} | form
     return form
 
 
-def parts_of(fields: Mapping[str, Any]) -> list[FormPart]:
+def parts_of(fields: Mapping[str, Any], overrides: bool = False) -> list[FormPart]:
     """Each part's name, file name and content. An empty seed counts as not given, and keeps the
     form from being empty, which the service would not take for a form."""
     paths = {
@@ -64,7 +69,7 @@ def parts_of(fields: Mapping[str, Any]) -> list[FormPart]:
     }
     return [
         (name.partition("/")[0], paths.get(name) or name.rpartition("/")[2], data)
-        for name, data in ({"seed": b""} | form_of(fields)).items()
+        for name, data in ({"seed": b""} | form_of(fields, overrides)).items()
     ]
 
 

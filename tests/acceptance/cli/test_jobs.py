@@ -73,5 +73,6 @@ def test_many_files_are_a_batch_and_a_data_set_is_solved_again(service, tmp_path
     assert dataset in run("datasets", "list").stdout
     again = json.loads(run("solve", "--dataset", dataset, "--json", "--dimensions", 1).stdout)
     assert again["stress"] == pfds.solve([2, 2, 3], power=2, dimensions=1).stress
+    assert "sources" in run("solve", "--dataset", dataset, "--sources", code=2).stderr
     run("datasets", "delete", dataset)
     run("datasets", "show", dataset, code=2)

@@ -10,17 +10,13 @@ expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")
-def browser_driver():
-    with sync_playwright() as playwright:
-        yield playwright
-
-
-@pytest.fixture(scope="session")
-def browser(browser_driver):
+def browser():
     path = chromium_path()
     require(path, "Chromium is not installed")
-    with browser_driver.chromium.launch(executable_path=path, args=FLAGS) as chromium:
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path, args=FLAGS)
         yield chromium
+        chromium.close()
 
 
 @pytest.fixture

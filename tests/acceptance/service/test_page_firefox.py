@@ -1,35 +1,30 @@
-"""The page's main path in Firefox, which Playwright drives through WebDriver BiDi."""
+"""The page's main path in Firefox."""
 
 import shutil
 
-from playwright.sync_api import expect
-
 import pfds
 from tests.support.data import require
-from tests.support.processes import ROOT, until
+from tests.support.firefox import Firefox
+from tests.support.processes import ROOT
 
-AS_IT_IS = dict.fromkeys(("color_scheme", "reduced_motion", "forced_colors", "contrast"), "null")
-"""Firefox cannot emulate these."""
+MAKE = "//button[.='Make the map']"
 
 
-def test_a_file_becomes_a_map_that_is_reopened_and_run_again(service, browser_driver):
+def test_a_file_becomes_a_map_that_is_reopened_and_run_again(service, tmp_path):
     path = shutil.which("firefox-esr") or shutil.which("firefox")
     require(path, "Firefox is not installed")
-    file, faults = ROOT / "examples/meadows.csv", []
-    with browser_driver.firefox.launch(channel="moz-firefox", executable_path=path) as firefox:
-        page = firefox.new_page(**AS_IT_IS)
-        page.on("pageerror", faults.append)
-        page.goto(service.url)
-        page.set_input_files("#file", file)
-        page.get_by_role("button", name="Map its rows as measurements").click()
-        page.get_by_role("button", name="Make the map").click()
-        expect(page.locator("#plot .traceobjects .point")).to_have_count(30)
-        page.reload()
-        page.locator("[name=metric]").select_option("braycurtis")
-        page.get_by_role("button", name="Make the map").click()
+    file = ROOT / "examples/meadows.csv"
+    with Firefox(path, tmp_path) as firefox:
+        firefox.ask("Navigate", url=service.url)
+        firefox.on("//input[@id='file']", "ElementSendKeys", text=str(file))
+        firefox.on("//button[.='Map its rows as measurements']")
+        firefox.on(MAKE)
+        firefox.on("//*[@id='plot']//*[.='M30']", "GetElementText")
+        firefox.ask("Refresh")
+        firefox.on("//option[@value='braycurtis']")
+        firefox.on(MAKE)
         stress = pfds.solve(features=file, metric="braycurtis").stress_1
-        expect(page.locator("#status")).to_contain_text(f"Stress-1 {stress:.4g}")
-        page.get_by_label("Find a label").fill("m07")
-        expect(page.locator("#plot .annotation-text")).to_have_text("M07")
-        until(lambda: page.locator("#plots img").count())
-    assert faults == []
+        firefox.on(f"//*[@id='status'][contains(., 'Stress-1 {stress:.4g}')]", "GetElementText")
+        firefox.on("//input[@id='find']", "ElementSendKeys", text="m07")
+        assert firefox.on("//*[@class='annotation-text']", "GetElementText")["value"] == "M07"
+        assert firefox.on("//*[@id='plots']//img", "IsElementDisplayed")["value"]

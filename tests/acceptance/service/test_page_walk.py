@@ -2,7 +2,6 @@
 
 import random
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import control, submitted
@@ -53,14 +52,13 @@ def what_was_sent(service, job):
     return job["name"], job["given_options"], dataset["files"], job["result"]
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_each_job_is_what_a_fresh_page_would_send(service, page, seed):
-    chance, method, last = random.Random(seed), {"search_rounds": "0"}, None
+def test_each_job_is_what_a_fresh_page_would_send(service, page):
+    chance, method, last = random.Random(0), {"search_rounds": "0"}, None
     fresh = page.context.new_page()
     for each in page, fresh:
         each.route("**/plots/*", lambda route: route.abort())
     page.goto(service.url)
-    for giving, settings in chance.sample(DATA, 6):
+    for giving, settings in chance.sample(DATA, len(DATA)):
         if giving == last:
             page.get_by_role("button", name="Remove meadows.csv").click()
         steps = [*(last := giving), *chance.sample(settings, chance.randint(1, len(settings)))]

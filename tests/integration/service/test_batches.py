@@ -3,6 +3,7 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy.spatial.distance import squareform
@@ -174,3 +175,40 @@ def test_one_job_that_ends_badly_leaves_the_rest_alone_even_across_a_kill(tmp_pa
             waiting.result(60)
         kinds = [type(result) for result in caught.value.results]
         assert kinds == [pfds.Result, pfds.Result, pfds.JobError, pfds.JobError, pfds.Result]
+
+
+def test_a_generator_may_fill_one_array_again_and_again(client):
+    def matrices():
+        array = np.empty(15)
+        for k in range(3):
+            array[:] = noise(6, k)
+            yield array
+
+    found = [result.stress for result in client.solve_many(matrices(), **FAST)]
+    assert found == [pfds.solve(noise(6, k), **FAST).stress for k in range(3)]
+    with pytest.raises(pfds.InputError, match="in a list"):
+        client.solve_many("m.csv")
+
+
+def test_a_late_refusal_leaves_no_earlier_batch(client, monkeypatch):
+    monkeypatch.setattr(batches, "MOST_JOBS", 2)
+    with pytest.raises(pfds.InputError, match="negative"):
+        client.submit_many([*jobs(3), [1, -2, 3]], metadata={"run": "late"})
+    assert client.list(metadata={"run": "late"}) == []
+    assert len([*client.results(client.submit_many(jobs(3), **FAST))]) == 3
+
+
+def test_none_removes_a_default_or_a_data_sets_field(client):
+    dataset, plain = client.upload(noise(6), power=2, exclude_objects=["1"]), pfds.solve(noise(6))
+    undone = {"power": None, "exclude_objects": []}
+    assert client.solve(dataset=dataset, **undone).stress == plain.stress
+    (result,) = client.solve_many([undone | {"dimensions": None}], dataset=dataset, dimensions=1)
+    assert result.stress == plain.stress
+
+
+def test_a_retry_whose_data_set_has_gone_names_its_first_job(client):
+    dataset = client.upload(noise(6, 77))
+    job = client.submit(dataset=dataset, idempotency_key="gone")
+    client.delete(dataset)
+    with pytest.raises(pfds.InputError, match=job.id):
+        client.submit(dataset=dataset, idempotency_key="gone")
