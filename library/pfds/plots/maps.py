@@ -39,6 +39,7 @@ def subtitle(outcome: Outcome, asked: Parameters, scene: Scene) -> str:
     result, (n, p) = outcome.result, (len(scene.names), len(scene.projection))
     note = f"{n:,} objects" if scene.kept.all() else f"{scene.kept.sum():,} of {n:,} objects"
     note += f" in {p} dimensions" if p > 2 else ""
+    note += ", weighted" * bool(result.weights_layout or outcome.options.weight_power)
     if asked.title is not None and outcome.options.level == "ordinal":
         note = f"NMDS of {note}"
     if asked.rival is not None:
@@ -131,6 +132,8 @@ class Map:
             if not overlay.arrows and not self.flat:
                 overlays.name(plate, self.placer, overlay, starts, ends, crowded)
         self.key.beneath()
+        if self.seen < scene.kept.sum():
+            plate.notes.append(f"The figure is cropped to {self.seen:,} of its objects.")
         plate.notes[:0] = [
             *self._outlines_said(),
             *captions.of_groups(scene, self.result, self.options, self.asked.groups is None),

@@ -7,12 +7,13 @@ import { html, useEffect, useRef } from "./ui.js";
 function takeKey(key) {
   if (key) sessionStorage.setItem(KEY_ITEM, key);
   else sessionStorage.removeItem(KEY_ITEM);
-  // What the service holds for one key is nothing to another.
-  const isOwn = ({ data }) => !data.dataset;
+  // What the service holds for one key is nothing to another, and one that is forgotten leaves no form.
+  const isOwn = ({ data }) => key && !data.dataset;
   const { draft, aside, shown } = now();
   update({
     access: { needed: true, key, asking: !key, refused: false },
     draft: isOwn(draft) ? draft : NEW_DRAFT,
+    reading: {},
     aside: aside.filter(isOwn),
     shown: { id: shown.id, takesForm: !draft.edited },
   });

@@ -84,6 +84,20 @@ def test_a_file_that_changed_on_disk_is_named_and_keeps_its_settings(service, pa
     assert (job["objects"], job["given_options"]) == (4, {"conversion": "subtract"})
 
 
+def test_a_job_is_searched_on_with_its_own_data_whatever_became_of_the_file(
+    service, page, tmp_path
+):
+    (file := tmp_path / "noise.txt").write_text(" ".join(map(str, noise(9))))
+    page.goto(service.url)
+    page.set_input_files("#file", file)
+    job = submitted(page, service)
+    file.unlink()
+    harder = submitted(page, service, page.get_by_role("button", name="Search harder"))
+    assert (harder["given_options"], harder["dataset"]) == ({"effort": "thorough"}, job["dataset"])
+    page.get_by_label("Or paste a table").fill("3 4 5")
+    assert submitted(page, service)["given_options"] == {}
+
+
 def test_a_batch_is_one_row_and_faults_leave_the_list_and_are_told(service, page):
     single = service.solve(QUICK | {"name": "Before the batch"})
     request = {"jobs": [QUICK] * 12, "name": "Twelve"}

@@ -60,7 +60,7 @@ def assert_solves(job, data, **options):
 
 def test_the_form_is_one_box_and_one_button_until_it_has_data(page):
     expect(page.locator("#job-form > :visible:not(h2, :empty, #reading)")).to_have_count(2)
-    page.get_by_label("Or pick an example").select_option("cities")
+    page.get_by_label("Or pick an example").select_option("parties")
     shows(page, "read as a square matrix")
     expect(page.locator("#job-form :is(input, select, textarea):visible")).to_have_count(8)
 
@@ -160,6 +160,7 @@ def test_a_sheet_is_picked_and_stays_with_its_own(service, page, choose, tmp_pat
         spring.append(row)
     book.save(file := tmp_path / "book.xlsx")
     page.set_input_files("#file", file)
+    control(page, "power").fill("2")
     page.locator("select[name=sheet]").select_option("Spring")
     assert_solves(submitted(page, service), file, sheet="Spring")
     choose(PLAIN, features=True)

@@ -5,7 +5,7 @@ import { show } from "../job/address.js";
 import { faultsOf } from "../notices.js";
 import { amend, now, update } from "../state.js";
 import { listed, pause } from "../ui.js";
-import { areChosen, bodyOf, filesOf, hasData, nameOf, newData, onDisk, optionsOf, withData, withFiles, withOption, withRemedy } from "./draft.js";
+import { areChosen, bodyOf, filesOf, hasData, nameOf, newData, onDisk, optionsOf, UNKNOWN, withData, withFiles, withOption, withRemedy } from "./draft.js";
 
 const TRIES = 3;
 
@@ -24,6 +24,12 @@ export const applyRemedy = (remedy) => edit(withRemedy(now().rules, now().draft,
 export function replaceData(fields) {
   update({ reading: {} });
   edit({ ...now().draft, data: newData(fields) });
+}
+
+// Another sheet is another table.
+export function chooseSheet(sheet) {
+  const { files, dataset, known } = now().draft.data;
+  replaceData({ files: { table: files.table }, dataset, options: sheet ? { sheet } : {}, known: { ...UNKNOWN, sheets: known.sheets } });
 }
 
 // The table's settings stay.
@@ -97,9 +103,11 @@ export async function submit() {
   }
 }
 
-// Runs a job's own draft again, as `change(draft)` leaves it.
-export function runAgain(draft, change) {
+// Runs a job again, as `change(draft)` leaves it: from the first of its drafts whose files are all there.
+export async function runAgain(drafts, change) {
+  const lost = await Promise.all(drafts.map(({ data }) => lostAmong(Object.values(data.files).flat())));
   if (now().sending.busy) return;
+  const draft = drafts.find((_, k) => !lost[k].length) ?? drafts[0];
   takeUp(draft);
   edit(change(draft));
   submit();

@@ -2,10 +2,10 @@
 
 import { html, union, useState, without } from "../ui.js";
 import { itemsOf, labelOf } from "../words.js";
+import { UNKNOWN } from "./draft.js";
 import { setList } from "./fields.js";
 import { Picker } from "./picker.js";
 
-export const UNKNOWN = { layout: null, columns: [], used: [], unguessed: [], objects: [], dropped: [], sheets: [], attributes: [] };
 const LONG_LIST = 100;
 const ROLES = {
   dissimilarities: ["One object", "The other", "Their value"],

@@ -4,9 +4,9 @@ import { json } from "../api.js";
 import { now } from "../state.js";
 import { aborting, FileButton, html, Select, useEffect, useRef, useState } from "../ui.js";
 import { KINDS, labelOf } from "../words.js";
-import { chooseFiles, edit, replaceData, replaceTable, setFiles } from "./actions.js";
-import { Categorical, Columns, ListColumns, Objects, UNKNOWN } from "./choices.js";
-import { filesOf, onDisk, withData } from "./draft.js";
+import { chooseFiles, chooseSheet, edit, replaceData, replaceTable, setFiles } from "./actions.js";
+import { Categorical, Columns, ListColumns, Objects } from "./choices.js";
+import { filesOf, onDisk, UNKNOWN, withData } from "./draft.js";
 import { chooseExample, EXAMPLES } from "./examples.js";
 import { Field, Fields, OptionTags, Tag } from "./fields.js";
 
@@ -59,7 +59,7 @@ function FileTag({ field, files }) {
   const words = `${isTable ? "" : `${labelOf(field)}: `}${names}${files.some(({ lost }) => lost) ? " (to be chosen again)" : ""}`;
   return html`
     <${Tag} words=${words} onRemove=${() => (isTable ? replaceData({}) : setFiles(field, null))}>
-      <${FileButton} label="Replace" about=${`Replace ${names}`} multiple=${isTable}
+      <${FileButton} label=${files.length > 1 ? "Replace all" : "Replace"} about=${`Replace ${names}`} multiple=${isTable}
         onFiles=${(blobs) => (isTable ? replaceTable(blobs) : setFiles(field, blobs.map(onDisk)))} />
     <//>`;
 }
@@ -80,7 +80,7 @@ export function Meaning({ form }) {
   const kinds = Object.entries(KINDS).filter(([kind]) => kind === "sources" || !(data.files.table?.length > 1));
   return html`
     <div class="fields">
-      ${sheets.length > 1 && html`<${Field} form=${form} name="sheet" names=${sheets} />`}
+      ${sheets.length > 1 && html`<${Field} form=${form} name="sheet" names=${sheets} onChoose=${chooseSheet} />`}
       <${Select} id="kind" label="The data are" kind="wide" value=${data.kind} choices=${kinds} onChoose=${(kind) => edit(withData(now().draft, { kind }))} />
       <${Fields} form=${form} names=${IN_VIEW} />
     </div>`;

@@ -3,6 +3,7 @@
 
 import { asText } from "../words.js";
 
+const PASTED = "Pasted table";
 const NO_DATA = {
   // The field that takes the main table.
   kind: "dissimilarities",
@@ -21,6 +22,8 @@ const NO_DATA = {
   known: null,
 };
 
+export const UNKNOWN = { layout: null, columns: [], used: [], unguessed: [], objects: [], dropped: [], sheets: [], attributes: [] };
+
 // `job` is the one that it was sent as or taken from, and `edited` says whether it has changed since.
 export const NEW_DRAFT = { data: NO_DATA, method: {}, job: null, edited: false, idempotencyKey: null };
 
@@ -32,9 +35,12 @@ export const hasData = ({ files, text }) => Boolean(files.table || text.trim());
 
 export const isLost = ({ files }) => Object.values(files).flat().some((file) => file.lost);
 
+// Unless the user names it, a job is named after its files.
 export function nameOf({ name, example, files }) {
-  const names = files.table?.map((file) => file.name).join(", ");
-  return [...(name.trim() || example || names || "Pasted table")].slice(0, 200).join("");
+  const table = example || files.table?.map((file) => file.name).join(", ") || PASTED;
+  const others = ["weights", "fixed"].filter((field) => files[field]).map((field) => `${field} ${files[field][0].name}`);
+  const usual = [table, ...others, ...(files.follow ? ["following"] : [])].join(" + ");
+  return [...(name.trim() || usual)].slice(0, 200).join("");
 }
 
 // Whether these are the very files that the data already have.
@@ -97,7 +103,7 @@ export function bodyOf({ data }, files, options) {
     const own = new Set([...files.map(([field]) => field), ...Object.keys(options)]);
     for (const name of data.dataset.fields) if (!own.has(name)) body.set(name, "null");
   }
-  if (!data.files.table) body.set(data.kind, new File([data.text], "table.csv"));
+  if (!data.files.table) body.set(data.kind, new File([data.text], PASTED));
   for (const [field, each] of files.filter((entry) => !isKept(entry))) {
     for (const { blob, job } of each) body.append(field === "table" ? data.kind : field, blob ?? job);
   }

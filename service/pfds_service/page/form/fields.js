@@ -32,7 +32,7 @@ function Sequence({ name, choices, text }) {
 }
 
 // `names` are the user's own, such as sheets, from which the value is picked.
-export function Field({ form, name, names, kind = "wide" }) {
+export function Field({ form, name, names, onChoose, kind = "wide" }) {
   if (!form.applies(name)) return null;
   const { type, choices, description } = form.rules.fields[name];
   const [text, usual, label] = [form.values[name] ?? "", form.defaultOf(name), labelOf(name)];
@@ -43,7 +43,7 @@ export function Field({ form, name, names, kind = "wide" }) {
   if (choices || names?.length) {
     const values = [...new Set([usual, ...(choices?.[form.data.kind] ?? names), text || usual])];
     const words = (value) => [value, value && !choices ? value : choiceWords(name, value)];
-    return html`<${Select} ...${shared} label=${label} kind=${kind} value=${text || usual} choices=${values.map(words)} onChoose=${set} />`;
+    return html`<${Select} ...${shared} label=${label} kind=${kind} value=${text || usual} choices=${values.map(words)} onChoose=${onChoose ?? set} />`;
   }
   const items = type === "list" && text.startsWith("[") ? itemsOf(text) : [];
   const shown = items.length && items.every((item) => !/[,[]/.test(item)) ? items.join(", ") : text;

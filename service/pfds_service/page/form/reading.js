@@ -5,8 +5,8 @@ import { faultsOf } from "../notices.js";
 import { amend, now, update } from "../state.js";
 import { aborting, counted, html, listed, pause, short, useEffect } from "../ui.js";
 import { bodyFor } from "./actions.js";
-import { learned, UNKNOWN } from "./choices.js";
-import { hasData, optionsOf, withData } from "./draft.js";
+import { learned } from "./choices.js";
+import { hasData, optionsOf, UNKNOWN, withData } from "./draft.js";
 
 const PAUSE_MS = 250;
 const LARGE_BYTES = 8 * 2 ** 20;

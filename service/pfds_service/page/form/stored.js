@@ -3,7 +3,7 @@
 import { json } from "../api.js";
 import { asText } from "../words.js";
 import { learned } from "./choices.js";
-import { defaultOf, NEW_DRAFT, newData, withOption } from "./draft.js";
+import { defaultOf, nameOf, NEW_DRAFT, newData, withOption } from "./draft.js";
 
 // As texts. A job stored by an earlier release has only `options`, whose search_rounds may be a
 // mere ceiling, which would be run in full if it were sent.
@@ -43,7 +43,8 @@ export async function draftOf(rules, job, signal) {
   const dataset = job.dataset && await json(`v1/datasets/${job.dataset}`, { signal }).catch((error) => {
     if (![404, 410].includes(error.status)) throw error;
   });
-  const data = newData({ ...(dataset ? keptData(rules, dataset, job) : lostData(rules, job, options)), name: job.name ?? "" });
+  const unnamed = newData(dataset ? keptData(rules, dataset, job) : lostData(rules, job, options));
+  const data = { ...unnamed, name: job.name && job.name !== nameOf(unnamed) ? job.name : "" };
   const draft = Object.entries(options).reduce((next, [name, text]) => withOption(rules, next, name, text), { ...NEW_DRAFT, data, job: job.id });
   const read = job.result?.input ? { ...job.result, attributes: job.result.attributes.map(({ name }) => name), sheets: dataset?.inspection.sheets ?? [] } : null;
   return read ? { ...draft, data: { ...draft.data, known: learned(draft.data, read) } } : draft;

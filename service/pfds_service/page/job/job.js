@@ -63,14 +63,14 @@ export function Job({ rules, shown, view, draft, hasKey }) {
   }, [shown.draft, shown.takesForm]);
   const progress = shown.progress ?? { ...job?.progress, status: job?.status };
   // The form's own draft has the files that the service does not keep.
-  const own = draft.job === id && !draft.edited ? draft : shown.draft;
+  const drafts = [...(draft.job === id && !draft.edited ? [draft] : []), shown.draft];
   return html`
     <section id="job" class="card">
       <h2 id="status" tabindex="-1" aria-live="polite">${statusWords(shown, progress)}</h2>
-      ${job?.name && html`<p id="job-name" class="hint">${job.name}${own !== draft && draft.edited && ". The form has changed since."}</p>`}
+      ${job?.name && html`<p id="job-name" class="hint">${job.name}${draft.edited && ". The form has changed since."}</p>`}
       ${job && !job.finished_at && html`<${Running} ...${{ id, progress }} soFar=${shown.soFar} />`}
       <p id="job-error" class="error" role="alert">${shown.error ?? job?.error?.detail ?? ""}</p>
-      ${job?.result && html`<${Result} ...${{ rules, job, view }} draft=${own} />`}
+      ${job?.result && html`<${Result} ...${{ rules, job, view, drafts }} />`}
     </section>
     ${job?.result && html`<${More} ...${{ rules, job, view, hasKey }} draft=${shown.draft} />`}`;
 }

@@ -2,7 +2,7 @@
 
 import { Download, saveBlob } from "../download.js";
 import { runAgain } from "../form/actions.js";
-import { isLost, onDisk, withFiles, withRemedy } from "../form/draft.js";
+import { isLost, onDisk, withData, withFiles, withRemedy } from "../form/draft.js";
 import { Facts, summaryOf } from "../form/reading.js";
 import { Explorer } from "../map/explorer.js";
 import { axesQuery, settled } from "../map/view.js";
@@ -34,31 +34,33 @@ function verdict({ optimality, search, movement, stress_1: stress }) {
   return [`Reached from ${starts}`, `, and not beaten in ${rounds}. That is evidence, not proof, that this is the best map.`];
 }
 
-// As a remedy. After no search at all, it is the usual one.
-function harder(rules, { options: { effort, time_limit: limit }, given_options: given, result }) {
+// After no search at all, it is the usual one. The effort goes with these data, and not on to the next.
+function harder(rules, { options: { effort, time_limit: limit }, given_options: given, result }, draft) {
   const multiple = HARDER * (rules.efforts[effort] ?? effort);
   const named = Object.keys(rules.efforts).find((name) => rules.efforts[name] === multiple);
   const more = given?.search_rounds ? { search_rounds: HARDER * given.search_rounds } : { effort: named ?? multiple, search_rounds: null, lambdas: null };
   const set = result.search.rounds ? more : { search_rounds: null, lambdas: null };
-  return { set: { ...set, time_limit: limit && HARDER * limit } };
+  const changes = { ...set, time_limit: limit && HARDER * limit };
+  const own = Object.keys(changes).filter((name) => changes[name]).map((name) => [name, String(changes[name])]);
+  return withRemedy(rules, withData(draft, { options: { ...draft.data.options, ...Object.fromEntries(own) } }), { set: changes });
 }
 
 // Without its data, a job cannot be run again from here.
-export function Result({ rules, job, view, draft }) {
+export function Result({ rules, job, view, drafts }) {
   const { result } = job;
-  const again = isLost(draft.data) ? null : (change) => runAgain(draft, change);
+  const again = drafts.every(({ data }) => isLost(data)) ? null : (change) => runAgain(drafts, change);
   const onRemedy = again && ((remedy) => again((old) => withRemedy(rules, old, remedy)));
   const [claim, rest] = verdict(result);
   return html`
     <div id="result">
       <p id="verdict"><strong>${claim}</strong>${rest}${" "}
         ${onRemedy && !result.optimality.proven && html`
-          <button type="button" class="remedy" title="Runs the job again, with ten times the search" onClick=${() => onRemedy(harder(rules, job))}>Search harder</button>`}
+          <button type="button" class="remedy" title="Runs the job again, with ten times the search" onClick=${() => again((old) => harder(rules, job, old))}>Search harder</button>`}
       </p>
       <${Notices} id="warnings" kind="warnings" notices=${result.notices} onRemedy=${onRemedy} />
       <${Explorer} job=${job} view=${view} />
       <p id="interpretation">${result.interpretation}</p>
-      <${Particulars} result=${result} follows=${Boolean(draft.data.files.follow)} />
+      <${Particulars} result=${result} follows=${Boolean(drafts[0].data.files.follow)} />
       ${again && html`
         <p id="add-attributes"><${FileButton} onFiles=${(blobs) => again((old) => withFiles(old, "attributes", blobs.map(onDisk)))}
           label=${result.attributes.length ? "Use another file of groups and variables" : "Add a file of groups and variables"} /></p>`}
@@ -79,8 +81,8 @@ function Downloads({ job, rival }) {
   const { result, links: { self } } = job;
   const files = [
     rival ? [`Coordinates of rival ${rival}`, `objects?rival=${rival}&`, `rival-${rival}`] : ["Coordinates", "configuration?", "map"],
-    ["Objects, with their stress and attributes", "objects?", "objects"],
-    result.stress_standard_error === null && result.input && ["Pairs", "pairs?", "pairs"],
+    ["The result's objects, with their stress and attributes", "objects?", "objects"],
+    result.stress_standard_error === null && result.input && ["The result's pairs", "pairs?", "pairs"],
     result.attributes.length && ["Tests", "tests?", "tests"],
     ["Trajectory, by λ", "trajectory?", "trajectory"],
   ].filter(Boolean);
@@ -104,7 +106,7 @@ export function More({ rules, job, view, draft, hasKey }) {
   return html`
     <div id="more">
       ${findings}
-      ${result.input && html`<section id="input" class="card"><h2>What was mapped</h2><p>${summaryOf(result)}</p><${Facts} input=${result.input} /></section>`}
+      ${result.input && html`<section id="input" class="card"><h2>What was mapped</h2><p>${summaryOf(result)}${result.weights_layout && ", with weights"}${result.fixed.length > 0 && `, with ${counted(result.fixed.length, "fixed point")}`}</p><${Facts} input=${result.input} /></section>`}
       <section class="card">
         <h2>Downloads</h2>
         <${Downloads} job=${job} rival=${asked.rival} />

@@ -73,10 +73,10 @@ function Loaded({ job, view, parts: { variables: all, rivals, stops, sample } })
   const { found, count, words } = useFound(result.labels, colours.kept, asked, describe);
   return html`
     <div id="explorer">
+      <p id="moved" role="status">${rival && html`<strong>This is rival ${asked.rival}, with Stress-1 ${short(rival.stress_1)}.</strong> ${movedWords(rival, scene)}`}</p>
       <${Plot} ...${{ scene, found, describe }} zoom=${asked.zoom} onZoom=${(zoom) => look({ zoom })} onTurn=${asked.view && !asked.pans ? turn : null}
         find=${html`<${Find} ...${{ asked, count }} />`} answer=${words} />
       ${variable && html`<${Legend} ...${{ variable, asked }} />`}
-      <p id="moved" class="hint" role="status">${rival ? movedWords(rival, scene) : ""}</p>
       <${Tools} ...${{ result, asked, variables, variable }} />
       ${stops && !rival && html`<${Player} ...${{ job, stops, sample, place }} onMove=${setStep} />`}
       <${Figure} ...${{ job, asked, found }} onTrajectory=${place !== null} />
