@@ -1,6 +1,7 @@
 """Who gets the next slot. The tests claim work themselves, so nothing depends on a worker's speed."""
 
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
@@ -175,4 +176,6 @@ def test_the_last_of_a_few_places_is_kept_for_a_key_that_has_none():
         await asyncio.gather(*tasks, return_exceptions=True)
         assert inside == list("aabcaa")
 
-    asyncio.run(main())
+    # Playwright may have left an event loop running in this thread.
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(asyncio.run, main()).result()
