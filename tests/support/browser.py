@@ -28,6 +28,7 @@ def chromium_path():
 
 def submitted(page, service, button=None):
     """The finished job that a click on the button makes."""
+    expect(page.locator("#method")).to_be_attached()  # the form has data
     with page.expect_response(f"{service.url}/v1/jobs") as posted:
         (button or page.get_by_role("button", name="Make the map")).click()
     assert posted.value.ok, posted.value.text()

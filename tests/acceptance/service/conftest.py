@@ -19,12 +19,17 @@ def browser():
         chromium.close()
 
 
+def is_a_fault(message):
+    """A running job answers 409 until it has a map to show."""
+    return message.type in ("error", "warning") and "status of 409" not in message.text
+
+
 @pytest.fixture
 def page(browser):
     with browser.new_context() as context:
         page = context.new_page()
         page.faults, page.asked = [], []
-        page.on("console", lambda m: m.type in ("error", "warning") and page.faults.append(m.text))
+        page.on("console", lambda m: is_a_fault(m) and page.faults.append(m.text))
         page.on("pageerror", lambda error: page.faults.append(error))
         page.on("dialog", lambda dialog: page.faults.append(dialog))
         page.on("request", lambda request: page.asked.append(request.url))

@@ -21,7 +21,7 @@ def test_the_page_lists_finishes_and_deletes_jobs(service, page):
     expect(row).to_contain_text("60 objects · Stress-1 0.")
     expect(page.locator("#warnings")).to_contain_text("finished early")
     expect(page.locator("#plots img").first).to_be_visible()
-    assert [fault for fault in page.faults if "409" not in str(fault)] == []
+    assert page.faults == []
     page.on("dialog", lambda dialog: dialog.accept())
     row.get_by_role("button", name="Delete").click()
     expect(row).to_have_count(0)
