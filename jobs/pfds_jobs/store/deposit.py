@@ -94,23 +94,19 @@ class Deposit:
 
     def commit_job(self) -> tuple[Verdict, str]:
         """What became of the one job, and its id; or that of the job that has its key."""
-        key = self._hashed("job")
-        return self._commit("job", self._jobs[0]["id"], key, "".join(self._fingerprints))
+        return self._commit("job", self._jobs[0]["id"], "".join(self._fingerprints))
 
     def commit_batch(self, batch_id: str, envelope: Envelope) -> tuple[Verdict, str]:
-        key = self._hashed("batch")
         own = {"name": envelope.name, "webhook": envelope.webhook}
         fingerprint = hashlib.sha256(orjson.dumps([own, self._fingerprints])).hexdigest()
         fields = _texts(own | {"jobs": orjson.dumps([job["id"] for job in self._jobs])})
-        return self._commit("batch", batch_id, key, fingerprint, batch=fields)
+        return self._commit("batch", batch_id, fingerprint, batch=fields)
 
     def commit_dataset(self, dataset_id: str) -> None:
-        self._commit("dataset", dataset_id, None, "")
+        self._commit("dataset", dataset_id, "")
 
-    def _commit(
-        self, kind: str, own_id: str, key: str | None, fingerprint: str, **more: Any
-    ) -> tuple[Verdict, str]:
-        settings = self.settings
+    def _commit(self, kind: str, own_id: str, fingerprint: str, **more: Any) -> tuple[Verdict, str]:
+        settings, key = self.settings, self._hashed(kind)
         plan = {
             "owner": self.owner,
             "kind": kind,

@@ -35,8 +35,10 @@ def look_like(values: Floats) -> bool:
 def off_the_series(values: Floats, sera: Integers) -> list[int]:
     """The few columns, such as years or numbers of strains, that keep to no series of dilutions
     while the others do."""
-    columns = np.unique(sera).tolist()
-    odd = [k for k in columns if _on_the_series(values[sera == k]).mean() < 0.5]
+    order = sera.argsort(kind="stable")
+    columns, starts = np.unique(sera[order], return_index=True)
+    each = zip(columns.tolist(), np.split(values[order], starts[1:]), strict=True)
+    odd = [k for k, own in each if _on_the_series(own).mean() < 0.5]
     return odd if 2 * len(odd) < len(columns) else []
 
 

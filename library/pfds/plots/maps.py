@@ -15,6 +15,8 @@ from pfds.reporting.interpretation import stated
 from pfds.reporting.outcome import Outcome
 from pfds_solver.arrays import Floats, Integers
 
+_PROMINENT: dict[str, Any] = {"color": INK, "weight": "bold", "bbox": labels.BACKING}
+
 
 def plot(outcome: Outcome, asked: Parameters) -> Plate:
     scene = Scene.of(outcome, asked)
@@ -142,13 +144,14 @@ class Map:
         ]
 
     def _ring_the_marked(self) -> None:
-        style: dict[str, Any] = {"color": INK, "weight": "bold", "bbox": labels.BACKING}
         for k in self.scene.marked:
             xy, name, size = self.xy[k], self.scene.names[k], self.plate.size
             if self.scene.kept[k] and self.placer.inside(xy[None])[0]:
                 self.axes.scatter(xy[0], xy[1], s=70, fc="none", ec=INK, lw=1, zorder=6)
-                if not self.placer.put(xy, name, size, 6, **style):
-                    self.axes.text(xy[0], xy[1], f"  {labels.printable(name)}", zorder=7, **style)
+                if not self.placer.put(xy, name, size, 6, **_PROMINENT):
+                    self.axes.text(
+                        xy[0], xy[1], f"  {labels.printable(name)}", zorder=7, **_PROMINENT
+                    )
 
     def _mark_special(self, chosen: Integers, wanted: bool | None) -> Integers:
         """Ring and name the columns, or the fixed points. Returns the others to be named."""
@@ -173,9 +176,10 @@ class Map:
         most = labels.ALL_UP_TO if wanted or self.seen <= labels.ALL_UP_TO else 40
         if not self.result.row_count or self.asked.labels is False or marked.sum() > most:
             return chosen
-        style: dict[str, Any] = {"color": INK, "weight": "bold", "bbox": labels.BACKING}
         for k in chosen[marked[chosen] & self.placer.inside(self.xy[chosen])]:
-            self.placer.put(self.xy[k], scene.names[k], max(6, self.plate.size - 1), 6, **style)
+            self.placer.put(
+                self.xy[k], scene.names[k], max(6, self.plate.size - 1), 6, **_PROMINENT
+            )
         rows: Integers = chosen[~marked[chosen]]
         return rows if wanted or len(rows) <= 30 else rows[:0]
 
@@ -218,11 +222,10 @@ class Map:
         many = crowded and 7 < len(grouping.shown) <= self.plate.room / 9
         if not (many or (self.scene.shading and self.outlines)):
             return
-        style: dict[str, Any] = {"color": INK, "weight": "bold", "bbox": labels.BACKING}
         for code, name in grouping.shown.items():
             centre = np.median(self.xy[grouping.codes == code], axis=0)
             if code >= 0 and self.placer.inside(centre[None])[0]:
-                self.placer.put(centre, name, max(6, self.plate.size - 1.5), 2, **style)
+                self.placer.put(centre, name, max(6, self.plate.size - 1.5), 2, **_PROMINENT)
 
     def _outlines_said(self) -> list[str]:
         grouping, kind, q = self.scene.grouping, self.asked.ellipses, self.scene.points.shape[1]

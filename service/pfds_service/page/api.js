@@ -2,7 +2,7 @@
 
 import { amend, now } from "./state.js";
 
-export class Problem extends Error {
+class Problem extends Error {
   constructor(status, document) {
     super(document.detail);
     this.status = status;

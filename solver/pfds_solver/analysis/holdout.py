@@ -13,11 +13,11 @@ import scipy  # which loads `optimize` on first use
 
 from pfds_solver import policy
 from pfds_solver.analysis.refits import Refits
+from pfds_solver.analysis.scree import cost_of_a_map
 from pfds_solver.arrays import Flags, Floats, Integers, tagged
 from pfds_solver.model import Model
 from pfds_solver.pairs.given import Rectangle, Stacked, connecting, known, measured
 from pfds_solver.problem import Conditionality, Problem
-from pfds_solver.search.search import Search
 from pfds_solver.stage import Findings, Phase, SpreadStage, Stage
 
 
@@ -86,7 +86,7 @@ class Holdout(SpreadStage[HoldoutTask]):
 
     @classmethod
     def cost(cls, model: Model) -> float:
-        return len(_dimensions(model)) * (Search.cost(model) + 150 * model.step_cost)
+        return len(_dimensions(model)) * cost_of_a_map(model)
 
     @property
     def done(self) -> bool:

@@ -45,7 +45,7 @@ class Scree(SpreadStage[ScreeTask]):
 
     @classmethod
     def cost(cls, model: Model) -> float:
-        return len(_other_dimensions(model)) * (Search.cost(model) + 150 * model.step_cost)
+        return len(_other_dimensions(model)) * cost_of_a_map(model)
 
     @property
     def done(self) -> bool:
@@ -57,6 +57,11 @@ class Scree(SpreadStage[ScreeTask]):
     def merge(self, model: Model, found: Findings) -> None:
         found.scree = np.reshape([t.row for t in self.tasks if t.row is not None], (-1, 3))
         found.scree_maps = [task.x for task in self.tasks if task.x is not None]
+
+
+def cost_of_a_map(model: Model) -> float:
+    """The work of finding one more map: a search, and the descent round it."""
+    return Search.cost(model) + 150 * model.step_cost
 
 
 def _other_dimensions(model: Model) -> list[int]:
